@@ -1,0 +1,1 @@
+"""What every billing app shares: formats, refusals, roles and database helpers."""

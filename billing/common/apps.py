@@ -1,0 +1,14 @@
+from django.apps import AppConfig, apps
+from django.db.models.signals import post_migrate
+
+
+class CommonConfig(AppConfig):
+    name = "billing.common"
+
+    def ready(self) -> None:
+        from billing.common import guards, roles
+
+        # Only apps with models send the signal, and this one has none.
+        sender = apps.get_app_config("auth")
+        post_migrate.connect(guards.install, sender=sender)
+        post_migrate.connect(roles.create_groups, sender=sender)

@@ -1,0 +1,33 @@
+"""What the management commands share."""
+
+import argparse
+from datetime import date, datetime
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError
+from django.utils.translation import gettext as _
+
+from billing.common.refusal import Refusal
+
+
+def day_argument(text: str) -> date:
+    for layout in ("%Y-%m-%d", "%d.%m.%Y"):
+        try:
+            day = datetime.strptime(text, layout).date()  # noqa: DTZ007
+        except ValueError:
+            continue
+        if 1990 <= day.year <= 2200:
+            return day
+    raise argparse.ArgumentTypeError(_("“%s” is not a date such as 2026-03-31.") % text)
+
+
+class StrugaCommand(BaseCommand):
+    """A command whose refusals end it with their message rather than a traceback."""
+
+    requires_system_checks: Any = []
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        try:
+            return super().execute(*args, **options)
+        except Refusal as refusal:
+            raise CommandError(str(refusal)) from refusal

@@ -1,0 +1,20 @@
+from collections.abc import Collection
+
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.db import models
+from django.utils.text import capfirst
+
+from billing.common.refusal import Refusal
+
+
+def check_fields(instance: models.Model, exclude: Collection[str] = ()) -> None:
+    """Refuse a row whose own values don't fit its fields. Makes no query."""
+    skipped = {f.name for f in instance._meta.fields if f.is_relation or not f.editable}
+    try:
+        instance.clean_fields(exclude=skipped | set(exclude))
+    except ValidationError as error:
+        name, messages = next(iter(error.message_dict.items()))
+        if name == NON_FIELD_ERRORS:
+            raise Refusal(messages[0]) from None
+        label = next(f.verbose_name for f in instance._meta.fields if f.name == name)
+        raise Refusal(f"{capfirst(label)}: {messages[0]}", name) from None

@@ -1,0 +1,1 @@
+"""The utility, its customers, their contracts and dated facts."""

@@ -1,0 +1,214 @@
+from django.conf import settings
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+from simple_history.models import HistoricalRecords
+
+from billing.contracts.models.parties import Customer
+from tariffs import wording
+from tariffs.models import Area, Group
+
+
+class Contract(models.Model):
+    number = models.CharField(_("contract number"), max_length=40, unique=True)
+    customer = models.ForeignKey(
+        Customer, models.PROTECT, related_name="contracts", verbose_name=_("customer")
+    )
+    area = models.ForeignKey(Area, models.PROTECT, related_name="contracts", verbose_name=_("area"))
+    parent = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="flats",
+        verbose_name=_("building's contract"),
+    )
+    starts = models.DateField(_("start date"))
+    # The day after `starts` where that is a handover day, which is the seller's.
+    first_day = models.DateField(_("first day billed"), editable=False)
+    last_day = models.DateField(_("last day"), null=True, blank=True)
+    cycle_start = models.DateField(_("start of the billing cycle"))
+    supply_street = models.CharField(_("supply street and number"), max_length=200)
+    supply_postcode = models.CharField(_("supply postcode"), max_length=10)
+    supply_city = models.CharField(_("supply town"), max_length=100)
+    # Kept by invoicing. `priced_to` is later where a closing reading was taken after the period.
+    billed_to = models.DateField(_("billed up to"), null=True, editable=False)
+    priced_to = models.DateField(null=True, editable=False)
+    search_text = models.TextField(editable=False)
+    history = HistoricalRecords(excluded_fields=["billed_to", "priced_to", "search_text"])
+
+    class Meta:
+        verbose_name = _("contract")
+        verbose_name_plural = _("contracts")
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.number
+
+    @property
+    def supply_address(self) -> str:
+        return f"{self.supply_street}, {self.supply_postcode} {self.supply_city}"
+
+
+class ContractFacts(models.Model):
+    """All of a contract's facts from one day until its next set. Groups follow from them."""
+
+    contract = models.ForeignKey(
+        Contract, models.CASCADE, related_name="facts", verbose_name=_("contract")
+    )
+    valid_from = models.DateField(_("valid from"))
+    kind = models.CharField(wording.label("kind"), max_length=20, choices=wording.choices("kind"))
+    services = models.CharField(
+        wording.label("services"), max_length=10, choices=wording.choices("services")
+    )
+    basis = models.CharField(
+        wording.label("basis"), max_length=20, choices=wording.choices("basis")
+    )
+    cycle_months = models.PositiveSmallIntegerField(
+        _("billing period in months"), validators=[MinValueValidator(1), MaxValueValidator(12)]
+    )
+    forecast = models.BooleanField(wording.label("forecast"), default=False)
+    delivery = models.CharField(
+        wording.label("delivery"), max_length=10, choices=wording.choices("delivery")
+    )
+    building = models.CharField(
+        wording.label("building"),
+        max_length=10,
+        choices=wording.choices("building"),
+        default="single",
+    )
+    zone = models.CharField(wording.label("zone"), max_length=60, blank=True)
+    industrial_sewage = models.BooleanField(wording.label("industrial_sewage"), default=False)
+    monthly_m3 = models.DecimalField(
+        _("agreed m³ a month"),
+        max_digits=10,
+        decimal_places=3,
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(0)],
+    )
+    norm = models.CharField(_("norm"), max_length=40, blank=True)
+    persons = models.PositiveSmallIntegerField(_("persons"), null=True, blank=True)
+    history = HistoricalRecords()
+
+    class Meta:
+        verbose_name = _("contract terms")
+        verbose_name_plural = _("contract terms")
+        ordering = ["valid_from"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["contract", "valid_from"], name="one_set_of_facts_a_day"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.contract}, {self.valid_from}"
+
+
+class Norm(models.Model):
+    """Average monthly use for one person, or other unit, from a day on."""
+
+    code = models.CharField(_("code"), max_length=40)
+    description = models.CharField(_("description"), max_length=200)
+    valid_from = models.DateField(_("valid from"))
+    monthly_m3 = models.DecimalField(
+        _("m³ a person a month"), max_digits=8, decimal_places=3, validators=[MinValueValidator(0)]
+    )
+    history = HistoricalRecords()
+
+    class Meta:
+        verbose_name = _("average-use norm")
+        verbose_name_plural = _("average-use norms")
+        ordering = ["code", "valid_from"]
+        constraints = [
+            models.UniqueConstraint(fields=["code", "valid_from"], name="one_norm_a_day")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.code}: {self.description}"
+
+
+class Pin(models.Model):
+    """A group that staff chose for a contract, for as long as the group's tariff is in force."""
+
+    contract = models.ForeignKey(
+        Contract, models.CASCADE, related_name="pins", verbose_name=_("contract")
+    )
+    group = models.ForeignKey(Group, models.PROTECT, verbose_name=_("tariff group"))
+    first_day = models.DateField(_("first day"))
+    last_day = models.DateField(_("last day"), null=True, blank=True)
+    reason = models.CharField(_("reason"), max_length=500)
+    history = HistoricalRecords()
+
+    class Meta:
+        verbose_name = _("pinned group")
+        verbose_name_plural = _("pinned groups")
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"{self.contract}: {self.group}"
+
+
+class Declaration(models.Model):
+    """Water declared for the period that contains `day`, such as the fire brigade's."""
+
+    contract = models.ForeignKey(
+        Contract, models.CASCADE, related_name="declarations", verbose_name=_("contract")
+    )
+    day = models.DateField(_("day"))
+    volume = models.DecimalField(
+        _("volume in m³"), max_digits=12, decimal_places=3, validators=[MinValueValidator(0)]
+    )
+    note = models.CharField(_("note"), max_length=200, blank=True)
+    history = HistoricalRecords()
+
+    class Meta:
+        verbose_name = _("declared volume")
+        verbose_name_plural = _("declared volumes")
+        constraints = [
+            models.UniqueConstraint(fields=["contract", "day"], name="one_declaration_a_day")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.contract}, {self.day}"
+
+
+class Release(models.Model):
+    """Leave to bill a total below zero as zero, on the invoice that ends on `last_day`."""
+
+    contract = models.ForeignKey(
+        Contract, models.CASCADE, related_name="releases", verbose_name=_("contract")
+    )
+    last_day = models.DateField(_("last day"))
+    reason = models.CharField(_("reason"), max_length=500)
+    history = HistoricalRecords()
+
+    class Meta:
+        verbose_name = _("release at zero")
+        verbose_name_plural = _("releases at zero")
+
+    def __str__(self) -> str:
+        return f"{self.contract}, {self.last_day}"
+
+
+class Revision(models.Model):
+    """Something changed in billed time, so the contract's invoices await checking."""
+
+    contract = models.ForeignKey(
+        Contract, models.CASCADE, related_name="revisions", verbose_name=_("contract")
+    )
+    since = models.DateField(_("first day"))
+    reason = models.CharField(_("reason"), max_length=500)
+    created_at = models.DateTimeField(_("created"), auto_now_add=True)
+    created_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", editable=False
+    )
+    settled_on = models.DateField(_("settled"), null=True, blank=True, db_index=True)
+
+    class Meta:
+        verbose_name = _("change in billed time")
+        verbose_name_plural = _("changes in billed time")
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"{self.contract}: {self.reason}"

@@ -1,0 +1,100 @@
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+from simple_history.models import HistoricalRecords
+
+from billing.rating.inputs import Rules
+
+
+class Utility(models.Model):
+    """The seller and its settings. An installation serves one."""
+
+    name = models.CharField(_("name"), max_length=200)
+    nip = models.CharField(_("NIP"), max_length=10)
+    street = models.CharField(_("street and number"), max_length=200)
+    postcode = models.CharField(_("postcode"), max_length=10)
+    city = models.CharField(_("town"), max_length=100)
+    phone = models.CharField(_("phone"), max_length=40, blank=True)
+    emergency_phone = models.CharField(_("emergency phone"), max_length=40, blank=True)
+    email = models.EmailField(_("e-mail"), blank=True)
+    account = models.CharField(_("bank account"), max_length=26)
+    account_prefix = models.CharField(
+        _("prefix of customers' accounts"),
+        max_length=20,
+        blank=True,
+        help_text=_("From the bank's mass-payment service. Without it, all pay into one account."),
+    )
+    window_days = models.PositiveSmallIntegerField(
+        _("reading window in days"),
+        default=Rules.window_days,
+        # A wider window could close two monthly periods on one reading.
+        validators=[MaxValueValidator(14)],
+        help_text=_("How far from a period's last day its closing reading may be."),
+    )
+    due_days = models.PositiveSmallIntegerField(
+        _("days to pay"),
+        default=Rules.due_days,
+        validators=[MinValueValidator(14), MaxValueValidator(120)],
+    )
+    paper_extra_days = models.PositiveSmallIntegerField(
+        _("extra days for a paper invoice"),
+        default=Rules.paper_extra_days,
+        validators=[MaxValueValidator(30)],
+    )
+    history = HistoricalRecords()
+
+    class Meta:
+        verbose_name = _("utility")
+        verbose_name_plural = _("utility")
+        constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_utility")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def rules(self) -> Rules:
+        return Rules(self.window_days, self.due_days, self.paper_extra_days)
+
+
+class Customer(models.Model):
+    number = models.CharField(_("customer number"), max_length=16, unique=True)
+    # The number's value: 0012 and 12 would share a bank account, so they are one customer.
+    serial = models.PositiveBigIntegerField(unique=True, editable=False)
+    name = models.CharField(_("name or company"), max_length=200)
+    nip = models.CharField(_("NIP"), max_length=10, blank=True, db_index=True)
+    email = models.EmailField(_("e-mail"), blank=True)
+    phone = models.CharField(_("phone"), max_length=40, blank=True)
+    street = models.CharField(_("street and number"), max_length=200)
+    postcode = models.CharField(_("postcode"), max_length=10)
+    city = models.CharField(_("town"), max_length=100)
+    mailing_street = models.CharField(_("mailing street and number"), max_length=200, blank=True)
+    mailing_postcode = models.CharField(_("mailing postcode"), max_length=10, blank=True)
+    mailing_city = models.CharField(_("mailing town"), max_length=100, blank=True)
+    commercial_interest = models.BooleanField(
+        _("commercial interest"),
+        null=True,
+        blank=True,
+        help_text=_("If left unknown, customers with a NIP pay the commercial rate."),
+    )
+    muted_topics = models.JSONField(_("notices turned off"), default=list, blank=True)
+    search_text = models.TextField(editable=False)
+    history = HistoricalRecords(excluded_fields=["search_text"])
+
+    class Meta:
+        verbose_name = _("customer")
+        verbose_name_plural = _("customers")
+        ordering = ["serial"]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.number})"
+
+    @property
+    def address(self) -> str:
+        return f"{self.street}, {self.postcode} {self.city}"
+
+    @property
+    def mailing_address(self) -> tuple[str, str, str]:
+        """Street, postcode and town for letters."""
+        if self.mailing_street:
+            return self.mailing_street, self.mailing_postcode, self.mailing_city
+        return self.street, self.postcode, self.city

@@ -1,0 +1,166 @@
+"""Changes to contracts. One that reaches into billed time is noted for correction."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from billing.common import formats
+from billing.common.polish import in_polish
+from billing.common.refusal import Refusal
+from billing.common.validation import check_fields
+from billing.contracts import revisions
+from billing.contracts.facts import check_facts, facts_on, load_norms, values_of
+from billing.contracts.models import Contract, ContractFacts, Declaration, Pin, Release
+from billing.contracts.parties import clean_postcode
+from tariffs.models import Group
+
+
+def clean_contract(contract: Contract) -> None:
+    """Check a contract and fill in its defaults. Its customer and parent must be attached."""
+    customer = contract.customer
+    contract.first_day = contract.first_day or contract.starts
+    contract.cycle_start = contract.cycle_start or contract.starts.replace(day=1)
+    contract.supply_street = contract.supply_street or customer.street
+    contract.supply_city = contract.supply_city or customer.city
+    contract.supply_postcode = clean_postcode(
+        contract.supply_postcode or customer.postcode, "supply_postcode"
+    )
+    check_fields(contract)
+    if contract.last_day and contract.last_day < contract.first_day:
+        raise Refusal(
+            _("The contract can't end before its first day, %s.") % formats.day(contract.first_day),
+            "to",
+        )
+    parent = contract.parent
+    if parent and (parent.parent_id or parent.number == contract.number):
+        raise Refusal(
+            _("Contract %s is itself a flat, so it can't have flats under it.") % parent, "parent"
+        )
+    contract.search_text = formats.fold(f"{contract.number} {contract.supply_address}")
+
+
+@transaction.atomic
+def open_contract(contract: Contract, facts: ContractFacts) -> Contract:
+    clean_contract(contract)
+    if Contract.objects.filter(number=contract.number).exists():
+        raise Refusal(_("Contract number %s is already in use.") % contract.number, "contract")
+    facts.valid_from = contract.starts
+    check_facts(contract, [facts], load_norms())
+    contract.save()
+    facts.contract = contract
+    facts.save()
+    return contract
+
+
+@transaction.atomic
+def change_facts(
+    contract: Contract, since: date, changes: dict[str, object], reason: str = ""
+) -> bool:
+    """Change some facts from a day on, and say whether anything was different.
+
+    A later set of facts takes a change too, unless it had altered that fact itself.
+    """
+    contract = revisions.lock([contract.pk])[contract.pk]
+    if contract.last_day and since > contract.last_day:
+        raise Refusal(_("The contract ended on %s.") % formats.day(contract.last_day), "from")
+    if contract.starts < since <= contract.first_day:
+        since = contract.starts
+    rows = list(contract.facts.all())
+    standing = facts_on(rows, since)
+    old = {n: value for n, value in values_of(standing).items() if changes.get(n, value) != value}
+    if not old:
+        return False
+    if standing.valid_from != since:
+        rows.append(ContractFacts(contract=contract, valid_from=since, **values_of(standing)))
+        rows.sort(key=lambda row: row.valid_from)
+    touched = []
+    for row in (row for row in rows if row.valid_from >= since):
+        old = {name: value for name, value in old.items() if getattr(row, name) == value}
+        for name in old:
+            setattr(row, name, changes[name])
+        touched += [row] if old else []
+    check_facts(contract, rows, load_norms())
+    for row in touched:
+        row.save()
+    revisions.note_change([contract], since, reason or terms_changed(since))
+    return True
+
+
+def terms_changed(since: date) -> str:
+    return in_polish(lambda: _("Change of the contract's terms from %s") % formats.day(since))
+
+
+@transaction.atomic
+def set_last_day(contract: Contract, last_day: date | None, reason: str = "") -> Contract:
+    """End a contract, move its end, or (with None) let it run on."""
+    family = revisions.lock([contract.pk])
+    contract = family[contract.pk]
+    ends = [day for day in (contract.last_day, last_day) if day]
+    if contract.last_day != last_day:
+        contract.last_day = last_day
+        clean_contract(contract)
+        contract.save()
+        reason = reason or in_polish(lambda: _("Change of the contract's last day"))
+        revisions.note_change(family.values(), min(ends), reason)
+    return contract
+
+
+@transaction.atomic
+def pin_group(
+    contract: Contract, group: Group, since: date, reason: str, until: date | None = None
+) -> Pin:
+    """Bill in this group, whatever the facts. Of overlapping pins the newest holds."""
+    contract = revisions.lock([contract.pk])[contract.pk]
+    if group.tariff.area_id != contract.area_id:
+        raise Refusal(_("Group %s belongs to another area's tariff.") % group.code, "group")
+    if until and until < since:
+        raise Refusal(_("The last day can't be before the first."), "to")
+    pin = Pin(contract=contract, group=group, first_day=since, last_day=until, reason=reason)
+    check_fields(pin)
+    pin.save()
+    revisions.note_change([contract], since, reason)
+    return pin
+
+
+@transaction.atomic
+def unpin(pin: Pin, since: date, reason: str) -> None:
+    """Let the facts decide again from a day on."""
+    contract = revisions.lock([pin.contract_id])[pin.contract_id]
+    if pin.last_day and since > pin.last_day:
+        return
+    if since <= pin.first_day:
+        pin.delete()
+    else:
+        pin.last_day = date.fromordinal(since.toordinal() - 1)
+        pin.save()
+    revisions.note_change([contract], max(since, pin.first_day), reason)
+
+
+@transaction.atomic
+def declare_volume(contract: Contract, day: date, volume: Decimal, note: str = "") -> Declaration:
+    """Enter declared water for a day, in place of any entered for that day before."""
+    contract = revisions.lock([contract.pk])[contract.pk]
+    if not contract.first_day <= day <= (contract.last_day or date.max):
+        raise Refusal(_("The contract did not run on %s.") % formats.day(day), "day")
+    if facts_on(list(contract.facts.all()), day).basis != "declared":
+        raise Refusal(_("Contract %s is not billed by declared volume.") % contract, "day")
+    declaration = contract.declarations.filter(day=day).first() or Declaration(contract=contract)
+    declaration.day, declaration.volume, declaration.note = day, volume, note
+    check_fields(declaration)
+    declaration.save()
+    reason = in_polish(lambda: _("Volume declared for %s") % formats.day(day))
+    revisions.note_change([contract], day, reason)
+    return declaration
+
+
+@transaction.atomic
+def release_at_zero(contract: Contract, last_day: date, reason: str) -> Release:
+    """Let the invoice that ends on `last_day` bill a total below zero as zero."""
+    contract = revisions.lock([contract.pk])[contract.pk]
+    release = Release(contract=contract, last_day=last_day, reason=reason)
+    check_fields(release)
+    release.save()
+    revisions.note_change([contract], last_day, reason)
+    return release

@@ -1,0 +1,51 @@
+"""Locking contracts, and noting changes that reach into billed time."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from django.db.models import Q, QuerySet
+
+from billing.common.actor import current_user
+from billing.contracts.models import Contract, Revision
+
+REASON_LENGTH = 500
+
+
+def locked(contracts: QuerySet[Contract]) -> QuerySet[Contract]:
+    """Rows locked in one order, so that a change and a billing run take turns."""
+    return contracts.select_for_update(no_key=True, of=["self"]).order_by("pk")
+
+
+def lock(contract_ids: Iterable[int]) -> dict[int, Contract]:
+    """Lock these contracts and their parents, and return them as they now stand."""
+    ids = list(contract_ids)
+    parents = Contract.objects.filter(pk__in=ids, parent__isnull=False).values_list("parent")
+    ids += [parent for (parent,) in parents]
+    return {contract.pk: contract for contract in locked(Contract.objects.filter(pk__in=ids))}
+
+
+def note_changes(changes: Iterable[tuple[Contract, date, str]]) -> None:
+    """Note each (locked contract, first day affected, reason) that reaches into billed time.
+
+    The reason is printed on the corrections, so it is written in Polish.
+    """
+    user = current_user()
+    Revision.objects.bulk_create(
+        (
+            Revision(contract=contract, since=since, reason=reason[:REASON_LENGTH], created_by=user)
+            for contract, since, reason in changes
+            if contract.priced_to and since <= contract.priced_to
+        ),
+        batch_size=2000,
+    )
+
+
+def note_change(contracts: Iterable[Contract], since: date, reason: str) -> None:
+    note_changes((contract, since, reason) for contract in contracts)
+
+
+def note_change_for_all(which: Q, since: date, reason: str) -> None:
+    """Note one change, such as a tariff's, on every contract that it could touch."""
+    running = Q(last_day__isnull=True) | Q(last_day__gte=since)
+    contracts = locked(Contract.objects.filter(which, running)).only("priced_to")
+    note_change(contracts.iterator(), since, reason)

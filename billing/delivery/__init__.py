@@ -1,0 +1,1 @@
+"""PDFs, e-mail and print batches."""

@@ -1,0 +1,1 @@
+"""Industrial sewage samples and surcharges."""

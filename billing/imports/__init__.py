@@ -1,0 +1,1 @@
+"""One table reader, and one small module for each kind of file."""

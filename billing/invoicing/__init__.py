@@ -1,0 +1,1 @@
+"""Runs, holds, numbering, invoices and corrections."""

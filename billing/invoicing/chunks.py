@@ -1,0 +1,97 @@
+"""Working out what is due for a chunk of contracts. Real and dry runs share it."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import Q, QuerySet
+
+from billing.contracts.models import Contract
+from billing.contracts.parties import current_utility
+from billing.invoicing.models import Stretch
+from billing.invoicing.stretches import latest_stretches
+from billing.metering.loading import load_contracts
+from billing.rating.days import Days
+from billing.rating.engine import Outcome, bill_due, still_fits
+from billing.rating.holds import Cause, Held
+from billing.rating.inputs import ContractData, Rules
+from billing.rating.planning import next_days
+from billing.rating.results import Position
+from tariffs.book import PriceBook
+from tariffs.queries import price_books
+
+logger = logging.getLogger(__name__)
+
+CHUNK_SIZE = 500
+
+
+@dataclass(frozen=True)
+class Rated:
+    """One contract's outcome. `stuck_on` is the days that wait or are held."""
+
+    contract: Contract
+    data: ContractData
+    book: PriceBook
+    outcome: Outcome
+    stuck_on: Days | None = None
+
+
+def next_chunk(after: int, size: int = CHUNK_SIZE) -> tuple[QuerySet[Contract], int | None]:
+    """The next contracts with their flats, and the cursor after them (None when none are left)."""
+    roots = Contract.objects.filter(parent=None, pk__gt=after).order_by("pk")
+    ids = list(roots.values_list("pk", flat=True)[:size])
+    chunk = Contract.objects.filter(Q(pk__in=ids) | Q(parent__in=ids)).select_related("customer")
+    return chunk, ids[-1] if ids else None
+
+
+def rate(contracts: Sequence[Contract], on: date) -> list[Rated]:
+    """What a run dated `on` would do with these contracts. Pass a parent with its flats."""
+    latest = latest_stretches([contract.pk for contract in contracts])
+    loaded = load_contracts(contracts, _read_since(contracts, latest))
+    books, rules = price_books(), current_utility().rules
+    positions: dict[int, Position] = {}
+    rated = []
+    # A parent may need its flats' daily means as they stand after this run.
+    for contract in sorted(contracts, key=lambda one: one.parent_id is None):
+        data, book = loaded[contract.pk], books[contract.area_id]
+        outcome = _outcome(data, book, latest.get(contract.pk), on, rules, positions)
+        positions[contract.pk] = outcome.position
+        stuck = outcome.waiting or (outcome.held and outcome.held.cause != Cause.FAILURE)
+        stuck_on = next_days(data, outcome.position, on) if stuck else None
+        rated.append(Rated(contract, data, book, outcome, stuck_on))
+    return sorted(rated, key=lambda one: one.contract.pk)
+
+
+def _read_since(contracts: Sequence[Contract], latest: Mapping[int, Stretch]) -> dict[int, date]:
+    """Each meter's last billed reading. A flat's meter is also billed by its parent."""
+    closings = {key: stretch.position.closings for key, stretch in latest.items()}
+    with_flats = {contract.parent_id for contract in contracts}
+    since: dict[int, date] = {}
+    for contract in contracts:
+        own = closings.get(contract.pk, {})
+        if contract.parent_id:
+            parents = closings.get(contract.parent_id, {})
+            since |= {meter: min(day, parents.get(meter, date.min)) for meter, day in own.items()}
+        elif contract.pk not in with_flats:
+            since |= own
+    return since
+
+
+def _outcome(
+    contract: ContractData,
+    book: PriceBook,
+    latest: Stretch | None,
+    on: date,
+    rules: Rules,
+    flat_positions: Mapping[int, Position],
+) -> Outcome:
+    position = latest.position if latest else Position()
+    try:
+        if latest and not still_fits(contract, latest.plan):
+            return Outcome((), position, held=Held(Cause.NEEDS_CORRECTION))
+        return bill_due(contract, book, position, on, rules, flat_positions)
+    except Exception as error:
+        # One contract's odd data must not stop a town's billing.
+        logger.exception("Billing failed for the contract with id %s", contract.key)
+        return Outcome((), position, held=Held(Cause.FAILURE, error=type(error).__name__))

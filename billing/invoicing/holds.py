@@ -1,0 +1,77 @@
+"""Why a contract can't be billed, in words that tell staff what to do."""
+
+from datetime import date
+
+from django.conf import settings
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from billing.common import formats
+from billing.rating.days import Days
+from billing.rating.holds import Cause, Held
+from tariffs import wording
+
+
+def reasons(held: Held) -> dict[str, str]:
+    """The reason in each of the interface's languages."""
+    texts = {}
+    for language, _name in settings.LANGUAGES:
+        with translation.override(language):
+            texts[language] = reason(held)
+    return texts
+
+
+def reason(held: Held) -> str:
+    details = dict(held.details)
+    for name, value in held.details.items():
+        if isinstance(value, date):
+            details[name] = formats.day(value)
+        elif isinstance(value, Days):
+            details[name] = formats.days(*value)
+    if "service" in details:
+        details["service"] = wording.SERVICES[details["service"]]
+    if "volume" in details:
+        details["volume"] = formats.volume(details["volume"])
+    if held.cause == Cause.NO_GROUP:
+        given = held.details
+        details["why"] = wording.why_no_group(given["tariff"], given["service"], given["profile"])
+    return _template(held.cause) % details
+
+
+def _template(cause: Cause) -> str:
+    return {
+        Cause.NO_TARIFF: _(
+            "%(service)s: area %(area)s has no tariff in force on %(day)s. "
+            "Enter the earlier tariff."
+        ),
+        Cause.NO_GROUP: _(
+            "%(service)s, from %(day)s. %(why)s Correct the contract's terms or pin a group."
+        ),
+        Cause.NO_METER: _(
+            "The contract is billed by meter, but has none for %(days)s. "
+            "Enter the meter, change the basis of billing or end the contract."
+        ),
+        Cause.NO_OPENING_READING: _(
+            "Meter %(meter)s has no opening reading. Enter its reading of %(day)s."
+        ),
+        Cause.NO_LAST_READING: _(
+            "The last bill from meter %(meter)s needs its reading of %(day)s. Enter or accept one."
+        ),
+        Cause.BACKWARD_READING: _(
+            "The reading of meter %(meter)s on %(day)s is lower than the one before. Correct it."
+        ),
+        Cause.BELOW_ZERO: _(
+            "%(service)s for %(days)s comes to %(volume)s, which is below zero. "
+            "Correct a reading or release the contract at zero."
+        ),
+        Cause.NO_NORM: _("The contract's norm has no value on %(day)s. Enter one."),
+        Cause.NO_FAULT_HISTORY: _(
+            "Meter %(meter)s was faulty or missing on %(days)s, and earlier readings give no "
+            "mean. Mark those days as faulty with an agreed daily use."
+        ),
+        Cause.NEEDS_CORRECTION: _(
+            "The contract's dates, cycle or basis changed in billed time. "
+            "Issue its corrections first."
+        ),
+        Cause.FAILURE: _("The calculation failed (%(error)s). The server's log has the details."),
+    }[cause]

@@ -1,0 +1,192 @@
+from decimal import Decimal
+from functools import cached_property
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from billing.common.guards import AppendOnly
+from billing.contracts.models import Contract, Customer
+from billing.invoicing.snapshots import Buyer, Seller, from_json
+from billing.ledger.models import Entry
+from billing.rating.days import Days
+from billing.rating.results import Item, Kind, Line, Why, Working
+from billing.rating.rounding import ZERO
+from tariffs import wording
+from tariffs.criteria import Service
+
+KINDS: dict[str, StrOrPromise] = {
+    Kind.PERIODIC.value: _("Invoice"),
+    Kind.FORECAST.value: _("Forecast invoice"),
+    Kind.SETTLEMENT.value: _("Settlement invoice"),
+    Kind.ESTIMATE.value: _("Estimated invoice"),
+    Kind.CORRECTION.value: _("Correcting invoice"),
+    Kind.SURCHARGE.value: _("Surcharge invoice"),
+}
+ITEMS: dict[str, StrOrPromise] = {
+    Item.USAGE.value: _("use"),
+    Item.PROVISIONAL.value: _("provisional use"),
+    Item.TAKEN_BACK.value: _("taken back"),
+    Item.FEE.value: _("subscription fee"),
+    Item.SUBSIDY.value: _("gmina's subsidy"),
+    Item.SURCHARGE.value: _("surcharge"),
+}
+
+
+class Side(models.TextChoices):
+    """A correction has the lines as they stood, negated, and the lines as they should be."""
+
+    BEFORE = "before", _("before the correction")
+    AFTER = "after", _("after the correction")
+
+
+class Counter(models.Model):
+    """The last number taken in a series and year. A sequence would leave gaps on rollback."""
+
+    series = models.CharField(max_length=4)
+    year = models.PositiveSmallIntegerField()
+    last = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["series", "year"], name="one_counter")]
+
+    def __str__(self) -> str:
+        return f"{self.series}/{self.year}"
+
+
+class Invoice(AppendOnly):
+    """An issued invoice. On a correction, net, VAT and gross are differences."""
+
+    number = models.CharField(_("number"), max_length=24, unique=True)
+    kind = models.CharField(_("kind"), max_length=12, choices=KINDS)
+    contract = models.ForeignKey(
+        Contract, models.PROTECT, related_name="invoices", verbose_name=_("contract")
+    )
+    customer = models.ForeignKey(
+        Customer, models.PROTECT, related_name="invoices", verbose_name=_("customer")
+    )
+    entry = models.OneToOneField(
+        Entry, models.PROTECT, related_name="invoice", verbose_name=_("ledger entry")
+    )
+    issued = models.DateField(_("issue date"), db_index=True)
+    due = models.DateField(_("due date"))
+    first_day = models.DateField(_("first day"))
+    last_day = models.DateField(_("last day"))
+    delivery = models.CharField(
+        wording.label("delivery"), max_length=10, choices=wording.choices("delivery")
+    )
+    vat_percent = models.DecimalField(_("VAT rate"), max_digits=4, decimal_places=2)
+    net = models.DecimalField(_("net"), max_digits=14, decimal_places=2)
+    vat = models.DecimalField(_("VAT"), max_digits=14, decimal_places=2)
+    gross = models.DecimalField(_("gross"), max_digits=14, decimal_places=2)
+    balance_before = models.DecimalField(
+        _("balance before this invoice"), max_digits=14, decimal_places=2
+    )
+    # `corrects` is always the original; `previous` is the original or its last correction.
+    corrects = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="corrections",
+        verbose_name=_("corrects"),
+    )
+    previous = models.OneToOneField(
+        "self", models.PROTECT, null=True, blank=True, related_name="next", editable=False
+    )
+    reason = models.TextField(_("reason for the correction"), blank=True)
+    seller_json = models.JSONField(editable=False)
+    buyer_json = models.JSONField(editable=False)
+    working_json = models.JSONField(editable=False)
+    line_count = models.PositiveSmallIntegerField(editable=False)
+
+    class Meta:
+        verbose_name = _("invoice")
+        verbose_name_plural = _("invoices")
+
+    def __str__(self) -> str:
+        return self.number
+
+    @cached_property
+    def seller(self) -> Seller:
+        return from_json(Seller, self.seller_json)
+
+    @cached_property
+    def buyer(self) -> Buyer:
+        return from_json(Buyer, self.buyer_json)
+
+    @cached_property
+    def working(self) -> Working:
+        return from_json(Working, self.working_json)
+
+    @property
+    def days(self) -> Days:
+        return Days(self.first_day, self.last_day)
+
+    @property
+    def balance_after(self) -> Decimal:
+        return self.balance_before + self.gross
+
+    @property
+    def lines_after(self) -> list[Line]:
+        """The lines that stand once this document is issued."""
+        return [line.as_line() for line in self.lines.all() if line.side != Side.BEFORE]
+
+    @property
+    def lines_before(self) -> list[Line]:
+        """The lines that a correction replaces, with the signs that they were billed with."""
+        return [line.as_line() for line in self.lines.all() if line.side == Side.BEFORE]
+
+
+class InvoiceLine(AppendOnly):
+    """Lines always add up to their invoice's net, so reports can sum them as they are."""
+
+    refuse_insert_when = (
+        "NEW.position > (SELECT line_count FROM invoicing_invoice WHERE id = NEW.invoice_id)"
+    )
+
+    invoice = models.ForeignKey(
+        Invoice, models.PROTECT, related_name="lines", db_index=False, verbose_name=_("invoice")
+    )
+    position = models.PositiveSmallIntegerField(_("position"))
+    side = models.CharField(_("side"), max_length=6, choices=Side, blank=True)
+    service = models.CharField(_("service"), max_length=10, choices=wording.SERVICES)
+    item = models.CharField(_("item"), max_length=12, choices=ITEMS)
+    group = models.CharField(_("tariff group"), max_length=40)
+    tariff_id = models.BigIntegerField(null=True, editable=False)
+    first_day = models.DateField(_("first day"))
+    last_day = models.DateField(_("last day"))
+    quantity = models.DecimalField(_("quantity"), max_digits=14, decimal_places=4)
+    price = models.DecimalField(_("net price"), max_digits=12, decimal_places=4)
+    net = models.DecimalField(_("net"), max_digits=14, decimal_places=2)
+    why = models.CharField(max_length=20, editable=False)
+    name = models.CharField(_("name"), max_length=200, blank=True)
+    unit = models.CharField(_("unit"), max_length=20, blank=True)
+
+    class Meta:
+        verbose_name = _("invoice line")
+        verbose_name_plural = _("invoice lines")
+        ordering = ["position"]
+        constraints = [
+            models.UniqueConstraint(fields=["invoice", "position"], name="one_line_a_position"),
+            models.CheckConstraint(condition=models.Q(position__gte=1), name="lines_start_at_one"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.invoice}, {self.position}"
+
+    def as_line(self) -> Line:
+        negated = self.side == Side.BEFORE
+        return Line(
+            Service(self.service),
+            Item(self.item),
+            self.group,
+            Days(self.first_day, self.last_day),
+            ZERO - self.quantity if negated else self.quantity,
+            self.price,
+            ZERO - self.net if negated else self.net,
+            Why(self.why),
+            self.tariff_id,
+            self.name,
+            self.unit,
+        )

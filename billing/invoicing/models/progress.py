@@ -1,0 +1,121 @@
+"""How far billing has got. Unlike invoices, these rows change."""
+
+from functools import cached_property
+
+from django.conf import settings
+from django.db import models
+from django.utils.translation import get_language
+from django.utils.translation import gettext_lazy as _
+
+from billing.contracts.models import Contract
+from billing.invoicing.models.invoice import Invoice
+from billing.invoicing.snapshots import from_json
+from billing.rating.results import Plan, Position
+
+
+class Stretch(models.Model):
+    """Days of a contract that count as billed. Days with no lines have no invoice."""
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="stretches", db_index=False)
+    first_day = models.DateField()
+    last_day = models.DateField()
+    priced_to = models.DateField()
+    invoice = models.OneToOneField(Invoice, models.PROTECT, null=True, related_name="stretch")
+    plan_json = models.JSONField()
+    position_json = models.JSONField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["contract", "first_day"], name="days_are_billed_once")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.contract}, {self.first_day}–{self.last_day}"
+
+    @cached_property
+    def plan(self) -> Plan:
+        return from_json(Plan, self.plan_json)
+
+    @cached_property
+    def position(self) -> Position:
+        return from_json(Position, self.position_json)
+
+
+class Run(models.Model):
+    class State(models.TextChoices):
+        RUNNING = "running", _("running")
+        DONE = "done", _("finished")
+        STOPPED = "stopped", _("stopped")
+
+    on = models.DateField(_("issue date"))
+    state = models.CharField(_("state"), max_length=10, choices=State, default=State.RUNNING)
+    documents = models.BooleanField(_("render and send afterwards"), default=True)
+    # The id of the last contract dealt with, flats aside: they go with their parent.
+    cursor = models.BigIntegerField(default=0, editable=False)
+    total = models.PositiveIntegerField(_("contracts in all"), default=0)
+    done = models.PositiveIntegerField(_("contracts done"), default=0)
+    issued = models.PositiveIntegerField(_("invoices issued"), default=0)
+    waiting = models.PositiveIntegerField(_("waiting for a reading"), default=0)
+    held = models.PositiveIntegerField(_("contracts held"), default=0)
+    without_volume = models.PositiveIntegerField(_("invoices with fees only"), default=0)
+    error = models.TextField(_("why it stopped"), blank=True)
+    started_at = models.DateTimeField(_("started"), auto_now_add=True)
+    updated_at = models.DateTimeField(_("last progress"), auto_now=True)
+    started_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        verbose_name=_("started by"),
+    )
+
+    class Meta:
+        verbose_name = _("billing run")
+        verbose_name_plural = _("billing runs")
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"{self._meta.verbose_name} {self.on}"
+
+
+class Hold(models.Model):
+    """Why the last run set a contract aside. The next run tries again and renews or lifts it."""
+
+    contract = models.OneToOneField(
+        Contract, models.CASCADE, related_name="hold", verbose_name=_("contract")
+    )
+    cause = models.CharField(_("cause"), max_length=24)
+    # The reason in each of the interface's languages.
+    reasons = models.JSONField(editable=False)
+    first_day = models.DateField(_("first day"), null=True)
+    last_day = models.DateField(_("last day"), null=True)
+    since = models.DateField(_("held since"))
+
+    class Meta:
+        verbose_name = _("held contract")
+        verbose_name_plural = _("held contracts")
+        ordering = ["since", "contract_id"]
+
+    def __str__(self) -> str:
+        return f"{self.contract}: {self.reason}"
+
+    @property
+    def reason(self) -> str:
+        return self.reasons.get(get_language()) or self.reasons[settings.LANGUAGE_CODE]
+
+
+class Wait(models.Model):
+    """A contract whose period has ended, and whose reading may still arrive in time."""
+
+    contract = models.OneToOneField(
+        Contract, models.CASCADE, related_name="wait", verbose_name=_("contract")
+    )
+    last_day = models.DateField(_("period's last day"))
+
+    class Meta:
+        verbose_name = _("missing reading")
+        verbose_name_plural = _("missing readings")
+        ordering = ["last_day", "contract_id"]
+
+    def __str__(self) -> str:
+        return f"{self.contract}, {self.last_day}"

@@ -1,0 +1,140 @@
+"""The billing run. Each chunk commits whole, so a run can stop anywhere and go on later."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from billing.common import formats
+from billing.common.actor import current_user
+from billing.common.refusal import Refusal
+from billing.contracts.models import Contract
+from billing.contracts.parties import current_utility
+from billing.contracts.revisions import locked
+from billing.invoicing import chunks, holds, issuing, numbering
+from billing.invoicing.chunks import Rated
+from billing.invoicing.models import Hold, Invoice, Run, Wait
+from billing.invoicing.stretches import issue_bills
+from tariffs.criteria import Service
+from tariffs.queries import price_books
+
+
+def start_run(on: date, today: date, documents: bool = True) -> Run:
+    numbering.check_issue_date(on, today)
+    issuing.issuing_utility()
+    issuing.vat_rate(on)
+    total = Contract.objects.count()
+    return Run.objects.create(on=on, documents=documents, total=total, started_by=current_user())
+
+
+def advance(run_id: int, chunk_size: int = chunks.CHUNK_SIZE) -> Run:
+    """Bill the run's next chunk, if it has one, and return the run as it then stands."""
+    try:
+        with transaction.atomic():
+            run = Run.objects.select_for_update().get(pk=run_id)
+            if run.state == Run.State.RUNNING:
+                _bill_chunk(run, chunk_size)
+            return run
+    except Refusal as refusal:
+        # Such as a later-dated run having issued in the meantime.
+        Run.objects.filter(pk=run_id).update(state=Run.State.STOPPED, error=str(refusal))
+        return Run.objects.get(pk=run_id)
+
+
+def finish(run: Run, chunk_size: int = chunks.CHUNK_SIZE) -> Run:
+    while run.state == Run.State.RUNNING:
+        run = advance(run.pk, chunk_size)
+    return run
+
+
+def dry_run(on: date, chunk_size: int = chunks.CHUNK_SIZE) -> Iterator[list[Rated]]:
+    """What a run would do, chunk by chunk. Nothing is locked or saved."""
+    numbering.check_issue_date(on)
+    cursor: int | None = 0
+    while cursor is not None:
+        contracts, cursor = chunks.next_chunk(cursor, chunk_size)
+        if cursor is not None:
+            yield chunks.rate(list(contracts), on)
+
+
+def _bill_chunk(run: Run, size: int) -> None:
+    contracts, cursor = chunks.next_chunk(run.cursor, size)
+    if cursor is None:
+        run.state = Run.State.DONE
+        if run.documents:
+            issuing.request_documents()
+    else:
+        rated = chunks.rate(list(locked(contracts)), run.on)
+        invoices = issue_rated(rated, run.on)
+        run.cursor = cursor
+        run.done += len(rated)
+        run.issued += len(invoices)
+        run.waiting += sum(one.outcome.waiting for one in rated)
+        run.held += sum(bool(one.outcome.held) for one in rated)
+        run.without_volume += sum(
+            bill.working.no_volume_known for one in rated for bill in one.outcome.bills
+        )
+    run.save()
+
+
+def issue_rated(rated: Sequence[Rated], on: date) -> list[Invoice]:
+    """Issue what was worked out for locked contracts, and note which wait or are held."""
+    invoices = issue_bills(
+        [(one.contract, bill) for one in rated for bill in one.outcome.bills], on
+    )
+    ids = [one.contract.pk for one in rated]
+    held_since = dict(Hold.objects.filter(contract__in=ids).values_list("contract", "since"))
+    Hold.objects.filter(contract__in=ids).delete()
+    Hold.objects.bulk_create(
+        Hold(
+            contract=one.contract,
+            cause=held.cause,
+            reasons=holds.reasons(held),
+            first_day=one.stuck_on.first if one.stuck_on else None,
+            last_day=one.stuck_on.last if one.stuck_on else None,
+            since=held_since.get(one.contract.pk, on),
+        )
+        for one in rated
+        if (held := one.outcome.held)
+    )
+    Wait.objects.filter(contract__in=ids).delete()
+    Wait.objects.bulk_create(
+        Wait(contract=one.contract, last_day=one.stuck_on.last)
+        for one in rated
+        if one.outcome.waiting and one.stuck_on
+    )
+    return invoices
+
+
+@transaction.atomic
+def bill_contract(contract: Contract, on: date) -> list[Invoice]:
+    """Bill one contract now, such as after its hold was dealt with."""
+    family = list(locked(family_of(contract)))
+    rated = [one for one in chunks.rate(family, on) if one.contract.pk == contract.pk]
+    issuing.request_documents()
+    return issue_rated(rated, on)
+
+
+def family_of(contract: Contract) -> QuerySet[Contract]:
+    """A contract with its flats, or with its parent and the parent's other flats."""
+    root = contract.parent_id or contract.pk
+    family = Contract.objects.filter(pk=root) | Contract.objects.filter(parent=root)
+    return family.select_related("customer")
+
+
+def warnings(on: date) -> list[str]:
+    """What staff should know about a run, though it doesn't stop it."""
+    found = []
+    if not current_utility().name:
+        found.append(_("The utility's details are not set, so these invoices name no seller."))
+    for book in price_books().values():
+        in_force = {t.id: t for service in Service if (t := book.in_force(service, on))}
+        found += [
+            _("Tariff “%(tariff)s” ended on %(day)s. Its last prices apply until a new one starts.")
+            % {"tariff": tariff.name, "day": formats.day(tariff.last_day)}
+            for tariff in in_force.values()
+            if tariff.last_day < on
+        ]
+    return found

@@ -1,0 +1,1 @@
+"""FA(3) XML and its exchange with KSeF."""

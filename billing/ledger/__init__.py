@@ -1,0 +1,1 @@
+"""Customers' accounts, as entries that are only ever added."""

@@ -1,0 +1,57 @@
+from django.conf import settings
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from billing.common.guards import AppendOnly
+from billing.contracts.models import Contract, Customer
+
+
+class Entry(AppendOnly):
+    """One movement on a customer's account. A positive amount is owed by the customer."""
+
+    class Kind(models.TextChoices):
+        INVOICE = "invoice", _("invoice")
+        CORRECTION = "correction", _("correction")
+        OPENING = "opening", _("opening balance")
+        PAYMENT = "payment", _("payment")
+        REVERSAL = "reversal", _("reversal")
+        REFUND = "refund", _("refund")
+        INTEREST = "interest", _("interest")
+
+    customer = models.ForeignKey(
+        Customer, models.PROTECT, related_name="entries", verbose_name=_("customer")
+    )
+    contract = models.ForeignKey(
+        Contract,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="entries",
+        verbose_name=_("contract"),
+    )
+    kind = models.CharField(_("kind"), max_length=20, choices=Kind)
+    day = models.DateField(_("day"))
+    due = models.DateField(_("due date"), null=True, blank=True)
+    amount = models.DecimalField(_("amount"), max_digits=14, decimal_places=2)
+    reference = models.CharField(_("document"), max_length=200, blank=True)
+    created_at = models.DateTimeField(_("created"), auto_now_add=True)
+    created_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        db_index=False,
+        verbose_name=_("entered by"),
+    )
+
+    class Meta:
+        verbose_name = _("ledger entry")
+        verbose_name_plural = _("ledger entries")
+        constraints = [
+            models.UniqueConstraint(
+                fields=["contract"], condition=models.Q(kind="opening"), name="one_opening_balance"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} {self.reference}"

@@ -1,0 +1,1 @@
+"""Meters, readings, faults and alerts."""

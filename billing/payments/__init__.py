@@ -1,0 +1,1 @@
+"""Bank statements, allocation, interest and reminders."""

@@ -1,0 +1,122 @@
+"""Which group and prices apply to a contract on each day."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from billing.rating.days import Days, edges
+from billing.rating.holds import Cause, Held
+from billing.rating.inputs import ContractData, Facts, MeterRole
+from billing.rating.results import GroupUsed
+from billing.rating.rounding import ZERO
+from tariffs.book import GroupSpec, PriceBook, TariffSpec
+from tariffs.criteria import Profile, Service
+
+# These hold for every day that an invoice prices; the other facts apply day by day.
+WHOLE_INVOICE_FACTS = ("services", "basis", "cycle_months", "forecast", "delivery")
+
+
+@dataclass(frozen=True)
+class Rate:
+    """Days with one group, one price, one fee and one subsidy."""
+
+    days: Days
+    tariff: TariffSpec
+    group: GroupSpec
+    price: Decimal
+    fee: Decimal | None
+    subsidy: Decimal | None
+    profile: Profile
+    pin_reason: str = ""
+
+
+def profile_on(contract: ContractData, day: date, invoice_facts: Facts | None = None) -> Profile:
+    """The contract's facts on a day. `invoice_facts` supply those that hold for an invoice."""
+    meters = [meter for meter in contract.meters if meter.days.covers(day)]
+    roles = {meter.role for meter in meters}
+    sizing = (
+        {MeterRole.MAIN} if MeterRole.MAIN in roles else {MeterRole.OWN_SOURCE, MeterRole.SEWAGE}
+    )
+    facts = vars(contract.facts_on(day)) | {
+        "q3": sum((meter.q3 for meter in meters if meter.role in sizing), ZERO),
+        "garden_meter": MeterRole.GARDEN in roles,
+        "sewage_meter": MeterRole.SEWAGE in roles,
+    }
+    if invoice_facts:
+        facts |= {name: getattr(invoice_facts, name) for name in WHOLE_INVOICE_FACTS}
+    return Profile.of(facts)
+
+
+def rates(
+    contract: ContractData,
+    book: PriceBook,
+    service: Service,
+    days: Days,
+    invoice_facts: Facts | None = None,
+) -> list[Rate]:
+    """The days in pieces, each with its rate. Raises `Held` if one has no tariff or no group."""
+    changes = [
+        *book.change_days,
+        *(facts.valid_from for facts in contract.facts),
+        *edges(meter.days for meter in contract.meters),
+        *edges(pin.days for pin in contract.pins),
+    ]
+    return [_rate(contract, book, service, piece, invoice_facts) for piece in days.cut(changes)]
+
+
+def rate_on(contract: ContractData, book: PriceBook, service: Service, day: date) -> Rate:
+    return _rate(contract, book, service, Days(day, day), None)
+
+
+def _rate(
+    contract: ContractData, book: PriceBook, service: Service, days: Days, facts: Facts | None
+) -> Rate:
+    day = days.first
+    tariff = book.in_force(service, day)
+    if tariff is None:
+        raise Held(Cause.NO_TARIFF, area=book.area, service=service, day=day)
+    profile = profile_on(contract, day, facts)
+    pins = [p for p in contract.pins if (p.tariff_id, p.service) == (tariff.id, service)]
+    pin = next((pin for pin in reversed(pins) if pin.days.covers(day)), None)
+    code = pin.code if pin else tariff.match(service, profile).code
+    group = tariff.group(service, code) if code else None
+    if group is None:
+        raise Held(Cause.NO_GROUP, tariff=tariff, service=service, profile=profile, day=day)
+    period = tariff.period_on(day)
+    return Rate(
+        days,
+        tariff,
+        group,
+        group.prices[period],
+        group.fees[period],
+        book.subsidy(service, group.code, day),
+        profile,
+        pin.reason if pin else "",
+    )
+
+
+def groups_used(all_rates: list[Rate]) -> list[GroupUsed]:
+    """One service's rates as the groups that an invoice names, with the reason for each."""
+    runs: list[tuple[date, Rate]] = []
+    for rate in all_rates:
+        first, last = runs[-1] if runs else (None, None)
+        if first and last and (last.group, last.pin_reason) == (rate.group, rate.pin_reason):
+            runs[-1] = (first, rate)
+        else:
+            runs.append((rate.days.first, rate))
+    return [_group_used(first, rate) for first, rate in runs]
+
+
+def _group_used(first: date, rate: Rate) -> GroupUsed:
+    conditions, facts = rate.group.conditions, rate.profile.as_dict()
+    return GroupUsed(
+        rate.group.service,
+        rate.group.code,
+        Days(first, rate.days.last),
+        rate.tariff.id,
+        rate.tariff.name,
+        rate.tariff.decision,
+        conditions.to_json(),
+        {name: facts[name] for name in conditions.names},
+        rate.pin_reason,
+    )

@@ -1,0 +1,29 @@
+from enum import StrEnum
+from typing import Any
+
+
+class Cause(StrEnum):
+    NO_TARIFF = "no_tariff"
+    NO_GROUP = "no_group"
+    NO_METER = "no_meter"
+    NO_OPENING_READING = "no_opening_reading"
+    NO_LAST_READING = "no_last_reading"
+    BACKWARD_READING = "backward_reading"
+    BELOW_ZERO = "below_zero"
+    NO_NORM = "no_norm"
+    NO_FAULT_HISTORY = "no_fault_history"
+    NEEDS_CORRECTION = "needs_correction"
+    FAILURE = "failure"
+
+
+class Held(Exception):
+    """The contract can't be billed until staff act. `details` are what the reason names."""
+
+    def __init__(self, cause: Cause, **details: Any) -> None:
+        super().__init__(cause.value)
+        self.cause = cause
+        self.details = details
+
+
+class Waiting(Exception):
+    """A reading may still arrive in time."""

@@ -1,0 +1,146 @@
+"""What the calculation is told about a contract."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+
+from billing.rating.days import DAY, Days
+from tariffs.criteria import Service
+
+
+class MeterRole(StrEnum):
+    MAIN = "main"
+    FLAT = "flat"
+    GARDEN = "garden"
+    OWN_SOURCE = "own_source"
+    SEWAGE = "sewage"
+
+
+@dataclass(frozen=True)
+class Facts:
+    """A contract's facts from `valid_from` until the next set begins."""
+
+    valid_from: date
+    kind: str
+    services: str
+    basis: str
+    cycle_months: int
+    forecast: bool = False
+    delivery: str = "paper"
+    building: str = "single"
+    zone: str = ""
+    industrial_sewage: bool = False
+    # As agreed, or the norm times the persons.
+    monthly_m3: Decimal | None = None
+
+    @property
+    def billed_services(self) -> tuple[Service, ...]:
+        return tuple(Service) if self.services == "both" else (Service(self.services),)
+
+    @property
+    def metered(self) -> bool:
+        return self.basis in ("meter", "flat_meter")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The dial at the end of a day."""
+
+    day: date
+    value: Decimal
+    source: str = ""
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Days on which a meter can't be trusted. `daily_m3` is an agreed use for want of history."""
+
+    days: Days
+    daily_m3: Decimal | None = None
+
+
+@dataclass(frozen=True)
+class MeterData:
+    """One meter's time on one contract.
+
+    `readings` are in order of date, and include the initial and final ones. `gap` is the days
+    from its removal until its successor was fitted, which it is billed for as faulty days.
+    """
+
+    key: int
+    number: str
+    role: MeterRole
+    q3: Decimal
+    digits: int
+    first_day: date
+    removed: date | None = None
+    readings: tuple[Reading, ...] = ()
+    faults: tuple[Fault, ...] = ()
+    gap: Days | None = None
+    predecessor: int | None = None
+
+    @property
+    def days(self) -> Days:
+        """The days that it answers for."""
+        return Days(self.first_day, self.gap.last if self.gap else self.removed or date.max)
+
+    @property
+    def faulty_days(self) -> list[Days]:
+        marked = [fault.days for fault in self.faults]
+        return sorted(marked + (self.gap.without(marked) if self.gap else []))
+
+
+@dataclass(frozen=True)
+class Pin:
+    """A group of one tariff that staff chose in place of matching."""
+
+    tariff_id: int
+    service: Service
+    code: str
+    days: Days
+    reason: str
+
+
+@dataclass(frozen=True)
+class ContractData:
+    key: int
+    number: str
+    first_day: date
+    cycle_start: date
+    facts: tuple[Facts, ...]
+    last_day: date | None = None
+    meters: tuple[MeterData, ...] = ()
+    pins: tuple[Pin, ...] = ()
+    declared: Mapping[date, Decimal] = field(default_factory=dict)
+    # The last days of invoices whose total below zero staff have released at zero.
+    released: frozenset[date] = frozenset()
+    flats: tuple["ContractData", ...] = ()
+
+    @property
+    def days(self) -> Days:
+        return Days(self.first_day, self.last_day or date.max)
+
+    def facts_on(self, day: date) -> Facts:
+        return next((f for f in reversed(self.facts) if f.valid_from <= day), self.facts[0])
+
+    def same_basis_since(self, day: date) -> date:
+        """The first day of the unbroken time, up to `day`, with meters or without them."""
+        metered, since = self.facts_on(day).metered, self.first_day
+        for facts, following in zip(self.facts, self.facts[1:], strict=False):
+            if following.valid_from <= day and facts.metered != metered:
+                since = max(since, following.valid_from)
+        return since
+
+    def leaves_meters_after(self, day: date) -> bool:
+        return self.facts_on(day).metered and not self.facts_on(day + DAY).metered
+
+
+@dataclass(frozen=True)
+class Rules:
+    """The utility's settings that the calculation depends on."""
+
+    window_days: int = 10
+    due_days: int = 14
+    paper_extra_days: int = 3

@@ -1,0 +1,209 @@
+"""What the calculation gives back. Plans, positions and workings are stored as they are here,
+so a field may be added with a default but never renamed."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+from fractions import Fraction
+
+from billing.rating.days import Days
+from billing.rating.rounding import ZERO
+from tariffs.criteria import Service
+
+
+class Kind(StrEnum):
+    PERIODIC = "periodic"
+    FORECAST = "forecast"
+    SETTLEMENT = "settlement"
+    ESTIMATE = "estimate"
+    CORRECTION = "correction"
+    SURCHARGE = "surcharge"
+
+
+class Item(StrEnum):
+    USAGE = "usage"
+    PROVISIONAL = "provisional"
+    TAKEN_BACK = "taken_back"
+    FEE = "fee"
+    SUBSIDY = "subsidy"
+    SURCHARGE = "surcharge"
+
+
+class Why(StrEnum):
+    """Where a line's quantity comes from."""
+
+    METERS = "meters"
+    NORM = "norm"
+    DECLARED = "declared"
+    DAILY_MEAN = "daily_mean"
+    AGREED_VOLUME = "agreed_volume"
+    UNREAD_FLAT = "unread_flat"
+    TAKEN_BACK = "taken_back"
+    FEE_PER_PERIOD = "fee_per_period"
+    FEE_PER_MONTH = "fee_per_month"
+    SAMPLE = "sample"
+
+
+class FaultMethod(StrEnum):
+    THREE_MONTHS = "three_months"
+    YEAR_EARLIER = "year_earlier"
+    PREVIOUS_YEAR = "previous_year"
+    AGREED = "agreed"
+
+
+@dataclass(frozen=True)
+class Line:
+    """`tariff` is the tariff's id. `name` and `unit` are set where the item doesn't imply them."""
+
+    service: Service
+    item: Item
+    group: str
+    days: Days
+    quantity: Decimal
+    price: Decimal
+    net: Decimal
+    why: Why
+    tariff: int | None = None
+    name: str = ""
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Spread:
+    """A volume as its running total at the end of some days, spread evenly between them.
+
+    Only `days` are billed; the total may start earlier, as in a cut month on norms.
+    """
+
+    days: Days
+    totals: tuple[tuple[date, Fraction], ...]
+
+
+@dataclass(frozen=True)
+class Span:
+    """The days billed from one meter, and the dates of the readings that measure them."""
+
+    meter: int
+    opening: date
+    closing: date
+    readings: tuple[date, ...]
+
+
+@dataclass(frozen=True)
+class UnreadFlat:
+    """A flat meter's unread days, taken off its parent provisionally."""
+
+    meter: str
+    days: Days
+    volume: Decimal
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What an invoice covers. A correction keeps it, and changes only how it is priced."""
+
+    kind: Kind
+    days: Days
+    issued: date
+    metered: bool = False
+    spans: tuple[Span, ...] = ()
+    provisional: dict[Service, tuple[Spread, ...]] = field(default_factory=dict)
+    provisional_why: Why | None = None
+    unread_flats: tuple[UnreadFlat, ...] = ()
+
+    @property
+    def measured(self) -> bool:
+        return self.kind in (Kind.PERIODIC, Kind.SETTLEMENT)
+
+
+@dataclass(frozen=True)
+class Position:
+    """All that the next invoice needs to know of the earlier ones."""
+
+    billed_to: date | None = None
+    # The date of each meter's last billed reading.
+    closings: dict[int, date] = field(default_factory=dict)
+    open_lines: tuple[Line, ...] = ()
+    daily_means: dict[Service, Fraction] = field(default_factory=dict)
+    # The days of the running period whose fee has been charged.
+    fee_days: dict[Service, tuple[Days, ...]] = field(default_factory=dict)
+    # Sewage billed after the garden meters' last billed readings.
+    sewage_billed: tuple[tuple[Days, Decimal], ...] = ()
+
+
+@dataclass(frozen=True)
+class Dial:
+    day: date
+    value: Decimal
+    source: str
+
+
+@dataclass(frozen=True)
+class FaultyUse:
+    days: Days
+    daily_m3: Decimal
+    volume: Decimal
+    method: FaultMethod
+
+
+@dataclass(frozen=True)
+class MeterUse:
+    """One meter on one invoice. `flat` is the contract's number if it is a parent's deduction.
+
+    `days` are the days billed. They differ from the readings' only around faulty days.
+    """
+
+    key: int
+    number: str
+    role: str
+    days: Days
+    opening: Dial
+    closing: Dial
+    volume: Decimal
+    rolled_over: bool = False
+    flat: str = ""
+    faults: tuple[FaultyUse, ...] = ()
+
+
+@dataclass(frozen=True)
+class GroupUsed:
+    """A group that priced some days, and why: its criteria beside the facts, or a pin."""
+
+    service: Service
+    code: str
+    days: Days
+    tariff: int | None
+    tariff_name: str
+    decision: str
+    criteria: dict[str, list[str] | str]
+    facts: dict[str, str]
+    pin_reason: str = ""
+
+
+@dataclass(frozen=True)
+class Working:
+    """How the lines came about, kept with the invoice so that it can be explained later."""
+
+    period: Days
+    basis: str = ""
+    monthly_m3: Decimal | None = None
+    meters: tuple[MeterUse, ...] = ()
+    groups: tuple[GroupUsed, ...] = ()
+    unread_flats: tuple[UnreadFlat, ...] = ()
+    released_at_zero: bool = False
+    # A forecast or estimate with nothing to go by, which bills fees only.
+    no_volume_known: bool = False
+
+
+@dataclass(frozen=True)
+class Bill:
+    plan: Plan
+    delivery: str
+    lines: tuple[Line, ...]
+    working: Working
+    position: Position
+
+    @property
+    def net(self) -> Decimal:
+        return sum((line.net for line in self.lines), ZERO)

@@ -1,0 +1,1 @@
+"""Pages and API for complaints and questions."""

@@ -1,0 +1,1 @@
+"""Pages for the outbox and the print run."""

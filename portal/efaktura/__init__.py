@@ -1,0 +1,1 @@
+"""Pages for KSeF, the national e-invoice system."""

@@ -1,0 +1,1 @@
+"""The back office's frame and the clerk's everyday pages."""

@@ -1,0 +1,130 @@
+import django_stubs_ext
+
+from portal.settings import environment
+from portal.settings.environment import ASSETS_DIR, DATA_DIR, env
+
+django_stubs_ext.monkeypatch()
+
+DEBUG = env.bool("STRUGA_DEBUG", False)
+PRODUCTION = environment.PRODUCTION
+SITE_URL = environment.SITE_URL
+REDIS_URL = environment.REDIS_URL
+
+INSTALLED_APPS = [
+    "portal.household",
+    "portal.accounts",
+    "portal.office",
+    "portal.cases",
+    "portal.tariff_editor",
+    "portal.money",
+    "portal.dispatch",
+    "portal.efaktura",
+    "portal.laboratory",
+    "portal.api",
+    "portal.demo",
+    "portal.upkeep",
+    "billing.imports",
+    "billing.complaints",
+    "billing.repricing",
+    "billing.payments",
+    "billing.delivery",
+    "billing.ksef",
+    "billing.invoicing",
+    "billing.effluent",
+    "billing.ledger",
+    "billing.metering",
+    "billing.contracts",
+    "billing.common",
+    "tariffs",
+    "whitenoise.runserver_nostatic",
+    "django.contrib.admin",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.humanize",
+    "django.contrib.staticfiles",
+    "allauth",
+    "allauth.account",
+    "allauth.mfa",
+    "csp",
+    "django_filters",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "rest_framework",
+    "simple_history",
+]
+
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "csp.middleware.CSPMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "portal.language.polish_by_default",
+    "django.middleware.locale.LocaleMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "allauth.account.middleware.AccountMiddleware",
+    "simple_history.middleware.HistoryRequestMiddleware",
+]
+
+ROOT_URLCONF = "portal.urls"
+WSGI_APPLICATION = "portal.wsgi.application"
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [ASSETS_DIR / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ],
+            "builtins": ["django.templatetags.i18n", "billing.common.filters"],
+        },
+    }
+]
+
+if env.str("DATABASE_URL", ""):
+    _database = env.db_url("DATABASE_URL")
+else:
+    _database = {"ENGINE": "django.db.backends.sqlite3", "NAME": str(DATA_DIR / "struga.sqlite3")}
+if _database["ENGINE"].endswith("sqlite3"):
+    _database["OPTIONS"] = {
+        # SQLite has no row locks, so each transaction takes the write lock at its start.
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 60,
+        # Without recursive triggers, REPLACE would slip past the guards on issued rows.
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA recursive_triggers=ON",
+    }
+else:
+    _database |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+DATABASES = {"default": _database}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+if REDIS_URL:
+    CACHES = {
+        "default": {
+            "BACKEND": "django.core.cache.backends.redis.RedisCache",
+            "LOCATION": REDIS_URL,
+            "KEY_PREFIX": "struga",
+        }
+    }
+
+LANGUAGE_CODE = "pl"
+LANGUAGES = [("pl", "Polski"), ("en", "English")]
+TIME_ZONE = "Europe/Warsaw"
+USE_TZ = True
+
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [ASSETS_DIR / "static"]
+# Served straight from the packages, so no installation needs `collectstatic`.
+WHITENOISE_USE_FINDERS = True
+
+# Documents and uploads have no URL of their own: views hand them to those entitled.
+MEDIA_ROOT = DATA_DIR / "files"

@@ -1,0 +1,36 @@
+from celery.schedules import crontab
+
+from portal.settings.environment import DATA_DIR, REDIS_URL
+
+CELERY_BROKER_URL = REDIS_URL or "memory://"
+CELERY_TASK_ALWAYS_EAGER = not REDIS_URL
+CELERY_TASK_EAGER_PROPAGATES = True
+CELERY_TIMEZONE = "Europe/Warsaw"
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+
+# What is due is kept in the database, so a message may be lost or delivered twice.
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_TASK_ACKS_LATE = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+
+# A worker started without -Q serves all three. A task names its queue with `queue=`.
+CELERY_TASK_QUEUES = {
+    name: {"exchange": name, "routing_key": name} for name in ("billing", "rendering", "sending")
+}
+CELERY_TASK_DEFAULT_QUEUE = "billing"
+
+CELERY_BEAT_SCHEDULE_FILENAME = str(DATA_DIR / "beat-schedule")
+CELERY_BEAT_SCHEDULE = {
+    task: {"task": task, "schedule": schedule}
+    for task, schedule in {
+        "billing.invoicing.tasks.bill_today": crontab(hour=4, minute=0),
+        "billing.invoicing.tasks.resume_runs": crontab(minute="*/5"),
+        "billing.delivery.tasks.deliver_due": crontab(),
+        "billing.ksef.tasks.exchange": crontab(minute="*/5"),
+        "billing.payments.tasks.send_reminders": crontab(hour=9, minute=0),
+        "billing.complaints.tasks.remind_owners": crontab(hour=6, minute=30),
+        "billing.repricing.tasks.resume_work": crontab(minute="*/5"),
+        "portal.household.tasks.warn_of_leaks": crontab(minute=15),
+        "portal.upkeep.tasks.heartbeat": crontab(),
+    }.items()
+}

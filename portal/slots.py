@@ -1,0 +1,108 @@
+"""Places on shared pages that features fill, each from its own `contributions.py`.
+
+The portal's frame and the back office thus know nothing of complaints, payments or samples.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, Generic, TypeVar
+
+from django.http import HttpRequest
+from django.template.loader import render_to_string
+from django.utils.module_loading import autodiscover_modules
+from django.utils.safestring import SafeString
+from django_stubs_ext import StrOrPromise
+
+from billing.common.roles import Role
+from billing.contracts.models import Customer
+from billing.invoicing.models import Invoice
+from tariffs.models import Tariff
+
+T = TypeVar("T")
+
+
+class Slot(Generic[T]):
+    """Contributions, listed by rising `order`."""
+
+    def __init__(self) -> None:
+        self._items: list[tuple[int, T]] = []
+
+    def add(self, item: T, order: int = 50) -> None:
+        self._items.append((order, item))
+        self._items.sort(key=lambda pair: pair[0])
+
+    def __iter__(self) -> Iterator[T]:
+        return (item for _order, item in self._items)
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A part of a page: a template that brings its own box, and its context."""
+
+    template: str
+    context: dict[str, Any] = field(default_factory=dict)
+
+    def render(self, request: HttpRequest) -> SafeString:
+        return render_to_string(self.template, self.context, request)
+
+
+@dataclass(frozen=True)
+class PortalLink:
+    """A menu entry. Its route takes the customer's number as `customer`."""
+
+    label: StrOrPromise
+    url_name: str
+    shown: Callable[[Customer], bool] = lambda customer: True
+
+
+@dataclass(frozen=True)
+class OfficeLink:
+    """A back-office menu entry under the heading `section`. No `roles` means all staff."""
+
+    section: StrOrPromise
+    label: StrOrPromise
+    url_name: str
+    roles: tuple[Role, ...] = ()
+
+
+@dataclass(frozen=True)
+class Todo:
+    """A line of today's work on the back office's start page."""
+
+    label: StrOrPromise
+    count: int
+    url: str
+    urgent: bool = False
+
+
+@dataclass(frozen=True)
+class Badge:
+    """A short state, such as "paid". `tone` is one of good, neutral, warning and bad."""
+
+    label: StrOrPromise
+    tone: str
+
+
+CustomerPanel = Callable[[HttpRequest, Customer], Panel | None]
+InvoicePanel = Callable[[HttpRequest, Invoice], Panel | None]
+
+PORTAL_MENU: Slot[PortalLink] = Slot()
+HOME_PANELS: Slot[CustomerPanel] = Slot()
+BILL_PANELS: Slot[InvoicePanel] = Slot()
+# Takes a page of invoices and answers by invoice id, in a fixed number of queries.
+BILL_BADGES: Slot[Callable[[list[Invoice]], dict[int, Badge]]] = Slot()
+# Named sections of the download of all of a customer's data.
+PERSONAL_DATA: Slot[Callable[[Customer], dict[str, Any]]] = Slot()
+
+OFFICE_MENU: Slot[OfficeLink] = Slot()
+OFFICE_TODAY: Slot[Callable[[HttpRequest, date], list[Todo]]] = Slot()
+OFFICE_CUSTOMER_PANELS: Slot[CustomerPanel] = Slot()
+OFFICE_INVOICE_PANELS: Slot[InvoicePanel] = Slot()
+# Parts of a tariff's page in the editor, for drafts and published tariffs alike.
+TARIFF_PANELS: Slot[Callable[[HttpRequest, Tariff], Panel | None]] = Slot()
+
+
+def fill() -> None:
+    """Import every app's `contributions` module. Called once, when the apps are ready."""
+    autodiscover_modules("contributions")

@@ -1,0 +1,1 @@
+"""Pages for entering, checking and publishing a tariff."""

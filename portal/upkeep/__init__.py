@@ -1,0 +1,1 @@
+"""Running an installation: health, verification, backup and restore."""

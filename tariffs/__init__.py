@@ -1,0 +1,1 @@
+"""What things cost: tariffs, groups, matching and checks. Knows no customer."""
