@@ -1,0 +1,117 @@
+"""Every route × every role. A route that no `routes_*.py` lists fails the last test."""
+
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+from django.contrib import admin
+from django.core.cache import cache
+from django.db import transaction
+from django.test import Client
+from django.urls import URLResolver, get_resolver, reverse
+
+from tests.access.table import NOBODY, build_world
+
+pytestmark = pytest.mark.django_db
+
+LISTS = sorted(file.stem for file in Path(__file__).parent.glob("routes_*.py"))
+
+
+def listed(name, world):
+    return import_module(f"tests.access.{name}").routes(world)
+
+
+def ask(user, method, url):
+    """One request by a fresh client, whose effects are undone."""
+    cache.clear()
+    with transaction.atomic():
+        client = Client()
+        if user:
+            client.force_login(user)
+        response = getattr(client, method)(url)
+        transaction.set_rollback(True)
+    return response
+
+
+def turned_away(response):
+    to_login = response.status_code == 302 and "next=" in response["Location"]
+    return response.status_code in (401, 403, 404) or to_login
+
+
+def mistakes(route, world):
+    url = reverse(route.name, kwargs=route.kwargs)
+    default = NOBODY if url.startswith("/admin/") else route.get
+    for method, allowed in (
+        ("get", route.get),
+        ("post", default if route.post is None else route.post),
+    ):
+        for role, user in world.users.items():
+            response = ask(user, method, url)
+            if response.status_code == 405:
+                continue
+            if response.status_code >= 500 or turned_away(response) == (role in allowed):
+                yield f"{role} {method} {url}: {response.status_code}"
+            elif role == "stranger" and b"Tajemnica" in getattr(response, "content", b""):
+                yield f"{role} {method} {url} shows another customer"
+    if "customer" in route.kwargs and len(route.kwargs) > 1 and not url.startswith("/admin/"):
+        # The stranger's own number in front of the holder's invoice, case or meter.
+        mixed = reverse(route.name, kwargs=route.kwargs | {"customer": world.other.customer.number})
+        for method in ("get", "post"):
+            response = ask(world.users["stranger"], method, mixed)
+            if response.status_code not in (403, 404, 405) and not _names_no_record(route):
+                yield f"stranger {method} {mixed}: {response.status_code}"
+
+
+def _names_no_record(route):
+    return set(route.kwargs) <= {"customer", "year", "format"}
+
+
+@pytest.mark.parametrize("name", LISTS)
+def test_each_role_reaches_exactly_its_routes(name):
+    world = build_world()
+    assert [m for route in listed(name, world) for m in mistakes(route, world)] == []
+
+
+def model_screens():
+    for model in admin.site._registry:
+        yield model, f"admin:{model._meta.app_label}_{model._meta.model_name}"
+
+
+def test_model_screens_are_for_staff_and_the_auditor_only_reads():
+    world, wrong = build_world(), []
+    for model, prefix in model_screens():
+        row = model._default_manager.first()
+        pages = [reverse(f"{prefix}_changelist")]
+        pages += [reverse(f"{prefix}_{v}", args=[row.pk]) for v in ("change", "history") if row]
+        edits = [reverse(f"{prefix}_add")]
+        edits += [reverse(f"{prefix}_{v}", args=[row.pk]) for v in ("change", "delete") if row]
+        for role in ("anonymous", "holder"):
+            wrong += [(role, u) for u in pages if not turned_away(ask(world.users[role], "get", u))]
+        auditor = world.users["auditor"]
+        wrong += [("auditor", u) for u in edits if not turned_away(ask(auditor, "post", u))]
+        wrong += [("broken", u) for u in pages if ask(auditor, "get", u).status_code >= 500]
+    assert wrong == []
+
+
+def route_names(patterns, namespace=""):
+    for pattern in patterns:
+        if isinstance(pattern, URLResolver):
+            inner = f"{namespace}{pattern.namespace}:" if pattern.namespace else namespace
+            yield from route_names(pattern.url_patterns, inner)
+        else:
+            yield (
+                f"{namespace}{pattern.name}" if pattern.name else f"{namespace}({pattern.pattern})"
+            )
+
+
+def test_every_route_is_in_the_table():
+    world = build_world()
+    known = set()
+    for name in LISTS:
+        with transaction.atomic():
+            known |= {route.name for route in listed(name, world)}
+            transaction.set_rollback(True)
+    # The admin's unnamed routes only redirect, and its model screens have their own test.
+    covered = ("admin:(", *(f"{prefix}_" for _model, prefix in model_screens()))
+    names = set(route_names(get_resolver().url_patterns))
+    assert sorted(name for name in names - known if not name.startswith(covered)) == []
