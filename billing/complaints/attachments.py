@@ -1,0 +1,40 @@
+"""Files attached to cases."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.core.files.base import File
+from django.utils.translation import gettext as _
+
+from billing.common.refusal import Refusal
+from billing.common.uploads import Upload, check_upload
+from billing.complaints.models import Attachment, Case, Message
+
+MOST_AT_ONCE = 5
+MOST_IN_A_CASE = 40
+
+Files = Sequence[File[Any]]
+
+
+def check_files(files: Files) -> list[Upload]:
+    if len(files) > MOST_AT_ONCE:
+        raise Refusal(_("Attach at most %s files at a time.") % MOST_AT_ONCE, "files")
+    try:
+        return [check_upload(file) for file in files]
+    except Refusal as refusal:
+        raise Refusal(str(refusal), "files") from None
+
+
+def attach(case: Case, uploads: Sequence[Upload], message: Message | None = None) -> None:
+    """Call this last: a rollback does not take files back out of storage."""
+    if uploads and case.attachments.count() + len(uploads) > MOST_IN_A_CASE:
+        raise Refusal(_("A case can hold at most %s files.") % MOST_IN_A_CASE, "files")
+    for upload in uploads:
+        Attachment.objects.create(
+            case=case,
+            message=message,
+            name=upload.name,
+            content_type=upload.content_type,
+            size=upload.content.size,
+            file=upload.content,
+        )

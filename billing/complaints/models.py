@@ -1,0 +1,236 @@
+from django.conf import settings
+from django.core.validators import MaxLengthValidator, MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
+from simple_history.models import HistoricalRecords
+
+from billing.common.guards import AppendOnly
+from billing.contracts.models import Contract, Customer
+from billing.invoicing.models import Invoice
+
+MOST_CHARACTERS = 10_000
+
+
+class Kind(models.TextChoices):
+    GROUP = "group", _("Complaint about the tariff group")
+    INVOICE = "invoice", _("Complaint about an invoice")
+    READING = "reading", _("Complaint about a reading")
+    METER_TEST = "meter_test", _("Request for a meter test")
+    SAMPLE_TEST = "sample_test", _("Request to test a sewage sample again")
+    QUESTION = "question", _("Question")
+
+
+class State(models.TextChoices):
+    NEW = "new", pgettext_lazy("case", "new")
+    IN_PROGRESS = "in_progress", pgettext_lazy("case", "in progress")
+    WAITING = "waiting", pgettext_lazy("case", "waiting for documents")
+    UPHELD = "upheld", pgettext_lazy("case", "upheld")
+    PARTLY_UPHELD = "partly_upheld", pgettext_lazy("case", "upheld in part")
+    REJECTED = "rejected", pgettext_lazy("case", "rejected")
+    ANSWERED = "answered", pgettext_lazy("case", "answered")
+    WITHDRAWN = "withdrawn", pgettext_lazy("case", "withdrawn")
+
+
+OPEN_STATES = (State.NEW, State.IN_PROGRESS, State.WAITING)
+OUTCOMES = (State.UPHELD, State.PARTLY_UPHELD, State.REJECTED)
+
+
+class Channel(models.TextChoices):
+    PORTAL = "portal", pgettext_lazy("case", "in the portal")
+    API = "api", pgettext_lazy("case", "through the API")
+    LETTER = "letter", pgettext_lazy("case", "by letter or in person")
+
+
+class Deadlines(models.Model):
+    """The one row of settings. A case keeps the deadline that it was given."""
+
+    complaint_days = models.PositiveSmallIntegerField(
+        _("days to decide a complaint"),
+        default=30,
+        validators=[MinValueValidator(1), MaxValueValidator(90)],
+    )
+    question_days = models.PositiveSmallIntegerField(
+        _("days to answer a question"),
+        default=14,
+        validators=[MinValueValidator(1), MaxValueValidator(90)],
+    )
+    warning_days = models.PositiveSmallIntegerField(
+        _("days of warning before a deadline"),
+        default=5,
+        validators=[MaxValueValidator(30)],
+        help_text=_("From then on the case is marked as urgent and its owner is reminded daily."),
+    )
+    history = HistoricalRecords()
+
+    class Meta:
+        verbose_name = _("deadlines for cases")
+        verbose_name_plural = _("deadlines for cases")
+        constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_deadlines_row")]
+
+    def __str__(self) -> str:
+        return str(self._meta.verbose_name)
+
+
+class CaseQuerySet(models.QuerySet["Case"]):
+    def open(self) -> "CaseQuerySet":
+        return self.filter(state__in=OPEN_STATES)
+
+
+class Case(models.Model):
+    number = models.CharField(_("case number"), max_length=24, unique=True, editable=False)
+    kind = models.CharField(_("kind of case"), max_length=12, choices=Kind)
+    state = models.CharField(_("state"), max_length=16, choices=State, default=State.NEW)
+    channel = models.CharField(_("how it came"), max_length=10, choices=Channel)
+    customer = models.ForeignKey(
+        Customer, models.PROTECT, related_name="cases", verbose_name=_("customer")
+    )
+    contract = models.ForeignKey(
+        Contract,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="cases",
+        verbose_name=_("contract"),
+    )
+    invoice = models.ForeignKey(
+        Invoice,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="cases",
+        verbose_name=_("invoice"),
+    )
+    description = models.TextField(
+        _("description"), validators=[MaxLengthValidator(MOST_CHARACTERS)]
+    )
+    since = models.DateField(_("wrong since"), null=True, blank=True)
+    received = models.DateField(_("day it came"))
+    deadline = models.DateField(_("deadline"))
+    closed = models.DateField(_("day it was closed"), null=True, blank=True)
+    owner = models.ForeignKey(
+        settings.AUTH_USER_MODEL,
+        models.SET_NULL,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name=_("handled by"),
+    )
+    created_at = models.DateTimeField(_("created"), auto_now_add=True)
+    created_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+", editable=False
+    )
+    history = HistoricalRecords()
+
+    objects = CaseQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("case")
+        verbose_name_plural = _("cases")
+        ordering = ["-id"]
+        indexes = [models.Index(fields=["state", "deadline"], name="case_queue")]
+
+    def __str__(self) -> str:
+        return self.number
+
+    @property
+    def is_open(self) -> bool:
+        return self.state in OPEN_STATES
+
+    @property
+    def is_question(self) -> bool:
+        return self.kind == Kind.QUESTION
+
+
+class Message(models.Model):
+    """A part of the thread, all of which the customer sees."""
+
+    class Side(models.TextChoices):
+        CUSTOMER = "customer", _("customer")
+        UTILITY = "utility", _("utility")
+
+    case = models.ForeignKey(Case, models.PROTECT, related_name="messages")
+    side = models.CharField(max_length=10, choices=Side)
+    text = models.TextField(
+        _("message"), blank=True, validators=[MaxLengthValidator(MOST_CHARACTERS)]
+    )
+    asks_for_documents = models.BooleanField(default=False)
+    created_at = models.DateTimeField(_("created"), auto_now_add=True)
+    created_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+", editable=False
+    )
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"{self.case}, {self.created_at}"
+
+
+class Note(models.Model):
+    """For staff only. It has a table of its own, so no query of the thread can let one out."""
+
+    case = models.ForeignKey(Case, models.PROTECT, related_name="notes")
+    text = models.TextField(_("internal note"), validators=[MaxLengthValidator(MOST_CHARACTERS)])
+    created_at = models.DateTimeField(_("created"), auto_now_add=True)
+    created_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+", editable=False
+    )
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"{self.case}, {self.created_at}"
+
+
+class Attachment(models.Model):
+    """A file that came with a message, or (without one) with the case itself."""
+
+    case = models.ForeignKey(Case, models.PROTECT, related_name="attachments")
+    message = models.ForeignKey(
+        Message, models.PROTECT, null=True, blank=True, related_name="attachments"
+    )
+    name = models.CharField(max_length=120)
+    content_type = models.CharField(max_length=40)
+    size = models.PositiveIntegerField()
+    file = models.FileField(upload_to="cases/%Y/")
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Decision(AppendOnly):
+    case = models.OneToOneField(Case, models.PROTECT, related_name="decision")
+    outcome = models.CharField(
+        _("decision"), max_length=16, choices=[(state.value, state.label) for state in OUTCOMES]
+    )
+    reasons = models.TextField(
+        _("reasons"), blank=True, validators=[MaxLengthValidator(MOST_CHARACTERS)]
+    )
+    # What was changed, as Polish sentences for the letter.
+    changes = models.JSONField(default=list, blank=True)
+    invoices = models.ManyToManyField(Invoice, related_name="decisions", blank=True)
+    # Both are signed as in the ledger: below zero is in the customer's favour.
+    gross = models.DecimalField(max_digits=14, decimal_places=2, default=0)
+    interest = models.DecimalField(max_digits=14, decimal_places=2, default=0)
+    day = models.DateField(_("day"))
+    decided_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, related_name="+", editable=False
+    )
+
+    def __str__(self) -> str:
+        return f"{self.case}: {self.get_outcome_display()}"
+
+
+class Letter(AppendOnly):
+    """A decision's PDF, saved together with its notice. A decision without one is still due."""
+
+    decision = models.OneToOneField(Decision, models.PROTECT, related_name="letter")
+    file = models.FileField(upload_to="decisions/%Y/")
+
+    def __str__(self) -> str:
+        return str(self.decision)

@@ -1,0 +1,20 @@
+from typing import Any
+
+from django.http import Http404
+from rest_framework import exceptions
+from rest_framework.response import Response
+from rest_framework.settings import api_settings
+from rest_framework.views import exception_handler
+
+from billing.common.refusal import Refusal
+
+
+def handle(error: Exception, context: dict[str, Any]) -> Response | None:
+    """Answer an operation's refusal like any other bad input: 400, with messages by field."""
+    if isinstance(error, Refusal):
+        field = error.field or api_settings.NON_FIELD_ERRORS_KEY
+        error = exceptions.ValidationError({field: [str(error)]})
+    elif isinstance(error, Http404):
+        # Django's own message names the model, in English.
+        error = exceptions.NotFound()
+    return exception_handler(error, context)

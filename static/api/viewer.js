@@ -1,0 +1,15 @@
+"use strict";
+
+const viewer = document.getElementById("viewer");
+
+SwaggerUIBundle({
+  url: viewer.dataset.schema,
+  domNode: viewer,
+  deepLinking: true,
+  // The default would send the document's address to a validator on another host.
+  validatorUrl: null,
+  requestInterceptor(request) {
+    request.headers["X-CSRFToken"] = viewer.dataset.csrf;
+    return request;
+  },
+});
