@@ -37,7 +37,7 @@ INSTALLED_APPS = [
     "billing.common",
     "tariffs",
     "whitenoise.runserver_nostatic",
-    "django.contrib.admin",
+    "portal.office.admin_config.OfficeAdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",

@@ -1,0 +1,65 @@
+"""Django's admin site, entered through allauth and with a menu of tasks."""
+
+from typing import Any
+
+from allauth.mfa.models import Authenticator
+from allauth.mfa.utils import is_mfa_enabled
+from django.conf import settings
+from django.contrib import admin, auth, messages
+from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponseNotAllowed
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.translation import gettext_lazy as _
+
+from billing.common.roles import roles_of
+from portal.office.menu import menu_for
+
+# Recovery codes alone are no second factor.
+_FACTORS = [Authenticator.Type.TOTP, Authenticator.Type.WEBAUTHN]
+
+
+def _lacks_second_factor(request: HttpRequest) -> bool:
+    return settings.PRODUCTION and not is_mfa_enabled(request.user, _FACTORS)
+
+
+class OfficeSite(admin.AdminSite):
+    site_header = "Struga"
+    site_title = "Struga"
+    index_title = _("All records")
+    empty_value_display = "–"
+
+    def has_permission(self, request: HttpRequest) -> bool:
+        return bool(roles_of(request.user)) and not _lacks_second_factor(request)
+
+    def each_context(self, request: HttpRequest) -> dict[str, Any]:
+        context = super().each_context(request)
+        return context | {"office_menu": menu_for(request) if context["has_permission"] else []}
+
+    def login(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        """Where every refused request lands. It takes no password itself."""
+        wanted = request.GET.get("next", "")
+        if not url_has_allowed_host_and_scheme(wanted, allowed_hosts=None):
+            wanted = reverse("admin:index")
+        if not request.user.is_authenticated:
+            return redirect_to_login(wanted)
+        if not roles_of(request.user):
+            raise PermissionDenied
+        if _lacks_second_factor(request):
+            messages.warning(request, _("Set up a second factor to enter the back office."))
+            return redirect("mfa_activate_totp")
+        return redirect(wanted)
+
+    def logout(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        if request.method != "POST":
+            return HttpResponseNotAllowed(["POST"])
+        auth.logout(request)
+        return redirect(settings.LOGIN_URL)
+
+    def password_change(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        return redirect("account_change_password")
+
+    def password_change_done(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        return redirect("admin:index")
