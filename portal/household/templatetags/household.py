@@ -1,0 +1,55 @@
+from dataclasses import dataclass
+from typing import Any
+
+from django import template
+from django.urls import reverse
+from django_stubs_ext import StrOrPromise
+
+from billing.contracts.models import Customer, Utility
+from billing.contracts.parties import current_utility
+from portal import slots
+from portal.accounts.access import customers_of
+
+register = template.Library()
+
+
+@dataclass(frozen=True)
+class MenuEntry:
+    label: StrOrPromise
+    url: str
+    name: str
+    current: bool
+
+
+@dataclass(frozen=True)
+class Frame:
+    """What surrounds every portal page. `several` is whether the login has other customers."""
+
+    utility: Utility
+    customer: Customer | None = None
+    several: bool = False
+    menu: tuple[MenuEntry, ...] = ()
+
+
+@register.simple_tag(takes_context=True)
+def portal_frame(context: Any) -> Frame:
+    request, utility = context.get("request"), current_utility()
+    if not hasattr(request, "user"):
+        return Frame(utility)
+    held = list(customers_of(request.user)[:2])
+    customer = getattr(request, "customer", held[0] if len(held) == 1 else None)
+    return Frame(utility, customer, len(held) > 1, _menu(customer, request.path))
+
+
+def _menu(customer: Customer | None, path: str) -> tuple[MenuEntry, ...]:
+    if customer is None:
+        return ()
+    links = {
+        reverse(link.url_name, kwargs={"customer": customer.number}): link
+        for link in slots.PORTAL_MENU
+        if link.shown(customer)
+    }
+    current = max((url for url in links if path.startswith(url)), key=len, default="")
+    return tuple(
+        MenuEntry(link.label, url, link.url_name, url == current) for url, link in links.items()
+    )
