@@ -1,0 +1,111 @@
+"""What a file's columns are called, and finding them in its header."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from billing.common.formats import fold
+from billing.common.refusal import Refusal
+from billing.imports import cells
+from billing.imports.grids import Cell
+
+# The columns that a file of bad rows adds, so that it can be mended and imported as it is.
+BAD_ROW_HEADERS = ("wiersz w pliku", "błąd importu")
+
+
+@dataclass(frozen=True)
+class Column:
+    """`name` is the English header and `polish` the others, the usual one first.
+
+    A `required` column must be there, and filled in unless it `may_be_blank`. A `#` in the names
+    stands for any number: `price_#` finds `price_1`, `price_2` and so on.
+    """
+
+    name: str
+    polish: Sequence[str] = ()
+    read: Callable[[Cell], Any] = cells.text
+    required: bool = True
+    may_be_blank: bool = False
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} ({self.polish[0]})" if self.polish else self.name
+
+
+def _key(header: str) -> str:
+    return cells.key(re.sub(r"\bnr\b", "numer", fold(header.replace("_", " "))))
+
+
+class Header:
+    """One row of a file, tried as its header."""
+
+    def __init__(self, titles: Sequence[Cell], wanted: Sequence[Column]) -> None:
+        self.titles = [cells.shown(cells.tidy(title)) for title in titles]
+        self._known = {
+            _key(name.replace("#", "0")): column
+            for column in wanted
+            for name in (column.name, *column.polish)
+        }
+        found = {place: self._column(title) for place, title in enumerate(self.titles)}
+        self.columns = {place: column for place, column in found.items() if column}
+        patterns = {re.sub(r"\d+", "#", column.name) for column in self.columns.values()}
+        present = patterns | {column.name for column in self.columns.values()}
+        self._absent = [column for column in wanted if column.name not in present]
+        self.missing = [column for column in self._absent if column.required]
+        self.unknown = [
+            title
+            for place, title in enumerate(self.titles)
+            if title and not found[place] and title not in BAD_ROW_HEADERS
+        ]
+
+    def _column(self, title: str) -> Column | None:
+        # A unit or a hint may follow in brackets: “Stan [m³]”.
+        for key in (_key(title), _key(re.sub(r"[(\[].*[)\]]$", "", title))):
+            column = self._known.get(key)
+            if column and "#" not in column.name:
+                return column
+            if numbers := re.findall(r"[0-9]+", key):
+                column = self._known.get(key.replace(numbers[0], "0", 1))
+                if column and "#" in column.name:
+                    return replace(column, name=column.name.replace("#", str(int(numbers[0]))))
+        return None
+
+    def check(self, row: int, strict: bool) -> None:
+        if self.missing:
+            message = _("The header in row %(row)s lacks these columns: %(columns)s.") % {
+                "row": row,
+                "columns": ", ".join(column.label for column in self.missing),
+            }
+            if self.unknown:
+                message += " " + _("Not recognised: %s.") % ", ".join(self.unknown[:30])
+            raise Refusal(message)
+        seen: dict[str, str] = {}
+        for place, column in self.columns.items():
+            if column.name in seen:
+                raise Refusal(
+                    _("Row %(row)s has two columns for %(name)s: “%(first)s” and “%(second)s”.")
+                    % {
+                        "row": row,
+                        "name": column.name,
+                        "first": seen[column.name],
+                        "second": self.titles[place],
+                    }
+                )
+            seen[column.name] = self.titles[place]
+        absent = {key: column for key, column in self._known.items() if column in self._absent}
+        for title in self.unknown:
+            # Ignoring a misspelt optional column would silently lose what it says.
+            if near := get_close_matches(_key(title), absent, 1, 0.85):
+                raise Refusal(
+                    _("Row %(row)s has an unknown column “%(title)s”. Did you mean %(column)s?")
+                    % {"row": row, "title": title, "column": absent[near[0]].label}
+                )
+        if strict and self.unknown:
+            raise Refusal(
+                _("Row %(row)s has unknown columns: %(columns)s.")
+                % {"row": row, "columns": ", ".join(self.unknown[:30])}
+            )

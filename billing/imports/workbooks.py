@@ -1,0 +1,148 @@
+"""XLSX workbooks as grids, once they are known to be safe to unpack."""
+
+import io
+import math
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, datetime
+from decimal import Decimal
+from functools import partial
+
+from django.utils.translation import gettext as _
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
+
+from billing.common import formats
+from billing.common.refusal import Refusal
+from billing.imports import limits
+from billing.imports.grids import Cell, Grid, Lines
+
+_MOST_PARTS = 2000
+_MOST_PACKING = 200
+_FILLED_CELL = re.compile(rb"""[<:]c\s[^<>]*?\br=["']([A-Za-z]+)(\d+)["'][^<>]*(?<!/)>""")
+_UNCALCULATED = re.compile(rb'<c r="(\w+)"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+_ERROR_CELL = b' t="e"'
+
+
+def is_workbook(data: bytes) -> bool:
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise Refusal(
+            _("This is an old XLS file, or it has a password. Save it as plain XLSX or CSV.")
+        )
+    return data.startswith(b"PK\x03\x04")
+
+
+def workbook_grids(data: bytes) -> Iterator[Grid]:
+    """A grid for each visible sheet that is not empty."""
+    with _damage_refused():
+        book = CalamineWorkbook.from_filelike(io.BytesIO(_inspected(data)))
+    for about in book.sheets_metadata:
+        if about.visible == SheetVisibleEnum.Visible:
+            with _damage_refused():
+                sheet = book.get_sheet_by_name(about.name)
+            if sheet.start:
+                yield Grid(partial(_sheet_lines, sheet), sheet=about.name)
+
+
+@contextmanager
+def _damage_refused() -> Iterator[None]:
+    damage = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError)
+    try:
+        yield
+    except BaseException as error:
+        # A panic in the Rust reader is no Exception, and its class can't be imported.
+        panic = type(error).__name__ == "PanicException"
+        if panic or isinstance(error, (*damage, ValueError, OverflowError)):
+            raise Refusal(_("The file is damaged, or it is not an XLSX workbook.")) from None
+        raise
+
+
+def _inspected(data: bytes) -> bytes:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = archive.infolist()
+        unpacked = sum(part.file_size for part in parts)
+        most = min(limits.MOST_UNPACKED_BYTES, _MOST_PACKING * len(data) + limits.MEGABYTE)
+        if unpacked > most or len(parts) > _MOST_PARTS:
+            raise Refusal(_("The workbook unpacks to too large a size. Save it as CSV."))
+        packings = {part.compress_type for part in parts}
+        usual = packings <= {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}
+        if not usual or "xl/workbook.xml" not in archive.namelist():
+            raise zipfile.BadZipFile
+        has_errors = [_inspect_part(archive, part) for part in parts]
+        return _with_errors_as_text(archive) if any(has_errors) else data
+
+
+def _blocks(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> Iterator[bytes]:
+    """A part in pieces that end between rows, so that no cell is cut in two."""
+    rest = b""
+    with archive.open(part) as file:
+        while block := file.read(limits.MEGABYTE):
+            whole, end, rest = (rest + block).rpartition(b"row>")
+            if not end:
+                whole, rest = rest, b""
+            yield whole + end
+    yield rest
+
+
+def _inspect_part(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> bool:
+    """Refuse a sheet that is too large or not calculated. Say whether it has error cells."""
+    width = height = rows = 0
+    has_errors = False
+    for block in _blocks(archive, part):
+        if places := _FILLED_CELL.findall(block):
+            width = max(width, *map(_column_number, {letters for letters, _row in places}))
+            height = max(height, *(int(row) for _letters, row in places))
+        if b"row>" in block:
+            # Cells need not say where they are, so count them as well.
+            counts = [row.count(b"c>") for row in block.split(b"row>")]
+            rows += len(counts) - 1
+            width, height = max(width, *counts), max(height, rows)
+        if width > limits.MOST_COLUMNS or width * height > limits.MOST_CELLS:
+            raise Refusal(
+                _("A sheet spans more than %(cells)s cells or %(columns)s columns. Save it as CSV.")
+                % {"cells": formats.number(limits.MOST_CELLS), "columns": limits.MOST_COLUMNS}
+            )
+        if b"<f>" in block and (formula := _UNCALCULATED.search(block)):
+            raise Refusal(
+                _("The formula in cell %s has no result. Open the workbook and save it again.")
+                % formula[1].decode()
+            )
+        has_errors |= _ERROR_CELL in block
+    return has_errors
+
+
+def _column_number(letters: bytes) -> int:
+    number = 0
+    for letter in letters.upper()[:8]:
+        number = number * 26 + letter - ord("A") + 1
+    return number
+
+
+def _with_errors_as_text(archive: zipfile.ZipFile) -> bytes:
+    """The reader gives #N/A and its kin as blanks, which would pass for values left out."""
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
+        for part in archive.infolist():
+            with copy.open(part.filename, "w") as file:
+                for block in _blocks(archive, part):
+                    file.write(block.replace(_ERROR_CELL, b' t="str"'))
+    return output.getvalue()
+
+
+def _sheet_lines(sheet: CalamineSheet) -> Lines:
+    with _damage_refused():
+        for number, row in enumerate(sheet.iter_rows(), 1):
+            yield number, [_cell(value) for value in row]
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, datetime):
+        return value.date()
+    if isinstance(value, str | bool | date):
+        return value
+    if isinstance(value, int | float) and math.isfinite(value):
+        # A spreadsheet keeps 15 digits; the rest of a float is noise from binary arithmetic.
+        return Decimal(f"{value:.15g}")
+    return str(value)
