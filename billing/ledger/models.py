@@ -34,6 +34,18 @@ class Entry(AppendOnly):
     due = models.DateField(_("due date"), null=True, blank=True)
     amount = models.DecimalField(_("amount"), max_digits=14, decimal_places=2)
     reference = models.CharField(_("document"), max_length=200, blank=True)
+    # The payment or refund that a reversal undoes, or the interest note that an entry lowers.
+    cancels = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="cancellations",
+        db_index=False,
+        verbose_name=_("cancels"),
+    )
+    # The entries of the invoices that a payment's title names, in the title's order.
+    named = models.JSONField(default=list, blank=True, editable=False)
     created_at = models.DateTimeField(_("created"), auto_now_add=True)
     created_by = models.ForeignKey(
         settings.AUTH_USER_MODEL,
@@ -50,8 +62,12 @@ class Entry(AppendOnly):
         constraints = [
             models.UniqueConstraint(
                 fields=["contract"], condition=models.Q(kind="opening"), name="one_opening_balance"
-            )
+            ),
+            models.UniqueConstraint(
+                fields=["cancels"], condition=models.Q(kind="reversal"), name="one_reversal"
+            ),
         ]
+        indexes = [models.Index(fields=["day"], name="entries_by_day")]
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} {self.reference}"

@@ -1,6 +1,8 @@
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from datetime import date
 
 from billing.common.actor import current_user
+from billing.contracts.models import Customer
 from billing.ledger.models import Entry
 from billing.ledger.signals import entries_posted
 
@@ -12,3 +14,21 @@ def post(entries: Sequence[Entry]) -> None:
         entry.created_by = entry.created_by or user
     Entry.objects.bulk_create(entries)
     entries_posted.send(Entry, entries=entries)
+
+
+def reversal_of(entry: Entry, day: date, reference: str) -> Entry:
+    """The unsaved entry that undoes a payment or a refund."""
+    return Entry(
+        customer_id=entry.customer_id,
+        kind=Entry.Kind.REVERSAL,
+        day=max(day, entry.day),
+        amount=-entry.amount,
+        reference=reference[:200],
+        cancels=entry,
+    )
+
+
+def lock_accounts(customer_ids: Iterable[int]) -> None:
+    """Make those who read an account and then post to it take turns, until commit."""
+    customers = Customer.objects.filter(pk__in=list(customer_ids)).order_by("pk")
+    list(customers.select_for_update(no_key=True).values_list("pk"))

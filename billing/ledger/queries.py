@@ -1,14 +1,64 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 
+from django.db.models import BigIntegerField, Count, Q, Value
+from django.db.models.functions import Coalesce
+
 from billing.common.sums import ExactSum
+from billing.ledger.allocation import NOTHING, Account, Movement, replay
 from billing.ledger.models import Entry
+
+CHUNK = 500
 
 
 def balances(customer_ids: Iterable[int], on: date) -> dict[int, Decimal]:
     """What each customer owes at the end of a day, interest left out. Negative is a credit."""
-    result = dict.fromkeys(customer_ids, Decimal("0.00"))
-    entries = Entry.objects.filter(customer__in=result, day__lte=on)
-    principal = entries.exclude(kind=Entry.Kind.INTEREST)
-    return result | dict(principal.values_list("customer").annotate(ExactSum("amount")))
+    result = dict.fromkeys(customer_ids, NOTHING)
+    rows = (
+        Entry.objects.filter(customer__in=result, day__lte=on)
+        .values_list("customer")
+        .annotate(total=ExactSum("amount"), interest=Count("pk", filter=Q(kind="interest")))
+    )
+    result |= {customer: total for customer, total, _interest in rows}
+    # Only a replay tells how much of the money went on interest.
+    with_interest = [customer for customer, _total, interest in rows if interest]
+    return result | {pk: account.balance for pk, account in accounts(with_interest, on).items()}
+
+
+def movements(customer_ids: Iterable[int], on: date) -> dict[int, list[Movement]]:
+    """Each customer's entries up to a day, in order of day. One query."""
+    found: dict[int, list[Movement]] = {customer: [] for customer in customer_ids}
+    amends = Coalesce("cancels", "invoice__corrects__entry", output_field=BigIntegerField())
+    rows = (
+        Entry.objects.filter(customer__in=found, day__lte=on)
+        .order_by("day", "pk")
+        .values_list("customer", "pk", "kind", "day", "amount", "due", "reference", amends, "named")
+    )
+    for customer, pk, kind, day, amount, due, reference, amended, named in rows:
+        found[customer].append(
+            Movement(pk, kind, day, amount, due, reference, amended, tuple(named))
+        )
+    return found
+
+
+def accounts(customer_ids: Iterable[int], on: date) -> dict[int, Account]:
+    return {pk: replay(entries, on) for pk, entries in movements(customer_ids, on).items()}
+
+
+def account(customer_id: int, on: date) -> Account:
+    return accounts([customer_id], on)[customer_id]
+
+
+def chunks(ids: Iterable[int]) -> Iterator[list[int]]:
+    """Portions small enough to replay at once."""
+    listed = list(ids)
+    return (listed[start : start + CHUNK] for start in range(0, len(listed), CHUNK))
+
+
+def debtors(on: date) -> list[int]:
+    """Customers whose entries add up to a debt. Nobody else has anything unpaid."""
+    totals = Entry.objects.filter(day__lte=on).values("customer").annotate(total=ExactSum("amount"))
+    # SQLite would be handed a plain zero as text, and any number is less than text.
+    owing = totals.filter(total__gt=Value(0))
+    return list(owing.order_by("customer").values_list("customer", flat=True))

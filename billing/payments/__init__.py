@@ -1,1 +1,1 @@
-"""Bank statements, allocation, interest and reminders."""
+"""Money coming in: bank statements, matching, interest, refunds and reminders."""

@@ -1,0 +1,190 @@
+"""Which money paid which debt, found by replaying one customer's entries in order of day.
+
+Nothing is stored, so the order in which entries arrived never matters: a back-dated payment, a
+reversal or a correction gives the state that would have arisen had it been known all along.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+
+from billing.ledger.models import Entry
+
+NOTHING = Decimal("0.00")
+
+
+@dataclass(frozen=True, slots=True)
+class Movement:
+    """A ledger entry. `amends` is the entry that it corrects, lowers or reverses."""
+
+    id: int
+    kind: str
+    day: date
+    amount: Decimal
+    due: date | None = None
+    reference: str = ""
+    amends: int | None = None
+    named: tuple[int, ...] = ()
+
+    @property
+    def is_interest(self) -> bool:
+        return self.kind == Entry.Kind.INTEREST
+
+    @property
+    def original(self) -> int:
+        return self.amends or self.id
+
+
+@dataclass(frozen=True, slots=True)
+class Cover:
+    """A part of a debt that the entry `source` settled on `day`."""
+
+    source: Movement
+    day: date
+    amount: Decimal
+
+
+@dataclass(slots=True)
+class Debt:
+    """Something to pay. `amount` is what corrections have left of it, and `left` is unpaid."""
+
+    entry: Movement
+    amount: Decimal
+    left: Decimal
+    covers: list[Cover] = field(default_factory=list)
+
+    @property
+    def due(self) -> date:
+        return self.entry.due or self.entry.day
+
+    @property
+    def paid(self) -> Decimal:
+        return self.amount - self.left
+
+    def is_overdue(self, on: date) -> bool:
+        return self.left > 0 and self.due < on
+
+
+@dataclass(slots=True)
+class Credit:
+    """Money in the customer's favour, of which `left` has covered nothing yet."""
+
+    entry: Movement
+    amount: Decimal
+    left: Decimal
+
+
+@dataclass(frozen=True)
+class Account:
+    """A customer's debts, oldest due first, and credits, as of the end of the day `on`."""
+
+    on: date
+    debts: list[Debt]
+    credits: list[Credit]
+
+    @property
+    def unpaid(self) -> list[Debt]:
+        return [debt for debt in self.debts if debt.left]
+
+    @property
+    def overdue(self) -> list[Debt]:
+        """Overdue principal."""
+        return [d for d in self.debts if d.is_overdue(self.on) and not d.entry.is_interest]
+
+    @property
+    def surplus(self) -> Decimal:
+        return total_left(self.credits)
+
+    @property
+    def balance(self) -> Decimal:
+        """What is owed, interest left out. With `interest_balance` it is the sum of the entries."""
+        return self._net(interest=False)
+
+    @property
+    def interest_balance(self) -> Decimal:
+        """Unpaid interest notes, less interest owed to the customer and not yet used."""
+        return self._net(interest=True)
+
+    def _net(self, interest: bool) -> Decimal:
+        owed = total_left(d for d in self.debts if d.entry.is_interest == interest)
+        return owed - total_left(c for c in self.credits if c.entry.is_interest == interest)
+
+
+def total_left(items: Iterable[Debt | Credit]) -> Decimal:
+    return sum((item.left for item in items), NOTHING)
+
+
+def replay(movements: Iterable[Movement], on: date) -> Account:
+    known = sorted((m for m in movements if m.day <= on), key=lambda m: (m.day, m.id))
+    debts, credits = _netted(_without_reversed(known))
+    originals = {movement.id: movement.original for movement in known}
+    arrivals: dict[date, tuple[list[Debt], list[Credit]]] = defaultdict(lambda: ([], []))
+    for debt in debts:
+        arrivals[debt.entry.day][0].append(debt)
+    for credit in credits:
+        arrivals[credit.entry.day][1].append(credit)
+
+    unpaid: list[Debt] = []
+    unused: list[Credit] = []
+    for day, (new_debts, new_credits) in sorted(arrivals.items()):
+        unpaid = sorted((d for d in unpaid + new_debts if d.left), key=_turn)
+        unused = [credit for credit in unused + new_credits if credit.left]
+        for credit in new_credits:
+            for named in credit.entry.named:
+                _cover(_named_debts(unpaid, named, originals.get(named)), [credit], day)
+        # A refund is the surplus itself, so that day's invoice can't take the money first.
+        _cover([d for d in new_debts if d.entry.kind == Entry.Kind.REFUND], unused, day)
+        _cover(unpaid, unused, day)
+    return Account(on, sorted(debts, key=lambda d: (d.due, d.entry.day, d.entry.id)), credits)
+
+
+def _turn(debt: Debt) -> tuple[bool, date, date, int]:
+    return debt.entry.is_interest, debt.due, debt.entry.day, debt.entry.id
+
+
+def _without_reversed(movements: list[Movement]) -> list[Movement]:
+    amounts = {movement.id: movement.amount for movement in movements}
+    void: set[int] = set()
+    for one in movements:
+        if one.kind == Entry.Kind.REVERSAL and amounts.get(one.amends or 0) == -one.amount:
+            void |= {one.id, one.original}
+    return [movement for movement in movements if movement.id not in void]
+
+
+def _netted(movements: list[Movement]) -> tuple[list[Debt], list[Credit]]:
+    """Debts and credits, with each lowering taken off its original from the very start."""
+    debts: list[Debt] = []
+    credits: list[Credit] = []
+    families: dict[int, list[Debt]] = defaultdict(list)
+    for movement in movements:
+        if movement.amount > 0:
+            debts.append(Debt(movement, movement.amount, movement.amount))
+            families[movement.original].append(debts[-1])
+            continue
+        rest = -movement.amount
+        for debt in reversed(families.get(movement.original, [])):
+            taken = min(rest, debt.amount)
+            debt.amount = debt.left = debt.amount - taken
+            rest -= taken
+        if rest:
+            credits.append(Credit(movement, rest, rest))
+    return debts, credits
+
+
+def _named_debts(unpaid: list[Debt], named: int, original: int | None) -> list[Debt]:
+    """The named document, then the others of its invoice. Interest never jumps the queue."""
+    family = [d for d in unpaid if d.entry.original == original and not d.entry.is_interest]
+    return sorted(family, key=lambda debt: debt.entry.id != named)
+
+
+def _cover(debts: list[Debt], credits: list[Credit], day: date) -> None:
+    for credit in credits:
+        for debt in debts:
+            if not credit.left:
+                break
+            if amount := min(debt.left, credit.left):
+                debt.covers.append(Cover(credit.entry, day, amount))
+                debt.left -= amount
+                credit.left -= amount

@@ -1,0 +1,13 @@
+from django.apps import AppConfig
+from django.db.models.signals import post_migrate
+from django.utils.translation import gettext_lazy as _
+
+
+class PaymentsConfig(AppConfig):
+    name = "billing.payments"
+    verbose_name = _("Payments and interest")
+
+    def ready(self) -> None:
+        from billing.payments.rates import seed_rates
+
+        post_migrate.connect(seed_rates, sender=self)

@@ -1,0 +1,97 @@
+"""Interest for delay: amount × dated rate × days ÷ 365, rounded once for each invoice."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from billing.contracts.models import Customer
+from billing.ledger.allocation import NOTHING, Account, Debt
+from billing.ledger.queries import accounts, chunks
+from billing.payments.rates import Rates, rate_kind, rate_tables
+from billing.rating.days import DAY
+from billing.rating.rounding import round_money
+
+# Percent, and 365 days in leap years too.
+_DIVISOR = 100 * 365
+
+
+@dataclass(frozen=True)
+class Span:
+    """Days, inclusive, on which one amount bore one rate."""
+
+    first: date
+    last: date
+    amount: Decimal
+    percent: Decimal
+
+    @property
+    def days(self) -> int:
+        return (self.last - self.first).days + 1
+
+    @property
+    def interest(self) -> Decimal:
+        """Unrounded, for showing the working."""
+        return self.amount * self.percent * self.days / _DIVISOR
+
+
+@dataclass(frozen=True)
+class Accrual:
+    debt: Debt
+    spans: tuple[Span, ...]
+
+    @property
+    def amount(self) -> Decimal:
+        return interest_of(self.spans)
+
+
+def interest_of(spans: Iterable[Span]) -> Decimal:
+    return round_money(sum((s.amount * s.percent * s.days for s in spans), NOTHING) / _DIVISOR)
+
+
+def spans_of(amount: Decimal, first: date, last: date, rates: Rates) -> Iterator[Span]:
+    """These days, split where the rate changes. Days before the first rate bear none."""
+    if first > last or not rates:
+        return
+    ends = [start - DAY for start, _percent in rates[1:]] + [last]
+    for (start, percent), end in zip(rates, ends, strict=True):
+        if max(first, start) <= min(last, end):
+            yield Span(max(first, start), min(last, end), amount, percent)
+
+
+def accruals(account: Account, rates: Rates) -> list[Accrual]:
+    """The working for each debt that was or is late. Interest bears no interest."""
+    dated = (debt for debt in account.debts if debt.entry.due and not debt.entry.is_interest)
+    found = (Accrual(debt, tuple(_late_spans(debt, account.on, rates))) for debt in dated)
+    return [accrual for accrual in found if accrual.spans]
+
+
+def _late_spans(debt: Debt, on: date, rates: Rates) -> Iterator[Span]:
+    owed, first = debt.amount, debt.due + DAY
+    for cover in debt.covers:
+        yield from spans_of(owed, first, cover.day, rates)
+        owed, first = owed - cover.amount, max(first, cover.day + DAY)
+    if owed:
+        yield from spans_of(owed, first, on, rates)
+
+
+def rates_for(customer_ids: Iterable[int]) -> dict[int, Rates]:
+    tables = rate_tables()
+    customers = Customer.objects.filter(pk__in=list(customer_ids))
+    return {c.pk: tables[rate_kind(c)] for c in customers.only("nip", "commercial_interest")}
+
+
+def unpaid_interest(account: Account, rates: Rates) -> Decimal:
+    total = sum((accrual.amount for accrual in accruals(account, rates)), NOTHING)
+    paid = sum((debt.paid for debt in account.debts if debt.entry.is_interest), NOTHING)
+    return max(total - paid, NOTHING)
+
+
+def accrued(customer_ids: Iterable[int], on: date) -> dict[int, Decimal]:
+    """Interest accrued by the end of a day and not yet paid, whether or not it is on a note."""
+    result = {}
+    for chunk in chunks(customer_ids):
+        rates = rates_for(chunk)
+        for pk, account in accounts(chunk, on).items():
+            result[pk] = unpaid_interest(account, rates[pk])
+    return result

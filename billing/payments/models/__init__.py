@@ -1,0 +1,3 @@
+from billing.payments.models.interest import InterestRate, ReturnedInterest
+
+__all__ = ["InterestRate", "ReturnedInterest"]

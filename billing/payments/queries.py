@@ -1,0 +1,100 @@
+"""What a customer owes, and how each of their bills stands."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.db import models
+from django.utils.translation import pgettext_lazy
+
+from billing.contracts.models import Customer
+from billing.invoicing.models import Invoice
+from billing.ledger.allocation import NOTHING, Account, Cover, Debt, total_left
+from billing.ledger.queries import account, accounts
+
+
+@dataclass(frozen=True)
+class AmountDue:
+    """`amount` is all there is to pay, and `due` the earliest due date of any of it.
+
+    Of that amount, `overdue` is past its date and `interest` is on interest notes. `credit` is an
+    overpayment, so it is zero unless `amount` is. `documents` are the unpaid ones' numbers.
+    """
+
+    amount: Decimal
+    due: date | None
+    overdue: Decimal
+    interest: Decimal
+    credit: Decimal
+    documents: tuple[str, ...]
+
+    @classmethod
+    def of(cls, found: Account) -> "AmountDue":
+        unpaid = found.unpaid
+        return cls(
+            amount=total_left(unpaid),
+            due=unpaid[0].due if unpaid else None,
+            overdue=total_left(debt for debt in unpaid if debt.is_overdue(found.on)),
+            interest=total_left(debt for debt in unpaid if debt.entry.is_interest),
+            credit=found.surplus,
+            documents=tuple(debt.entry.reference for debt in unpaid),
+        )
+
+
+class Status(models.TextChoices):
+    UNPAID = "unpaid", pgettext_lazy("bill", "to pay")
+    PART_PAID = "part_paid", pgettext_lazy("bill", "part-paid")
+    OVERDUE = "overdue", pgettext_lazy("bill", "overdue")
+    PAID = "paid", pgettext_lazy("bill", "paid")
+    CREDIT = "credit", pgettext_lazy("bill", "in your favour")
+    NOTHING_DUE = "nothing_due", pgettext_lazy("bill", "nothing to pay")
+
+
+@dataclass(frozen=True)
+class InvoiceState:
+    """`amount` is what later corrections have left to pay; it is `paid` + `left`."""
+
+    status: Status
+    amount: Decimal = NOTHING
+    paid: Decimal = NOTHING
+    left: Decimal = NOTHING
+    days_overdue: int = 0
+    covers: tuple[Cover, ...] = ()
+
+    @property
+    def paid_on(self) -> date | None:
+        return self.covers[-1].day if self.status == Status.PAID else None
+
+    @classmethod
+    def of(cls, debt: Debt, on: date) -> "InvoiceState":
+        if not debt.left:
+            status = Status.PAID if debt.amount else Status.NOTHING_DUE
+        elif debt.is_overdue(on):
+            status = Status.OVERDUE
+        else:
+            status = Status.PART_PAID if debt.paid else Status.UNPAID
+        late = (on - debt.due).days if status == Status.OVERDUE else 0
+        return cls(status, debt.amount, debt.paid, debt.left, late, tuple(debt.covers))
+
+
+def amount_due(customer: Customer, on: date) -> AmountDue:
+    """What a customer has to pay as of the end of a day. One query."""
+    return AmountDue.of(account(customer.pk, on))
+
+
+def invoice_states(invoices: Iterable[Invoice], on: date) -> dict[int, InvoiceState]:
+    """Each invoice's state at the end of a day, by its id. One query."""
+    listed = list(invoices)
+    found = accounts({invoice.customer_id for invoice in listed}, on)
+    debts = {debt.entry.id: debt for one in found.values() for debt in one.debts}
+    return {invoice.pk: _state(invoice, debts.get(invoice.entry_id), on) for invoice in listed}
+
+
+def _state(invoice: Invoice, debt: Debt | None, on: date) -> InvoiceState:
+    if debt:
+        return InvoiceState.of(debt, on)
+    if invoice.gross > 0:
+        # It was issued after that day.
+        return InvoiceState(Status.UNPAID, invoice.gross, left=invoice.gross)
+    return InvoiceState(Status.CREDIT if invoice.gross else Status.NOTHING_DUE)
