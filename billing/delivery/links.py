@@ -1,0 +1,14 @@
+"""Addresses on the site, for documents and e-mails."""
+
+from django.conf import settings
+from django.urls import reverse
+
+from billing.invoicing.models import Invoice
+
+
+def site_url(path: str = "/") -> str:
+    return f"{settings.SITE_URL}/{path.lstrip('/')}"
+
+
+def invoice_url(invoice: Invoice) -> str:
+    return site_url(reverse("household-bill", args=[invoice.buyer.number, invoice.pk]))

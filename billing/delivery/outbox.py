@@ -1,0 +1,92 @@
+"""Putting messages in the outbox, claiming them, and recording how each attempt ended."""
+
+from collections.abc import Iterable, Sequence
+from datetime import timedelta
+
+from django.db import transaction
+from django.db.models import F, QuerySet
+from django.utils import timezone
+
+from billing.delivery.models import Channel, Message, Notice, Problem, State
+from billing.delivery.transfer import amounts_to_pay
+from billing.invoicing.models import Invoice
+
+# What a worker claimed is taken up by another after this long, in case the first has died.
+LEASE = timedelta(minutes=5)
+# The wait after each failure in turn. The last one repeats.
+BACKOFF = [timedelta(minutes=minutes) for minutes in (1, 5, 15, 60, 180, 360)]
+
+
+def queue_invoices(invoices: Sequence[Invoice]) -> None:
+    """One insert, in the issuing transaction, so that no invoice is ever left without a row."""
+    now = timezone.now()
+    Message.objects.bulk_create(
+        Message(
+            customer_id=invoice.customer_id,
+            invoice_id=invoice.pk,
+            channel=Channel.PAPER if invoice.delivery == "paper" else Channel.EMAIL,
+            to_pay=amount,
+            created_at=now,
+            due_at=now,
+        )
+        for invoice, amount in zip(invoices, amounts_to_pay(invoices), strict=True)
+    )
+
+
+def queue_notice(notice: Notice, channel: Channel) -> Message:
+    needs_letter = channel == Channel.PAPER and not notice.attachment
+    return Message.objects.create(
+        customer=notice.customer,
+        notice=notice,
+        document=notice.attachment,
+        channel=channel,
+        state=State.PREPARING if needs_letter else State.READY,
+    )
+
+
+def queue_for_staff(
+    emails: Iterable[str], *, key: str, subject: str, body: str, link: str
+) -> list[Message]:
+    text = {"subject": subject, "body": body, "link": link}
+    found = (
+        Notice.objects.get_or_create(key=key, audience=email, defaults=text)
+        for email in filter(None, emails)
+    )
+    return [queue_notice(notice, Channel.EMAIL) for notice, created in found if created]
+
+
+def queue_copy(message: Message, channel: Channel) -> Message:
+    """The same invoice or notice once more, with the same stored document."""
+    if message.notice:
+        return queue_notice(message.notice, channel)
+    return Message.objects.create(
+        customer=message.customer,
+        invoice=message.invoice,
+        document=message.document,
+        to_pay=message.to_pay,
+        channel=channel,
+        state=State.READY if message.document else State.PREPARING,
+    )
+
+
+def claim(messages: QuerySet[Message]) -> Message | None:
+    """Lease the oldest of these that is due. No two workers get the same one."""
+    now = timezone.now()
+    with transaction.atomic():
+        due = messages.filter(due_at__lte=now).select_for_update(skip_locked=True)
+        pk = due.order_by("pk").values_list("pk", flat=True).first()
+        if pk is None:
+            return None
+        leased = Message.objects.filter(pk=pk)
+        leased.update(due_at=now + LEASE, tried_at=now, attempts=F("attempts") + 1)
+    return leased.select_related("invoice", "notice", "document", "customer").get()
+
+
+def record(message: Message, **changes: object) -> bool:
+    """Change a message, unless someone else has moved it on since it was read."""
+    return bool(Message.objects.filter(pk=message.pk, state=message.state).update(**changes))
+
+
+def try_later(message: Message, problem: Problem, detail: str = "") -> None:
+    wait = BACKOFF[min(message.attempts, len(BACKOFF)) - 1]
+    record(message, problem=problem, detail=detail[:300], due_at=timezone.now() + wait)

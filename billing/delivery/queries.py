@@ -1,0 +1,69 @@
+from datetime import date, datetime, timedelta
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from billing.contracts.models import ContractFacts, Customer
+from billing.delivery.models import Batch, Channel, Message, Problem, State
+from billing.ksef.queries import without_marks
+
+# A run's PDFs take an hour or two, so only after this long has something been left behind.
+LATE_AFTER = timedelta(hours=12)
+# After the mail server has failed, pages don't wait for it again for this long.
+SERVER_REST = timedelta(minutes=5)
+
+
+def channel_of(customer: Customer, on: date) -> Channel:
+    """E-mail if the customer has an address and takes all their invoices that way."""
+    facts = ContractFacts.objects.filter(contract__customer=customer, valid_from__lte=on)
+    rows = facts.order_by("valid_from").values_list("contract", "contract__last_day", "delivery")
+    latest = {contract: (last_day, delivery) for contract, last_day, delivery in rows}.values()
+    running = {delivery for last_day, delivery in latest if not last_day or last_day >= on}
+    chosen = running or {delivery for _last_day, delivery in latest}
+    return Channel.EMAIL if customer.email and chosen == {"electronic"} else Channel.PAPER
+
+
+def unsent() -> QuerySet[Message]:
+    """The small part of the outbox that has an index of its own."""
+    return Message.objects.filter(sent_on__isnull=True)
+
+
+def preparing() -> QuerySet[Message]:
+    return unsent().filter(state=State.PREPARING)
+
+
+def to_render() -> QuerySet[Message]:
+    return preparing().exclude(_lacks_marks())
+
+
+def waiting_for_ksef() -> QuerySet[Message]:
+    return preparing().filter(_lacks_marks())
+
+
+def _lacks_marks() -> Q:
+    return Q(Exists(without_marks().filter(pk=OuterRef("invoice"))))
+
+
+def to_send() -> QuerySet[Message]:
+    return unsent().filter(state=State.READY, channel=Channel.EMAIL)
+
+
+def to_print() -> QuerySet[Message]:
+    return unsent().filter(state=State.READY, channel=Channel.PAPER)
+
+
+def stuck(now: datetime) -> QuerySet[Message]:
+    """What has failed and will be tried again, or has waited for too long."""
+    return (preparing() | to_send()).filter(~Q(problem="") | Q(created_at__lt=now - LATE_AFTER))
+
+
+def undelivered() -> QuerySet[Message]:
+    """E-mails that were given up on, and that staff have not yet looked into."""
+    return unsent().filter(state=State.UNDELIVERED, noted=False)
+
+
+def unposted() -> QuerySet[Batch]:
+    return Batch.objects.filter(posted_on=None)
+
+
+def server_failed_lately(now: datetime) -> bool:
+    return to_send().filter(problem=Problem.SERVER, tried_at__gt=now - SERVER_REST).exists()

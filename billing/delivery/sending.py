@@ -1,0 +1,127 @@
+"""Handing the outbox's e-mails to the mail server."""
+
+import logging
+import re
+import smtplib
+from contextlib import suppress
+from typing import Self
+
+from django.conf import settings
+from django.core.mail import get_connection
+from django.db import transaction
+from django.db.models import QuerySet
+from django.urls import reverse
+from django.utils import timezone
+
+from billing.contracts.parties import current_utility
+from billing.delivery import outbox
+from billing.delivery.emails import compose
+from billing.delivery.models import Channel, DeliverySettings, Message, Problem, State
+
+logger = logging.getLogger(__name__)
+
+# An address that is put off this often, which takes about two days, counts as refused.
+MOST_DEFERRALS = 13
+# Replies about us rather than the recipient: closing down, log in first, relaying denied.
+SERVER_CODES = (421, 530)
+SERVER_WORDS = re.compile(r"relay(ing| access| not)|authenticat", re.IGNORECASE)
+
+
+class Sender:
+    """Sends messages over one connection, which is opened when the first needs it."""
+
+    def __init__(self, timeout: float | None = None) -> None:
+        self._connection = get_connection(timeout=timeout or settings.EMAIL_TIMEOUT)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        with suppress(OSError):
+            self._connection.close()
+
+    def send_next(self, messages: QuerySet[Message]) -> bool:
+        """Send one of these that is due. Returns whether to go on."""
+        message = outbox.claim(messages)
+        if message is None:
+            return False
+        address = _address(message)
+        outbox.record(message, email=address)
+        problem, detail = self._attempt(message, address) if address else (Problem.NO_ADDRESS, "")
+        if problem is None:
+            today = timezone.localdate()
+            outbox.record(message, state=State.SENT, sent_on=today, problem="", detail="")
+            return True
+        logger.warning("Message %s was not sent: %s", message.pk, problem.value)
+        worn_out = problem == Problem.DEFERRED and message.attempts >= MOST_DEFERRALS
+        if worn_out or problem in (Problem.REFUSED, Problem.NO_ADDRESS):
+            give_up(message, Problem.REFUSED if worn_out else problem, detail)
+        else:
+            outbox.try_later(message, problem, detail)
+        return problem != Problem.SERVER
+
+    def _attempt(self, message: Message, address: str) -> tuple[Problem | None, str]:
+        try:
+            email = compose(message, address)
+        except Exception as error:
+            # One message's fault must not stop the others.
+            return Problem.DOCUMENT, f"{type(error).__name__}: {error}"
+        try:
+            self._connection.open()
+        except (OSError, ValueError) as error:
+            return Problem.SERVER, f"{type(error).__name__}: {error}"
+        try:
+            self._connection.send_messages([email])
+        except smtplib.SMTPRecipientsRefused as error:
+            return _by_reply(*next(iter(error.recipients.values())))
+        except smtplib.SMTPDataError as error:
+            return _by_reply(error.smtp_code, error.smtp_error)
+        except OSError as error:
+            return Problem.SERVER, f"{type(error).__name__}: {error}"
+        except ValueError as error:
+            # Django refuses an address that can't be written in a header.
+            return Problem.REFUSED, str(error)
+        return None, ""
+
+
+@transaction.atomic
+def give_up(message: Message, problem: Problem, detail: str = "") -> bool:
+    """End an e-mail's attempts. An invoice or a formal notice goes on paper instead."""
+    by_staff = problem == Problem.WITHDRAWN
+    changes = {"problem": problem, "detail": detail[:300], "noted": by_staff}
+    if not outbox.record(message, state=State.UNDELIVERED, **changes):
+        return False
+    if message.formal:
+        outbox.queue_copy(message, Channel.PAPER)
+    if message.customer and not by_staff:
+        _tell_staff()
+    return True
+
+
+def _tell_staff() -> None:
+    """One e-mail a day, since a run can meet hundreds of dead addresses."""
+    outbox.queue_for_staff(
+        [DeliverySettings.current().staff_email or current_utility().email],
+        key=f"undelivered:{timezone.localdate()}",
+        subject="Nie wszystkie e-maile dotarły do odbiorców",
+        body=(
+            "Co najmniej jeden odbiorca nie ma adresu e-mail albo serwer odrzucił jego adres. "
+            "Faktury i pisma do tych odbiorców czekają na wydruk.\n\n"
+            "Sprawdź listę i popraw adresy. Dziś nie wyślemy kolejnego powiadomienia."
+        ),
+        link=reverse("dispatch-outbox") + "?widok=niedoreczone",
+    )
+
+
+def _address(message: Message) -> str:
+    """A customer's address as it is now, since staff may have mended it."""
+    if message.customer:
+        return message.customer.email
+    return message.notice.audience if message.notice else ""
+
+
+def _by_reply(code: int, reply: bytes | str) -> tuple[Problem, str]:
+    text = reply.decode(errors="replace") if isinstance(reply, bytes) else reply
+    if code in SERVER_CODES or SERVER_WORDS.search(text):
+        return Problem.SERVER, f"{code} {text}"
+    return Problem.REFUSED if code >= 500 else Problem.DEFERRED, f"{code} {text}"

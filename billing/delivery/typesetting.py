@@ -1,0 +1,72 @@
+"""WeasyPrint, set up once a process: only then does its memory stay flat."""
+
+import html
+import mimetypes
+import unicodedata
+from functools import cache
+from pathlib import Path
+
+from django.contrib.staticfiles import finders
+from fontTools.ttLib import TTFont
+from weasyprint import CSS, HTML
+from weasyprint.text.fonts import FontConfiguration
+from weasyprint.urls import URLFetcher, URLFetcherResponse
+
+STYLE_SHEET = "delivery/print.css"
+FONT = "fonts/Inter-Regular.woff2"
+
+
+class PackageOnly(URLFetcher):
+    """Gives `data:` URLs and the package's own `static:` files, and refuses the rest."""
+
+    def fetch(self, url: str, headers: object = None) -> URLFetcherResponse:
+        scheme, _colon, path = url.partition(":")
+        if scheme == "data":
+            return super().fetch(url)
+        if scheme != "static":
+            raise ValueError("documents load only the package's own files")
+        kind = mimetypes.guess_type(path)[0] or "application/octet-stream"
+        return URLFetcherResponse(url, _static(path).read_bytes(), {"Content-Type": kind})
+
+
+def typeset(source: str) -> bytes:
+    fetcher, fonts, styles = _shared()
+    document = HTML(string=_within_the_font(source), url_fetcher=fetcher)
+    pdf: bytes = document.write_pdf(stylesheets=[styles], font_config=fonts, pdf_variant="pdf/a-3u")
+    return pdf
+
+
+@cache
+def _shared() -> tuple[PackageOnly, FontConfiguration, CSS]:
+    fetcher, fonts = PackageOnly(), FontConfiguration()
+    text = _static(STYLE_SHEET).read_text(encoding="utf-8")
+    return fetcher, fonts, CSS(string=text, font_config=fonts, url_fetcher=fetcher)
+
+
+def _static(path: str) -> Path:
+    found = finders.find(path)
+    if not found:
+        raise FileNotFoundError(path)
+    return Path(found)
+
+
+@cache
+def _letters() -> frozenset[str]:
+    with TTFont(_static(FONT)) as font:
+        return frozenset(map(chr, font.getBestCmap())) | {"\n"}
+
+
+def _within_the_font(source: str) -> str:
+    """Replace what the bundled font lacks, so that no machine's own fonts get into a PDF."""
+    source = unicodedata.normalize("NFC", source)
+    return source.translate({ord(c): _nearest(c) for c in set(source) - _letters()})
+
+
+def _nearest(character: str) -> str:
+    if character.isspace():
+        return " "
+    if unicodedata.category(character) in ("Cc", "Cf", "Mn"):
+        return ""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", character) if c in _letters())
+    # A full-width "<" decomposes to a real one.
+    return html.escape(plain) or "?"
