@@ -1,0 +1,121 @@
+"""Raising, lengthening and ending alerts of high use, one for each spell."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from datetime import date, timedelta
+
+from django.db import transaction
+from django.db.models import Count, Max, Q
+from django.dispatch import Signal
+
+from billing.metering.high_use import SEASON, YEAR, Dial, History
+from billing.metering.models import Alert, Installation, Reading
+from billing.metering.timeline import with_ends
+from billing.rating import inputs
+from billing.rating.days import DAY, Days
+from billing.rating.inputs import MeterRole
+
+# Sent after commit, when there are new alerts to tell customers of.
+alerts_raised = Signal()
+
+# A contract whose newest reading is older than this is only having its history loaded.
+NEWS_FOR = timedelta(days=120)
+LOOK_BACK = NEWS_FOR + YEAR + 4 * SEASON
+# Of a meter with more readings than this, one a week is enough beyond the last month.
+MANY_READINGS = 150
+SUPPLY = (MeterRole.MAIN, MeterRole.FLAT)
+
+
+def update_alerts(contract_ids: Collection[int], today: date) -> list[Alert]:
+    """Judge each contract's latest use, in a fixed number of queries. Returns the new alerts.
+
+    Lock the contracts first.
+    """
+    histories = dict(_histories(contract_ids, today))
+    if not histories:
+        return []
+    known = Alert.objects.filter(contract__in=histories, last_day__gte=today - LOOK_BACK)
+    latest = {alert.contract_id: alert for alert in known.order_by("last_day")}
+    new, changed, mistaken = [], [], []
+    for contract_id, history in histories.items():
+        days, alert = history.latest(), latest.get(contract_id)
+        if days is None:
+            continue
+        if alert and _goes_on(alert, history, days):
+            alert.last_day, alert.ended = max(days.last, alert.last_day), False
+            alert.daily_m3 = history.daily(days)
+            changed.append(alert)
+            continue
+        if alert and alert.last_day >= days.last and not alert.notified_at:
+            # A corrected reading, or history that came later, has explained it.
+            mistaken.append(alert.pk)
+        elif alert and not alert.ended:
+            alert.ended = True
+            changed.append(alert)
+        if not alert or days.first > alert.last_day:
+            new += _alerts(contract_id, history, days)
+    Alert.objects.filter(pk__in=mistaken).delete()
+    Alert.objects.bulk_update(changed, ["last_day", "daily_m3", "ended"], batch_size=2000)
+    Alert.objects.bulk_create(new, batch_size=2000)
+    if new or any(not (alert.ended or alert.notified_at) for alert in changed):
+        transaction.on_commit(lambda: alerts_raised.send(Alert), robust=True)
+    return new
+
+
+def _goes_on(alert: Alert, history: History, days: Days) -> bool:
+    # The usual use is that from before the spell, or a long leak would become the norm.
+    usual = history.usual(alert.first_day)
+    usual = alert.usual_daily_m3 if usual is None else usual
+    between = Days(alert.last_day + DAY, days.first - DAY)
+    unbroken = between.length <= 0 or (not alert.ended and history.is_high(between, usual))
+    return unbroken and history.is_high(days, usual)
+
+
+def _alerts(contract_id: int, history: History, days: Days) -> Iterator[Alert]:
+    usual = history.usual(days.first)
+    if usual is not None and history.is_high(days, usual):
+        yield Alert(
+            contract_id=contract_id,
+            first_day=days.first,
+            last_day=days.last,
+            daily_m3=history.daily(days),
+            usual_daily_m3=usual,
+        )
+
+
+def _histories(contract_ids: Collection[int], today: date) -> Iterator[tuple[int, History]]:
+    since = today - LOOK_BACK
+    supplying = Installation.objects.filter(
+        Q(removed=None) | Q(removed__gte=since), contract__in=contract_ids, role__in=SUPPLY
+    )
+    accepted = Reading.objects.filter(state=Reading.State.ACCEPTED, day__gte=since)
+    counted = list(
+        accepted.filter(meter__in=supplying.values("meter"))
+        .values_list("meter")
+        .annotate(Count("pk"), Max("day"))
+    )
+    fresh = [meter for meter, _count, newest in counted if newest >= today - NEWS_FOR]
+    if not fresh:
+        return
+    watched = supplying.filter(meter__in=fresh).values("contract")
+    installations = list(supplying.filter(contract__in=watched).select_related("meter", "contract"))
+    dense = [meter for meter, count, _newest in counted if count > MANY_READINGS]
+    mondays = [day for n in range(LOOK_BACK.days) if not (day := since + n * DAY).weekday()]
+    rows = accepted.filter(
+        ~Q(meter__in=dense) | Q(day__gte=today - SEASON) | Q(day__in=mondays),
+        meter__in={one.meter_id for one in installations},
+    )
+    readings, by_contract = defaultdict(list), defaultdict(list)
+    for meter_id, day, value in rows.values_list("meter", "day", "value"):
+        readings[meter_id].append(inputs.Reading(day, value))
+    for one in installations:
+        by_contract[one.contract_id].append(one)
+    for contract_id, fitted in by_contract.items():
+        # An initial reading from before the look-back is left out with the readings after it.
+        dials = [
+            Dial([r for r in with_ends(i, readings[i.meter_id]) if r.day >= since], i.meter.digits)
+            for i in fitted
+        ]
+        running = [dial for dial, one in zip(dials, fitted, strict=True) if not one.removed]
+        if read_to := [dial.readings[-1].day for dial in running if dial.readings]:
+            yield contract_id, History(dials, min(read_to))
