@@ -4,6 +4,7 @@ from decimal import Decimal
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.utils import translation
 from PIL import Image
 
 from billing.common.refusal import Refusal
@@ -44,16 +45,16 @@ def test_a_usual_reading_is_accepted_once_with_its_photo(meter):
     ("value", "day", "words"),
     [
         ("117", TODAY, "118.m³"),
-        ("13750", TODAY, "Czerwone cyfry"),
-        ("137500", TODAY, "5"),
-        ("-1", TODAY, "ujemn"),
+        ("13750", TODAY, "red digits"),
+        ("137500", TODAY, "5 digits"),
+        ("-1", TODAY, "negative"),
         ("137", date(2025, 7, 1), "01.07.2025"),
         ("110", date(2025, 4, 1), "30.04.2025"),
         ("90", date(2025, 1, 1), "01.01.2025"),
     ],
 )
 def test_an_impossible_reading_is_refused_even_if_confirmed(meter, value, day, words):
-    with pytest.raises(Refusal, match=words):
+    with translation.override("en"), pytest.raises(Refusal, match=words):
         send(meter, value, day, confirmed=True)
     assert Reading.objects.count() == 1
 
