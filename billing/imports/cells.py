@@ -168,6 +168,11 @@ def day(cell: Cell) -> date:
     return found
 
 
+def day_or_year(cell: Cell) -> date:
+    """A date, or the first day of a year that is given alone."""
+    return day(f"{cell}-01-01" if re.fullmatch(r"(19|20)[0-9]{2}", plain(cell)) else cell)
+
+
 @lru_cache(maxsize=4096)
 def _written_day(written: str) -> date | None:
     try:

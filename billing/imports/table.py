@@ -22,6 +22,7 @@ from billing.imports.workbooks import is_workbook, workbook_grids
 __all__ = ["Column", "Row", "Table", "read_table"]
 
 HEADER_WITHIN_ROWS = 50
+_DAY_READERS = (cells.day, cells.day_or_year)
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,7 +48,7 @@ class Table:
         self.headers = {column.name: header.titles[at] for at, column in header.columns.items()}
         self._habits = Habits(
             lambda: self._texts(lambda read: isinstance(read, cells.Number)),
-            lambda: self._texts(lambda read: read is cells.day),
+            lambda: self._texts(lambda read: read in _DAY_READERS),
             grid.separator,
         )
 
@@ -99,7 +100,7 @@ class Table:
                 raise Refusal(_("A value is needed here."))
             return None
         if isinstance(cell, str):
-            if column.read is cells.day:
+            if column.read in _DAY_READERS:
                 cell = self._habits.day_first(cell)
             elif isinstance(column.read, cells.Number):
                 self._habits.check_number(cell)

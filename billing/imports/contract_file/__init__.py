@@ -1,0 +1,1 @@
+"""How the rows of a contracts file become customers, contracts and facts."""

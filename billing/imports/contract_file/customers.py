@@ -1,0 +1,89 @@
+"""Reconciling what a file's rows say about a customer with each other and with the register."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from django.utils.translation import gettext as _
+
+from billing.common.formats import fold
+from billing.common.refusal import Refusal
+from billing.contracts.models import Contract, Customer
+from billing.imports.contract_file.statements import ADDRESS, MAILING, SUPPLY, Statement
+
+
+def values(record: object, names: Sequence[str]) -> tuple[object, ...]:
+    return tuple(getattr(record, name) for name in names)
+
+
+def assign(record: object, names: Sequence[str], new: Sequence[object]) -> None:
+    for name, value in zip(names, new, strict=True):
+        setattr(record, name, value)
+
+
+class Details:
+    """The first contract in a file to give one of a customer's details decides it."""
+
+    def __init__(self) -> None:
+        # For each detail, the row that gave it for each customer.
+        self._given_in: dict[str, dict[int, int]] = defaultdict(dict)
+        self.second_emails: list[int] = []
+        self.renamed: list[int] = []
+
+    def check_identity(self, new: Statement, customer: Customer, known_contract: bool) -> None:
+        """Only a row of a contract that the customer already has can change a name or NIP."""
+        for name in ("name", "nip"):
+            row = self._given_in[name].get(customer.serial)
+            if row or not known_contract:
+                check_same(name, new.customer, customer, row)
+
+    def take(self, customer: Customer, statements: Sequence[Statement]) -> None:
+        """Take the details of one contract's rows. Of those the latest counts."""
+        for names in (("name",), ("nip",), ("email",), ("phone",), MAILING):
+            latest = next((s for s in reversed(statements) if s.row[names[0]]), None)
+            if not latest:
+                continue
+            old, new = values(customer, names), values(latest.customer, names)
+            if self._is_first(names[0], customer, latest):
+                assign(customer, names, new)
+                if names[0] in ("name", "nip") and customer.pk and any(old) and old != new:
+                    self.renamed.append(latest.row.number)
+            elif names == ("email",) and old != new:
+                self.second_emails.append(latest.row.number)
+
+    def take_addresses(
+        self, contract: Contract, statements: Sequence[Statement], only_contract: bool
+    ) -> None:
+        """Without a supply address, a row's address is where its contract is supplied."""
+        customer, latest = contract.customer, statements[-1]
+        address = values(latest.customer, ADDRESS)
+        home, supply = values(customer, ADDRESS), values(contract, SUPPLY)
+        if given := [s for s in statements if s.row["supply_street"]]:
+            home, supply = address, values(given[-1].contract, SUPPLY)
+        elif not contract.pk:
+            supply = values(latest.contract, SUPPLY)
+            home = address if only_contract else home
+        elif address not in (home, supply):
+            if home == supply:
+                home = supply = address
+            elif only_contract:
+                home = address
+            else:
+                supply = address
+        assign(contract, SUPPLY, supply)
+        if home == address and self._is_first("street", customer, latest):
+            assign(customer, ADDRESS, home)
+
+    def _is_first(self, name: str, customer: Customer, statement: Statement) -> bool:
+        row = statement.row.number
+        return self._given_in[name].setdefault(customer.serial, row) == row
+
+
+def check_same(name: str, new: Customer, known: Customer, row: int | None) -> None:
+    old, value = getattr(known, name), getattr(new, name)
+    if not old or not value or old == value or fold(old) == fold(value):
+        return
+    if row:
+        message = _("Customer %(customer)s has “%(old)s” in row %(row)s, but “%(new)s” here.")
+    else:
+        message = _("Customer %(customer)s is on record with “%(old)s”, but has “%(new)s” here.")
+    raise Refusal(message % {"customer": known.number, "old": old, "new": value, "row": row}, name)

@@ -1,0 +1,136 @@
+"""The customers and contracts that one chunk of rows touches: read, then written, in bulk."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+
+from django.db import models
+from django.db.models import Count
+from django.utils.translation import gettext as _
+from simple_history.utils import bulk_create_with_history
+
+from billing.common.actor import current_user
+from billing.common.polish import in_polish
+from billing.common.refusal import Refusal
+from billing.contracts import revisions
+from billing.contracts.facts import facts_on, values_of
+from billing.contracts.models import Contract, ContractFacts, Customer
+from billing.contracts.operations import terms_changed
+from billing.imports.contract_file.statements import Statement
+from billing.imports.contract_file.terms import OnRecord, Terms
+from billing.imports.kinds import Saved
+from billing.imports.lookups import find_contracts
+from billing.ledger.models import Entry
+from billing.ledger.operations import post
+from billing.rating.days import DAY
+from tariffs.models import Area
+
+
+def state_of(record: models.Model) -> list[object]:
+    return [getattr(record, field.attname) for field in record._meta.fields]
+
+
+class Register:
+    def __init__(self, statements: Sequence[Statement]) -> None:
+        serials = {statement.customer.serial for statement in statements}
+        theirs = Contract.objects.filter(customer__serial__in=serials)
+        self._ids = find_contracts((s.contract.number for s in statements), padded_among=theirs)
+        self._parents = find_contracts(filter(None, (s.row["parent"] for s in statements)))
+        own = [key for key in self._ids.values() if isinstance(key, int)]
+        self._locked = revisions.lock(
+            [*own, *(key for key in self._parents.values() if isinstance(key, int))]
+        )
+        owners = Customer.objects.filter(pk__in={self._locked[key].customer_id for key in own})
+        customers = (owners | Customer.objects.filter(serial__in=serials)).order_by("pk")
+        by_id = {c.pk: c for c in customers.select_for_update(no_key=True)}
+        self.customers = {customer.serial: customer for customer in by_id.values()}
+        counts = theirs.order_by().values_list("customer__serial").annotate(Count("pk"))
+        self.contract_counts = defaultdict(int, counts)
+        facts, areas = defaultdict(list), Area.objects.in_bulk()
+        for row in ContractFacts.objects.filter(contract__in=own):
+            facts[row.contract_id].append(row)
+        openings = Entry.objects.filter(contract__in=own, kind=Entry.Kind.OPENING)
+        opened = dict(openings.values_list("contract", "amount"))
+        with_flats = set(Contract.objects.filter(parent__in=own).values_list("parent", flat=True))
+        self._known = {}
+        for key in own:
+            contract = self._locked[key]
+            contract.customer, contract.area = by_id[contract.customer_id], areas[contract.area_id]
+            contract.parent = self._locked.get(contract.parent_id or 0)
+            self._known[key] = OnRecord(contract, facts[key], opened.get(key), key in with_flats)
+        self._stored_customers = {c.serial: state_of(c) for c in self.customers.values()}
+        self._contracts: list[Contract] = []
+        self._facts: list[ContractFacts] = []
+        self._openings: list[Entry] = []
+        self._changes: list[tuple[Contract, date, str]] = []
+
+    def known(self, number: str) -> OnRecord | None:
+        key = self._ids[number]
+        return self._known[key] if isinstance(key, int) else None
+
+    def parent(self, number: str) -> Contract:
+        key = self._parents[number]
+        if isinstance(key, int):
+            return self._locked[key]
+        if number in self._ids:
+            raise Refusal(
+                _("Contract %s is itself a flat, so it can't have flats under it.") % number,
+                "parent",
+            )
+        raise Refusal(str(key), "parent")
+
+    def put_contract(self, terms: Terms, known: OnRecord | None) -> bool:
+        """Queue a contract and its opening balance, and say whether either is new or changed."""
+        contract = terms.contract
+        if terms.opening_balance:
+            eve = contract.first_day - DAY
+            entry = Entry(contract=contract, customer=contract.customer, day=eve, due=eve)
+            entry.kind, entry.amount = Entry.Kind.OPENING, terms.opening_balance
+            self._openings.append(entry)
+        if known and state_of(known.contract) == state_of(contract):
+            return bool(terms.opening_balance)
+        self._contracts.append(contract)
+        if not known:
+            self.contract_counts[contract.customer.serial] += 1
+            return True
+        was = known.contract
+        parents = {parent for parent in (was.parent, contract.parent) if parent}
+        if was.last_day != contract.last_day:
+            since = min(day for day in (was.last_day, contract.last_day) if day)
+            reason = in_polish(lambda: _("Change of the contract's last day"))
+            self._changes += [(one, since, reason) for one in (contract, *parents)]
+        if was.parent != contract.parent:
+            self._changes += [(one, was.first_day, terms_changed(was.first_day)) for one in parents]
+        return True
+
+    def put_facts(self, contract: Contract, facts: ContractFacts, known: OnRecord | None) -> Saved:
+        """A set that changes nothing is stored too: it ends any earlier one that arrives later."""
+        facts.contract, since = contract, facts.valid_from
+        standing = facts_on(known.facts, since) if known else None
+        same = bool(standing and values_of(standing) == values_of(facts))
+        if standing and standing.valid_from == since:
+            if same:
+                return Saved.UNCHANGED
+            facts.pk = standing.pk
+        self._facts.append(facts)
+        if known and not same:
+            self._changes.append((contract, since, terms_changed(since)))
+        return Saved.CHANGED if facts.pk else Saved.NEW
+
+    def save(self) -> None:
+        stored = self._stored_customers
+        _write([c for c in self.customers.values() if state_of(c) != stored.get(c.serial)])
+        _write(self._contracts)
+        _write(self._facts)
+        if self._openings:
+            post(self._openings)
+        revisions.note_changes(self._changes)
+
+
+def _write(records: Sequence[models.Model]) -> None:
+    new = [record for record in records if not record.pk]
+    for record in records:
+        if record.pk:
+            record.save()
+    if new:
+        bulk_create_with_history(new, type(new[0]), batch_size=1000, default_user=current_user())

@@ -1,0 +1,111 @@
+"""What one row of a contracts file says, checked on its own."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from billing.common.refusal import Refusal
+from billing.contracts.facts import Norms, check_facts, load_norms
+from billing.contracts.models import Contract, ContractFacts, Customer
+from billing.contracts.operations import clean_contract
+from billing.contracts.parties import clean_customer, current_utility
+from billing.imports import cells
+from billing.imports.lookups import Areas
+from billing.imports.table import Row
+
+ADDRESS = ("street", "postcode", "city")
+SUPPLY = ("supply_street", "supply_postcode", "supply_city")
+MAILING = ("mailing_street", "mailing_postcode", "mailing_city")
+_CUSTOMER = ("name", "nip", "email", "phone", *ADDRESS, *MAILING)
+_FACTS = (
+    *("kind", "services", "basis", "cycle_months", "forecast", "delivery", "building"),
+    *("industrial_sewage", "monthly_m3", "persons"),
+)
+_OUTLETS = {
+    "kanalizacja": "sewer",
+    "zbiornikbezodplywowy": "cesspit",
+    "zbiornik": "cesspit",
+    "szambo": "cesspit",
+}
+# These could be rows of the table of norms. 3 is no such risk, as 3 m³ is the commonest norm.
+_ROW_NUMBERS = ("1", "2", "4", "5")
+
+
+@dataclass(frozen=True)
+class Statement:
+    """Unsaved records, as they would be if this row were all that is known."""
+
+    row: Row
+    customer: Customer
+    contract: Contract
+    facts: ContractFacts
+
+    @property
+    def since(self) -> date:
+        return self.facts.valid_from
+
+
+class Reader:
+    def __init__(self) -> None:
+        self.norms: Norms = load_norms()
+        self.unknown_zones: set[str] = set()
+        self._utility, self._areas = current_utility(), Areas()
+        self._norm_codes = {cells.key(code): code for code in self.norms}
+
+    def statement(self, row: Row) -> Statement:
+        customer = Customer(number=row["customer"], **{n: row[n] or "" for n in _CUSTOMER})
+        clean_customer(customer, self._utility)
+        contract = Contract(
+            number=row["contract"],
+            customer=customer,
+            area=self._areas.find(row["area"]),
+            starts=row["from"],
+            last_day=row["to"],
+            cycle_start=row["cycle_start"],
+            **{name: row[name] or "" for name in SUPPLY},
+        )
+        try:
+            clean_contract(contract)
+        except Refusal as refusal:
+            if refusal.field == "number":
+                refusal.field = "contract"
+            raise
+        stated = {name: row[name] for name in _FACTS if row[name] is not None}
+        facts = ContractFacts(valid_from=row["from"], **stated)
+        if row["zone"]:
+            known = self._areas.zone(contract.area, row["zone"])
+            facts.zone = known or row["zone"]
+            if not known and len(self.unknown_zones) < 20:
+                self.unknown_zones.add(cells.shown(facts.zone))
+        if row["norm"]:
+            self._set_norm(facts, row["norm"])
+        check_facts(contract, [facts], self.norms)
+        return Statement(row, customer, contract, facts)
+
+    def _set_norm(self, facts: ContractFacts, norm: str) -> None:
+        if norm in self.norms or not cells.number_parts(norm):
+            polish = "|".join(_OUTLETS)
+            key = re.sub(f"({polish})$", lambda found: _OUTLETS[found[1]], cells.key(norm))
+            codes = self._norm_codes
+            facts.norm = norm if norm in self.norms else codes.get(cells.key(norm), "")
+            facts.norm = facts.norm or codes.get(key, norm[:40])
+            return
+        if norm in _ROW_NUMBERS:
+            raise Refusal(
+                _(
+                    "“%(norm)s” could be a row of the table of norms, or m³ a person. "
+                    "Write “%(norm)s kanalizacja”, “%(norm)s szambo” or “%(norm)s m³”."
+                )
+                % {"norm": norm},
+                "norm",
+            )
+        if facts.persons is None:
+            raise Refusal(_("A norm needs the number of persons."), "persons")
+        try:
+            each = cells.Number(3, digits=3)(norm)
+        except Refusal as refusal:
+            raise Refusal(str(refusal), "norm") from None
+        if facts.monthly_m3 is None:
+            facts.monthly_m3 = each * facts.persons

@@ -1,0 +1,92 @@
+"""The contracts file: customers, their contracts and the contracts' dated facts."""
+
+from django.utils.translation import gettext_lazy as _
+
+from billing.common.roles import Role
+from billing.imports import cells, vocabulary
+from billing.imports.contract_file.loading import load
+from billing.imports.kinds import ImportKind
+from billing.imports.table import Column
+
+
+def _fact(name: str, required: bool = True) -> Column:
+    return Column(name, vocabulary.FACT_HEADERS[name], vocabulary.FACTS[name], required)
+
+
+def _address(prefix: str, *endings: str) -> list[Column]:
+    parts = {
+        "street": ("ulica", "adres"),
+        "postcode": ("kod pocztowy", "kod"),
+        "city": ("miejscowość", "miasto"),
+    }
+    return [
+        Column(
+            f"{prefix}_{part}",
+            [f"{name} {ending}" for ending in endings for name in names],
+            required=False,
+        )
+        for part, names in parts.items()
+    ]
+
+
+COLUMNS = (
+    Column("contract", vocabulary.CONTRACT_HEADERS, cells.identifier),
+    Column(
+        "customer",
+        ("numer odbiorcy", "odbiorca", "klient", "numer klienta", "kontrahent", "numer płatnika"),
+        cells.identifier,
+    ),
+    Column("name", ("nazwa", "nazwa odbiorcy", "imię i nazwisko", "nazwisko i imię", "nazwisko")),
+    Column("nip", ("NIP", "numer NIP"), cells.identifier, required=False),
+    Column("email", ("e-mail", "adres e-mail", "mail"), required=False),
+    Column("phone", ("telefon", "numer telefonu"), required=False),
+    Column("street", ("ulica", "ulica i numer", "adres")),
+    Column("postcode", ("kod pocztowy", "kod")),
+    Column("city", ("miejscowość", "miasto")),
+    Column("area", vocabulary.AREA_HEADERS),
+    Column("from", ("od", "data od", "od dnia", "obowiązuje od", "data rozpoczęcia"), cells.day),
+    Column(
+        "to", ("do", "data do", "do dnia", "obowiązuje do", "data zakończenia"), cells.day, False
+    ),
+    _fact("kind"),
+    _fact("services"),
+    _fact("basis"),
+    Column("cycle_months", vocabulary.FACT_HEADERS["cycle_months"], cells.integer),
+    Column("cycle_start", ("początek cyklu", "start cyklu", "cykl od"), cells.day, required=False),
+    _fact("forecast", required=False),
+    _fact("delivery"),
+    _fact("building", required=False),
+    Column("zone", vocabulary.FACT_HEADERS["zone"], required=False),
+    _fact("industrial_sewage", required=False),
+    Column(
+        "monthly_m3",
+        ("m³ miesięcznie", "m³ na miesiąc", "miesięcznie m³", "ilość miesięczna", "ryczałt m³"),
+        cells.Number(3),
+        required=False,
+    ),
+    Column("norm", ("norma", "norma zużycia"), required=False),
+    Column("persons", ("liczba osób", "osoby", "ilość osób"), cells.integer, required=False),
+    Column(
+        "parent",
+        ("umowa nadrzędna", "nadrzędna", "umowa główna", "umowa budynku"),
+        cells.identifier,
+        required=False,
+    ),
+    *_address("supply", "punktu poboru", "poboru", "punktu", "dostawy"),
+    *_address("mailing", "do korespondencji", "korespondencyjny", "korespondencyjna"),
+    Column(
+        "opening_balance",
+        ("saldo początkowe", "saldo otwarcia", "bilans otwarcia", "saldo"),
+        cells.Number(2, signed=True),
+        required=False,
+    ),
+)
+
+KIND = ImportKind(
+    "contracts",
+    _("Customers and contracts"),
+    (Role.CLERK, Role.BILLING),
+    load,
+    COLUMNS,
+    description=_("A row for each contract. A further row states all its terms from a later day."),
+)

@@ -1,0 +1,144 @@
+"""The meters file: a row for each meter's time on each contract."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from django.db.models import Max
+from django.db.models.functions import Length
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from billing.common.refusal import Refusal
+from billing.common.roles import Role
+from billing.imports import cells, vocabulary
+from billing.imports.grouping import grouped_chunks
+from billing.imports.kinds import ImportKind, Job
+from billing.imports.lookups import find_contracts
+from billing.imports.table import Column, Row
+from billing.metering.fitting import Fitting, fit_meters
+from billing.metering.models import Meter
+from billing.metering.readings import find_meters
+
+MOST_ROWS_A_METER = 100
+COLUMNS = (
+    Column("meter", vocabulary.METER_HEADERS, cells.identifier),
+    Column("contract", vocabulary.CONTRACT_HEADERS, cells.identifier),
+    Column("role", ("rola", "rodzaj", "rodzaj wodomierza", "funkcja", "typ"), vocabulary.ROLE),
+    Column("q3", ("Q3", "przepływ", "przepływ Q3", "ciągły strumień objętości"), cells.Number(2)),
+    Column("digits", ("liczba cyfr", "cyfry", "ilość cyfr"), cells.integer),
+    Column("from", ("od", "data od", "od dnia", "data montażu", "montaż"), cells.day),
+    Column(
+        "initial",
+        ("stan początkowy", "odczyt początkowy", "wskazanie początkowe", "początkowy"),
+        cells.Number(3),
+    ),
+    Column("to", ("do", "data do", "do dnia", "data demontażu", "demontaż"), cells.day, False),
+    Column(
+        "final",
+        ("stan końcowy", "odczyt końcowy", "wskazanie końcowe", "końcowy"),
+        cells.Number(3),
+        required=False,
+    ),
+    Column(
+        "radio_id",
+        ("moduł radiowy", "numer modułu", "nakładka", "numer nakładki", "id radiowe", "radio"),
+        cells.identifier,
+        required=False,
+    ),
+    Column(
+        "legalised",
+        ("legalizacja", "data legalizacji", "rok legalizacji"),
+        cells.day_or_year,
+        required=False,
+    ),
+)
+
+
+def load(job: Job) -> None:
+    for chunk in grouped_chunks(job.rows(), lambda row: row["meter"].lstrip("0")):
+        rows = [row for group in chunk for row in group]
+        meters = _known_meters({row["meter"] for row in rows})
+        contracts = find_contracts(row["contract"] for row in rows)
+        sound = [pair for group in chunk for pair in _fittings(job, group, meters, contracts)]
+        results = fit_meters([fitting for _row, fitting in sound])
+        for (row, _fitting), result in zip(sound, results, strict=True):
+            if isinstance(result, Refusal) and result.field == "number":
+                result.field = "meter"
+            job.record(row, result)
+
+
+def _fittings(
+    job: Job,
+    rows: Sequence[Row],
+    meters: dict[str, Meter | Refusal],
+    contracts: dict[str, int | Refusal],
+) -> Iterator[tuple[Row, Fitting]]:
+    """The sound ones of rows whose meter numbers differ at most in leading zeros."""
+    sound: list[tuple[Row, Fitting]] = []
+    spellings = {row["meter"] for row in rows}
+    for row in rows:
+        try:
+            if len(sound) >= MOST_ROWS_A_METER:
+                message = _("A meter may have at most %s rows in one file.")
+                raise Refusal(message % MOST_ROWS_A_METER, "meter")
+            contract = contracts[row["contract"]]
+            if isinstance(contract, Refusal):
+                raise contract.with_traceback(None)
+            fitting = Fitting(
+                _full_number(row["meter"], meters.get(row["meter"]), spellings),
+                contract,
+                *(row[name] for name in ("role", "q3", "digits", "from", "initial", "to", "final")),
+                radio_id=row["radio_id"] or "",
+                legalised=row["legalised"],
+            )
+            for earlier in sound:
+                _check_pair(*earlier, fitting)
+            sound.append((row, fitting))
+        except Refusal as refusal:
+            job.record(row, refusal)
+    # A meter has one radio module: that of its latest fitting.
+    in_order = sorted((fitting for _row, fitting in sound), key=lambda fitting: fitting.fitted)
+    radios = {fitting.meter: fitting.radio_id for fitting in in_order if fitting.radio_id}
+    for row, fitting in sound:
+        yield row, replace(fitting, radio_id=radios.get(fitting.meter, ""))
+
+
+def _known_meters(numbers: set[str]) -> dict[str, Meter | Refusal]:
+    """Those of the numbers that one or more meters on record fit. The others are new."""
+    alike = Meter.objects.filter(bare_number__in={number.lstrip("0") for number in numbers})
+    longest = dict(alike.order_by().values_list("bare_number").annotate(most=Max(Length("number"))))
+    return find_meters(n for n in numbers if longest.get(n.lstrip("0"), 0) >= len(n))
+
+
+def _full_number(number: str, found: Meter | Refusal | None, spellings: set[str]) -> str:
+    # A file that itself has both 0012 and 12 has kept its zeros, and means two meters.
+    if found is None or len(spellings) > 1:
+        return number
+    if isinstance(found, Refusal):
+        raise found.with_traceback(None)
+    return found.number
+
+
+def _check_pair(row: Row, earlier: Fitting, later: Fitting) -> None:
+    if earlier.meter != later.meter:
+        return
+    columns = {"q3": "q3", "digits": "digits"}
+    if (earlier.contract_id, earlier.fitted) == (later.contract_id, later.fitted):
+        columns |= {"role": "role", "initial": "initial", "removed": "to", "final": "final"}
+    for name, column in columns.items():
+        if getattr(earlier, name) != getattr(later, name):
+            raise Refusal(
+                _("Meter %(meter)s has another value of this in row %(row)s.")
+                % {"meter": later.meter, "row": row.number},
+                column,
+            )
+
+
+KIND = ImportKind(
+    "meters",
+    gettext_lazy("Meters"),
+    (Role.CLERK, Role.BILLING),
+    load,
+    COLUMNS,
+    description=gettext_lazy("A row for each meter on each contract. Import the contracts first."),
+)

@@ -1,0 +1,113 @@
+"""The readings file: a row for each meter and day."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from django import forms
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from billing.common import formats
+from billing.common.refusal import Refusal
+from billing.common.roles import Role
+from billing.imports import cells, vocabulary
+from billing.imports.grouping import grouped_chunks
+from billing.imports.kinds import ImportKind, Job, Saved
+from billing.imports.table import Column, Row
+from billing.metering.models import Reading, Source
+from billing.metering.readings import correct_reading, find_meters, record_readings
+
+SOURCES = cells.Choice(
+    {
+        Source.UTILITY.value: ("inkasent", "inkasencki", "odczytywacz", "przedsiębiorstwo"),
+        Source.REMOTE.value: ("zdalny", "radiowy", "radio", "odczyt zdalny"),
+        Source.CUSTOMER.value: ("odbiorca", "klient", "podany przez odbiorcę"),
+        Source.AGREED.value: ("uzgodniony", "uzgodniony z odbiorcą"),
+    }
+)
+COLUMNS = (
+    Column("meter", vocabulary.METER_HEADERS, cells.identifier),
+    Column("date", ("data", "data odczytu", "dzień", "dzień odczytu"), cells.day),
+    Column(
+        "value",
+        ("stan", "odczyt", "wskazanie", "wartość", "stan wodomierza", "stan licznika", "stan m³"),
+        cells.Number(3),
+    ),
+    Column("source", ("źródło", "źródło odczytu", "rodzaj odczytu"), SOURCES, required=False),
+)
+
+Pairs = list[tuple[Row, Reading]]
+
+
+class Options(forms.Form):
+    replace = forms.BooleanField(
+        label=gettext_lazy("Correct readings that differ from those on record"),
+        help_text=gettext_lazy("Invoices that used the old value will await correction."),
+        required=False,
+    )
+
+
+def load(job: Job) -> None:
+    for chunk in grouped_chunks(job.rows(), lambda row: row["meter"].lstrip("0")):
+        pairs = _readings(job, [row for group in chunk for row in group])
+        if job.options.get("replace"):
+            pairs = _correct(job, pairs)
+        results = record_readings([reading for _row, reading in pairs], job.today)
+        for (row, _reading), result in zip(pairs, results, strict=True):
+            job.record(row, result)
+
+
+def _readings(job: Job, rows: Sequence[Row]) -> Pairs:
+    meters = find_meters(row["meter"] for row in rows)
+    first: dict[tuple[int, date], Row] = {}
+    pairs = []
+    for row in rows:
+        meter = meters[row["meter"]]
+        if isinstance(meter, Refusal):
+            job.record(row, meter)
+        elif (other := first.setdefault((meter.pk, row["date"]), row))["value"] != row["value"]:
+            message = _("Row %(row)s has another reading of this meter on that day: %(value)s.")
+            details = {"row": other.number, "value": formats.volume(other["value"])}
+            job.record(row, Refusal(message % details, "value"))
+        else:
+            source = row["source"] or Source.UTILITY.value
+            pairs.append(
+                (row, Reading(meter=meter, day=row["date"], value=row["value"], source=source))
+            )
+    return pairs
+
+
+def _correct(job: Job, pairs: Pairs) -> Pairs:
+    """Correct the readings on record that differ, and return the other rows."""
+    on_record = Reading.objects.filter(
+        meter__in={reading.meter_id for _row, reading in pairs},
+        day__in={reading.day for _row, reading in pairs},
+        state=Reading.State.ACCEPTED,
+    )
+    known = {(reading.meter_id, reading.day): reading for reading in on_record}
+    lowered, raised, others = [], [], []
+    for row, new in sorted(pairs, key=lambda pair: pair[1].day):
+        old = known.pop((new.meter_id, new.day), None)
+        if not old or old.value == new.value:
+            others.append((row, new))
+        else:
+            (lowered if new.value < old.value else raised).append((row, old))
+    # In this order no corrected reading runs into a neighbour that is about to be corrected.
+    for row, old in [*lowered, *reversed(raised)]:
+        try:
+            correct_reading(old, row["value"])
+            job.record(row, Saved.CHANGED)
+        except Refusal as refusal:
+            job.record(row, Refusal(str(refusal), refusal.field or "value"))
+    return others
+
+
+KIND = ImportKind(
+    "readings",
+    gettext_lazy("Readings"),
+    (Role.CLERK, Role.BILLING),
+    load,
+    COLUMNS,
+    options=Options,
+    description=gettext_lazy("A row for each meter and day, with the dial at the end of that day."),
+)
