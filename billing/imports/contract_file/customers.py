@@ -61,7 +61,7 @@ class Details:
             home, supply = address, values(given[-1].contract, SUPPLY)
         elif not contract.pk:
             supply = values(latest.contract, SUPPLY)
-            home = address if only_contract else home
+            home = home if customer.pk or not only_contract else address
         elif address not in (home, supply):
             if home == supply:
                 home = supply = address
@@ -70,7 +70,9 @@ class Details:
             else:
                 supply = address
         assign(contract, SUPPLY, supply)
-        if home == address and self._is_first("street", customer, latest):
+        # An address beside a supply address is surely the customer's own, so it has the last word.
+        undecided = customer.serial not in self._given_in["street"]
+        if self._is_first("street", customer, latest) if given else undecided:
             assign(customer, ADDRESS, home)
 
     def _is_first(self, name: str, customer: Customer, statement: Statement) -> bool:

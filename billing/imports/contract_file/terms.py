@@ -106,8 +106,6 @@ def _take_fixed(contract: Contract, statement: Statement, known: OnRecord) -> No
 
 def _last_day(statements: Sequence[Statement], known: OnRecord | None) -> date | None:
     starts = {statement.since for statement in statements}
-    if known:
-        starts |= {row.valid_from for row in known.facts}
     # Some systems end each row on the eve of the next, which does not end the contract.
     ends = [s.row["to"] for s in statements if s.row["to"] and s.row["to"] + DAY not in starts]
     last_day = ends[-1] if ends else known.contract.last_day if known else None
