@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from django.db.models import Q, QuerySet
@@ -11,6 +11,7 @@ from billing.contracts.models import Contract
 from billing.contracts.parties import current_utility
 from billing.invoicing.models import Stretch
 from billing.invoicing.stretches import latest_stretches
+from billing.invoicing.surcharges import Surcharges
 from billing.metering.loading import load_contracts
 from billing.rating.days import Days
 from billing.rating.engine import Outcome, bill_due, still_fits
@@ -50,12 +51,14 @@ def rate(contracts: Sequence[Contract], on: date) -> list[Rated]:
     latest = latest_stretches([contract.pk for contract in contracts])
     loaded = load_contracts(contracts, _read_since(contracts, latest))
     books, rules = price_books(), current_utility().rules
+    surcharges = Surcharges(contracts)
     positions: dict[int, Position] = {}
     rated = []
     # A parent may need its flats' daily means as they stand after this run.
     for contract in sorted(contracts, key=lambda one: one.parent_id is None):
         data, book = loaded[contract.pk], books[contract.area_id]
         outcome = _outcome(data, book, latest.get(contract.pk), on, rules, positions)
+        outcome = _with_surcharges(outcome, surcharges, contract.pk, book, on)
         positions[contract.pk] = outcome.position
         stuck = outcome.waiting or (outcome.held and outcome.held.cause != Cause.FAILURE)
         stuck_on = next_days(data, outcome.position, on) if stuck else None
@@ -92,6 +95,21 @@ def _outcome(
             return Outcome((), position, held=Held(Cause.NEEDS_CORRECTION))
         return bill_due(contract, book, position, on, rules, flat_positions)
     except Exception as error:
-        # One contract's odd data must not stop a town's billing.
-        logger.exception("Billing failed for the contract with id %s", contract.key)
-        return Outcome((), position, held=Held(Cause.FAILURE, error=type(error).__name__))
+        return Outcome((), position, held=_failure(contract.key, error))
+
+
+def _with_surcharges(
+    outcome: Outcome, surcharges: Surcharges, key: int, book: PriceBook, on: date
+) -> Outcome:
+    try:
+        due = surcharges.due(key, book, on)
+    except Exception as error:
+        held = outcome.held or (error if isinstance(error, Held) else _failure(key, error))
+        return replace(outcome, held=held, waiting=False)
+    return replace(outcome, bills=(*outcome.bills, *due)) if due else outcome
+
+
+def _failure(key: int, error: Exception) -> Held:
+    """One contract's odd data must not stop a town's billing."""
+    logger.error("Billing failed for the contract with id %s", key, exc_info=error)
+    return Held(Cause.FAILURE, error=type(error).__name__)

@@ -15,10 +15,9 @@ from billing.common.refusal import Refusal
 from billing.contracts import revisions
 from billing.contracts.models import Contract, Customer, Revision
 from billing.contracts.parties import current_utility
-from billing.invoicing import holds
+from billing.invoicing import holds, surcharges
 from billing.invoicing.issuing import Draft, Totals, issue, vat_rate
-from billing.invoicing.models import Hold, Invoice, Stretch
-from billing.invoicing.signals import invoice_reissued
+from billing.invoicing.models import Charge, Hold, Invoice, Stretch
 from billing.invoicing.stretches import latest_stretches, stretch_of, update_billed_to
 from billing.metering.loading import load_contract
 from billing.rating.engine import bill_due, reprice
@@ -120,12 +119,14 @@ def review(contract: Contract, on: date, reason: str = "", book: PriceBook | Non
     data = load_contract(contract)
     book = book or price_books(contract.area_id)[contract.area_id]
     stretches = list(contract.stretches.order_by("first_day"))
-    standing = standing_documents(s.invoice_id for s in stretches if s.invoice_id)
     reason, delivery = reason or _pending_reasons(contract), data.facts_on(on).delivery
     try:
         kept = reprice(data, book, [stretch.plan for stretch in stretches])
+        charges = surcharges.repriced(data, book, on)
     except Held as held:
         raise CannotCorrect(held) from held
+    originals = [s.invoice_id for s in stretches] + [charge.invoice_id for charge, _bill in charges]
+    standing = standing_documents(filter(None, originals))
 
     drafts: list[Draft | None] = []
     bills: list[tuple[Bill, Invoice | Draft | None]] = []
@@ -148,6 +149,9 @@ def review(contract: Contract, on: date, reason: str = "", book: PriceBook | Non
             if bill.plan.days.first <= stretches[-1].last_day:
                 drafts.append(Draft.of(contract, bill) if bill.lines else None)
                 bills.append((bill, drafts[-1]))
+    for charge, bill in charges:
+        document = standing[charge.invoice_id]
+        drafts.append(correction(contract, document, bill.lines, bill.working, delivery, reason))
     return Review(contract, tuple(_changes(drafts, on)), tuple(bills))
 
 
@@ -207,5 +211,5 @@ def reissue(invoice: Invoice, buyer: Customer, on: date, reason: str) -> tuple[I
     )
     zeroed, new = issue([to_zero, again], on)
     Stretch.objects.filter(invoice=original).update(invoice=new)
-    invoice_reissued.send(Invoice, original=original, invoice=new)
+    Charge.objects.filter(invoice=original).update(invoice=new)
     return zeroed, new

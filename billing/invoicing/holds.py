@@ -73,5 +73,6 @@ def _template(cause: Cause) -> str:
             "The contract's dates, cycle or basis changed in billed time. "
             "Issue its corrections first."
         ),
+        Cause.SURCHARGE_UNREAD: _("The surcharge can't be worked out until the meters are read."),
         Cause.FAILURE: _("The calculation failed (%(error)s). The server's log has the details."),
     }[cause]

@@ -11,12 +11,13 @@ from django.utils.translation import gettext as _
 
 from billing.common import formats
 from billing.common.refusal import Refusal
+from billing.common.serial import to_json
 from billing.contracts.models import Contract, Customer, Utility
 from billing.contracts.parties import current_utility
 from billing.invoicing import numbering
 from billing.invoicing.models import Invoice, InvoiceLine, Side
 from billing.invoicing.signals import documents_due, invoices_issued
-from billing.invoicing.snapshots import Buyer, Seller, to_json
+from billing.invoicing.snapshots import Buyer, Seller
 from billing.ledger.models import Entry
 from billing.ledger.operations import post
 from billing.ledger.queries import balances

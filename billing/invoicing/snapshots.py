@@ -1,15 +1,9 @@
-"""What an invoice keeps of the world as it was, and how that is stored as JSON."""
+"""What an invoice keeps of the world as it was."""
 
 from dataclasses import dataclass
-from functools import cache
-from typing import Any, TypeVar
-
-from pydantic import TypeAdapter
 
 from billing.contracts.models import Contract, Customer, Utility
 from billing.contracts.parties import account_of
-
-T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -65,17 +59,3 @@ class Buyer:
             customer.nip,
             customer.email,
         )
-
-
-@cache
-def _adapter(kind: type) -> TypeAdapter[Any]:
-    return TypeAdapter(kind)
-
-
-def to_json(value: object) -> Any:
-    kind: type = type(value)
-    return _adapter(kind).dump_python(value, mode="json", exclude_defaults=True)
-
-
-def from_json(kind: type[T], data: Any) -> T:
-    return _adapter(kind).validate_python(data)  # type: ignore[arg-type]

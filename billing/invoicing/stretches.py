@@ -4,12 +4,13 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 
 from django.db.models import OuterRef, Subquery
+from django.db.models.functions import Coalesce, Greatest
 
+from billing.common.serial import to_json
 from billing.contracts.models import Contract
 from billing.invoicing.issuing import Draft, issue
-from billing.invoicing.models import Invoice, Stretch
-from billing.invoicing.snapshots import to_json
-from billing.rating.results import Bill
+from billing.invoicing.models import Charge, Invoice, Stretch
+from billing.rating.results import Bill, Kind
 
 
 def _latest(field: str) -> Subquery:
@@ -36,8 +37,12 @@ def stretch_of(contract: Contract, bill: Bill, invoice: Invoice | None) -> Stret
 
 
 def update_billed_to(contract_ids: Iterable[int]) -> None:
+    charges = Charge.objects.filter(contract=OuterRef("pk")).order_by("-read_by")
+    days = (_latest("priced_to"), Subquery(charges.values("read_by")[:1]))
     Contract.objects.filter(pk__in=contract_ids).update(
-        billed_to=_latest("last_day"), priced_to=_latest("priced_to")
+        billed_to=_latest("last_day"),
+        # On SQLite the greatest of a date and NULL is NULL.
+        priced_to=Greatest(Coalesce(*days), Coalesce(*reversed(days))),
     )
 
 
@@ -45,9 +50,15 @@ def issue_bills(bills: Sequence[tuple[Contract, Bill]], on: date) -> list[Invoic
     """Issue the bills that have lines, and count the days of all of them as billed."""
     invoices = issue([Draft.of(contract, bill) for contract, bill in bills if bill.lines], on)
     in_order = iter(invoices)
-    Stretch.objects.bulk_create(
-        stretch_of(contract, bill, next(in_order) if bill.lines else None)
-        for contract, bill in bills
-    )
+    stretches, charges = [], []
+    for contract, bill in bills:
+        invoice = next(in_order) if bill.lines else None
+        if invoice and bill.plan.kind == Kind.SURCHARGE:
+            days = {"first_day": invoice.first_day, "last_day": invoice.last_day}
+            charges.append(Charge(contract=contract, invoice=invoice, read_by=on, **days))
+        else:
+            stretches.append(stretch_of(contract, bill, invoice))
+    Stretch.objects.bulk_create(stretches)
+    Charge.objects.bulk_create(charges)
     update_billed_to({contract.pk for contract, _bill in bills})
     return invoices

@@ -13,6 +13,7 @@ class Cause(StrEnum):
     NO_NORM = "no_norm"
     NO_FAULT_HISTORY = "no_fault_history"
     NEEDS_CORRECTION = "needs_correction"
+    SURCHARGE_UNREAD = "surcharge_unread"
     FAILURE = "failure"
 
 

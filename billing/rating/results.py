@@ -8,7 +8,7 @@ from enum import StrEnum
 from fractions import Fraction
 
 from billing.rating.days import Days
-from billing.rating.rounding import ZERO
+from billing.rating.rounding import ZERO, round_money
 from tariffs.criteria import Service
 
 
@@ -182,6 +182,36 @@ class GroupUsed:
 
 
 @dataclass(frozen=True)
+class ExcessCharged:
+    """The working of one surcharge line. It is priced by `load_kg`, or else by `volume`."""
+
+    sampled: date
+    indicator: str
+    unit: str
+    value: Decimal
+    limit: Decimal
+    days: Days
+    volume: Decimal
+    rate: Decimal
+    method: str
+    daily_m3: Decimal | None = None
+    load_kg: Decimal | None = None
+    band: str = ""
+
+    @property
+    def excess(self) -> Decimal:
+        return abs(self.value - self.limit)
+
+    @property
+    def quantity(self) -> Decimal:
+        return self.volume if self.load_kg is None else self.load_kg
+
+    @property
+    def net(self) -> Decimal:
+        return round_money(self.quantity * self.rate)
+
+
+@dataclass(frozen=True)
 class Working:
     """How the lines came about, kept with the invoice so that it can be explained later."""
 
@@ -194,6 +224,7 @@ class Working:
     released_at_zero: bool = False
     # A forecast or estimate with nothing to go by, which bills fees only.
     no_volume_known: bool = False
+    excesses: tuple[ExcessCharged, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,9 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from billing.common.guards import AppendOnly
+from billing.common.serial import from_json
 from billing.contracts.models import Contract, Customer
-from billing.invoicing.snapshots import Buyer, Seller, from_json
+from billing.invoicing.snapshots import Buyer, Seller
 from billing.ledger.models import Entry
 from billing.rating.days import Days
 from billing.rating.results import Item, Kind, Line, Why, Working

@@ -7,9 +7,10 @@ from django.db import models
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
+from billing.common.serial import from_json
 from billing.contracts.models import Contract
 from billing.invoicing.models.invoice import Invoice
-from billing.invoicing.snapshots import from_json
+from billing.rating.days import Days
 from billing.rating.results import Plan, Position
 
 
@@ -39,6 +40,28 @@ class Stretch(models.Model):
     @cached_property
     def position(self) -> Position:
         return from_json(Position, self.position_json)
+
+
+class Charge(models.Model):
+    """Days of a contract whose surcharge is billed, from the readings dated up to `read_by`."""
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="charges", db_index=False)
+    first_day = models.DateField()
+    last_day = models.DateField()
+    read_by = models.DateField()
+    invoice = models.OneToOneField(Invoice, models.PROTECT, related_name="charge")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["contract", "first_day"], name="days_are_charged_once")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.contract}, {self.first_day}–{self.last_day}"
+
+    @property
+    def days(self) -> Days:
+        return Days(self.first_day, self.last_day)
 
 
 class Run(models.Model):
