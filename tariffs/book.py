@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property
@@ -58,6 +58,14 @@ class TariffSpec:
     def period_on(self, day: date) -> int:
         """The index of the price period in force on a day from the start onwards."""
         return bisect_right(self.period_starts, day) - 1
+
+    def at_prices_of(self, day: date) -> "TariffSpec":
+        """This tariff as if one day's figures had always applied, for comparing prices."""
+        period = self.period_on(day)
+        groups = (
+            replace(g, prices=(g.prices[period],), fees=(g.fees[period],)) for g in self.groups
+        )
+        return replace(self, starts=date.min, months=(1,), groups=tuple(groups))
 
     def group(self, service: Service, code: str) -> GroupSpec | None:
         return next((g for g in self.groups if (g.service, g.code) == (service, code)), None)

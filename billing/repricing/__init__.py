@@ -1,1 +1,1 @@
-"""What a new tariff, an erratum or a subsidy does to contracts and bills."""
+"""Changing what things cost: drafts, publishing, errata, subsidies and their effect on bills."""
