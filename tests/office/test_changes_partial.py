@@ -1,4 +1,5 @@
 from datetime import date
+from decimal import Decimal
 
 import pytest
 from django.template.loader import render_to_string
@@ -18,7 +19,7 @@ def preview(contract):
 
 def test_the_preview_shows_each_invoice_before_and_after():
     home = builders.billed_household()
-    correct_reading(home.installations.get().meter.readings.get(), 108)
+    correct_reading(home.installations.get().meter.readings.get(), Decimal(108))
     page = preview(home)
     assert home.invoices.get().number in page
     assert "356,72 zł" in page
