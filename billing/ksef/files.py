@@ -1,0 +1,38 @@
+"""The exact bytes of what went to KSeF and came back."""
+
+import base64
+import hashlib
+from datetime import date
+
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from django.utils.translation import gettext as _
+
+from billing.common.refusal import Refusal
+from billing.ksef.models import Submission
+
+
+def digest_of(data: bytes) -> str:
+    return base64.b64encode(hashlib.sha256(data).digest()).decode()
+
+
+def store(folder: str, day: date, data: bytes) -> str:
+    """Write a file before the row that names it, so that a crash leaves at worst a spare file."""
+    name = f"ksef/{folder}/{day:%Y/%m}/{hashlib.sha256(data).hexdigest()}.xml"
+    return default_storage.save(name, ContentFile(data))
+
+
+def read_if_intact(submission: Submission) -> bytes | None:
+    try:
+        with default_storage.open(submission.xml.name or "") as file:
+            data = file.read()
+    except FileNotFoundError:
+        return None
+    return data if digest_of(data) == submission.digest else None
+
+
+def lost(submission: Submission) -> Refusal:
+    return Refusal(
+        _("The stored XML of invoice %(number)s is missing or damaged. Restore %(file)s.")
+        % {"number": submission.invoice.number, "file": submission.xml.name}
+    )

@@ -1,0 +1,217 @@
+"""The elements of FA(3), in the schema's order. An invoice is Polish, and so is the text here."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime, time
+from decimal import Decimal
+from zoneinfo import ZoneInfo
+
+from lxml import etree
+
+from billing.common import formats
+from billing.invoicing import wording
+from billing.invoicing.models import Invoice, Side
+from billing.invoicing.snapshots import Address, Seller
+from billing.ksef.elements import Element, add, add_all, amount, figure, one_line
+from billing.ksef.models import Recipient
+from billing.ksef.schema import NAMESPACE
+from billing.rating.results import Dial, MeterUse
+
+YES, NO = 1, 2
+BY_TRANSFER = 6
+MUNICIPAL_RECIPIENT = 8
+FIRST_MOMENT = datetime(2025, 9, 1, tzinfo=UTC)
+
+# A rate's name on a row, and the fields of its net and VAT totals.
+RATES: dict[Decimal, tuple[str, str, str | None]] = {
+    Decimal(23): ("23", "P_13_1", "P_14_1"),
+    Decimal(22): ("22", "P_13_1", "P_14_1"),
+    Decimal(8): ("8", "P_13_2", "P_14_2"),
+    Decimal(7): ("7", "P_13_2", "P_14_2"),
+    Decimal(5): ("5", "P_13_3", "P_14_3"),
+    Decimal(0): ("0 KR", "P_13_6_1", None),
+}
+METERS = {
+    "main": "Wodomierz główny",
+    "flat": "Wodomierz lokalowy",
+    "garden": "Wodomierz ogrodowy",
+    "own_source": "Wodomierz ujęcia własnego",
+    "sewage": "Urządzenie pomiarowe ścieków",
+}
+
+
+def write(invoice: Invoice, original_number: str) -> bytes:
+    """`original_number` is the KSeF number of the invoice corrected, if it has one."""
+    root = etree.Element(f"{{{NAMESPACE}}}Faktura", nsmap={None: NAMESPACE})  # type: ignore[dict-item]
+    _header(add(root, "Naglowek"), invoice)
+    _seller(add(root, "Podmiot1"), invoice.seller)
+    recipient = getattr(invoice, "ksef_recipient", None)
+    _buyer(add(root, "Podmiot2"), invoice, recipient)
+    if recipient:
+        _recipient(add(root, "Podmiot3"), recipient)
+    body = add(root, "Fa")
+    _totals(body, invoice)
+    _annotations(add(body, "Adnotacje"))
+    add(body, "RodzajFaktury", "KOR" if invoice.corrects else "VAT")
+    if invoice.corrects:
+        _corrected(body, invoice.reason, invoice.corrects, original_number)
+    for key, value in _descriptions(invoice):
+        add_all(add(body, "DodatkowyOpis"), Klucz=one_line(key), Wartosc=one_line(value))
+    _rows(body, invoice)
+    _balance(add(body, "Rozliczenie"), invoice)
+    if invoice.gross > 0 or invoice.balance_after > 0:
+        _payment(add(body, "Platnosc"), invoice)
+    if one_line(invoice.reason) != one_line(invoice.reason, 3500):
+        whole = one_line(f"Przyczyna korekty: {invoice.reason}", 3500)
+        add(add(add(root, "Stopka"), "Informacje"), "StopkaFaktury", whole)
+    return b'<?xml version="1.0" encoding="UTF-8"?>\n' + etree.tostring(
+        root, encoding="UTF-8", xml_declaration=False, pretty_print=True
+    )
+
+
+def _header(header: Element, invoice: Invoice) -> None:
+    form = add(header, "KodFormularza", "FA")
+    form.set("kodSystemowy", "FA (3)")
+    form.set("wersjaSchemy", "1-0E")
+    # Not the clock, or the file's hash would change each time that it is written.
+    start_of_day = datetime.combine(invoice.issued, time(), ZoneInfo("Europe/Warsaw"))
+    made = max(start_of_day.astimezone(UTC), FIRST_MOMENT)
+    add_all(
+        header,
+        WariantFormularza=3,
+        DataWytworzeniaFa=f"{made:%Y-%m-%dT%H:%M:%SZ}",
+        SystemInfo="Struga",
+    )
+
+
+def _address(parent: Element, name: str, address: Address) -> None:
+    add_all(
+        add(parent, name),
+        KodKraju="PL",
+        AdresL1=one_line(address.street, 512),
+        AdresL2=one_line(f"{address.postcode} {address.city}", 512),
+    )
+
+
+def _seller(party: Element, seller: Seller) -> None:
+    add_all(add(party, "DaneIdentyfikacyjne"), NIP=seller.nip, Nazwa=one_line(seller.name, 512))
+    _address(party, "Adres", seller.address)
+    contact = {"Email": one_line(seller.email, 255)} if seller.email else {}
+    # Part of a telephone number is worse than none.
+    if seller.phone and len(one_line(seller.phone)) <= 16:
+        contact["Telefon"] = one_line(seller.phone)
+    if contact:
+        add_all(add(party, "DaneKontaktowe"), **contact)
+
+
+def _buyer(party: Element, invoice: Invoice, recipient: Recipient | None) -> None:
+    buyer = invoice.buyer
+    identity = {"NIP": buyer.nip} if buyer.nip else {"BrakID": "1"}
+    add_all(add(party, "DaneIdentyfikacyjne"), **identity, Nazwa=one_line(buyer.name, 512))
+    _address(party, "Adres", buyer.address)
+    if buyer.mailing != buyer.address:
+        _address(party, "AdresKoresp", buyer.mailing)
+    add_all(party, NrKlienta=one_line(buyer.number), JST=YES if recipient else NO, GV=NO)
+
+
+def _recipient(party: Element, recipient: Recipient) -> None:
+    identity = {"IDWew" if "-" in recipient.identifier else "NIP": recipient.identifier}
+    add_all(add(party, "DaneIdentyfikacyjne"), **identity, Nazwa=one_line(recipient.name, 512))
+    add(party, "Rola", MUNICIPAL_RECIPIENT)
+
+
+def _totals(body: Element, invoice: Invoice) -> None:
+    add_all(
+        body,
+        KodWaluty="PLN",
+        P_1=invoice.issued,
+        P_1M=one_line(invoice.seller.address.city),
+        P_2=invoice.number,
+    )
+    add_all(add(body, "OkresFa"), P_6_Od=invoice.first_day, P_6_Do=invoice.last_day)
+    _name, net_field, vat_field = RATES[invoice.vat_percent]
+    add(body, net_field, amount(invoice.net))
+    if vat_field:
+        add(body, vat_field, amount(invoice.vat))
+    add(body, "P_15", amount(invoice.gross))
+
+
+def _annotations(notes: Element) -> None:
+    """No cash accounting, self-billing, reverse charge, split payment, exemption or margin."""
+    add_all(notes, P_16=NO, P_17=NO, P_18=NO, P_18A=NO)
+    add(add(notes, "Zwolnienie"), "P_19N", YES)
+    add(add(notes, "NoweSrodkiTransportu"), "P_22N", YES)
+    add(notes, "P_23", NO)
+    add(add(notes, "PMarzy"), "P_PMarzyN", YES)
+
+
+def _corrected(body: Element, reason: str, original: Invoice, ksef_number: str) -> None:
+    if reason:
+        add(body, "PrzyczynaKorekty", one_line(reason))
+    named = add(body, "DaneFaKorygowanej")
+    add_all(named, DataWystFaKorygowanej=original.issued, NrFaKorygowanej=original.number)
+    if ksef_number:
+        add_all(named, NrKSeF=YES, NrKSeFFaKorygowanej=ksef_number)
+    else:
+        add(named, "NrKSeFN", YES)
+
+
+def _descriptions(invoice: Invoice) -> Iterator[tuple[str, str]]:
+    yield "Rodzaj dokumentu", invoice.get_kind_display()
+    if invoice.previous_id != invoice.corrects_id:
+        yield "Poprzednia korekta", str(invoice.previous)
+    yield "Umowa", invoice.buyer.contract
+    if invoice.buyer.supply.street:
+        yield "Punkt poboru", str(invoice.buyer.supply)
+    for meter in invoice.working.meters:
+        yield f"{METERS[meter.role]} {meter.number}", _readings(meter)
+        for fault in meter.faults:
+            yield f"Niesprawny wodomierz {meter.number}", wording.fault_reason(fault)
+
+
+def _readings(meter: MeterUse) -> str:
+    def dial(reading: Dial) -> str:
+        return f"{formats.number(reading.value, 0, 3)} ({formats.day(reading.day)})"
+
+    text = (
+        f"odczyt poprzedni {dial(meter.opening)}, odczyt bieżący {dial(meter.closing)}, "
+        f"zużycie {formats.volume(meter.volume)}"
+    )
+    return f"{text}, odliczone jako zużycie lokalu {meter.flat}" if meter.flat else text
+
+
+def _rows(body: Element, invoice: Invoice) -> None:
+    for stored in invoice.lines.all():
+        line = stored.as_line()
+        group = f"grupa {line.group}" if line.group else ""
+        name = ", ".join(filter(None, (wording.line_name(line), group, formats.days(*line.days))))
+        row = add(body, "FaWiersz")
+        add_all(
+            row,
+            NrWierszaFa=stored.position,
+            P_7=one_line(name, 512),
+            P_8A=one_line(wording.line_unit(line)),
+            P_8B=figure(line.quantity),
+            P_9A=figure(line.price),
+            P_11=amount(line.net),
+            P_12=RATES[invoice.vat_percent][0],
+        )
+        if stored.side == Side.BEFORE:
+            add(row, "StanPrzed", YES)
+
+
+def _balance(balance: Element, invoice: Invoice) -> None:
+    before, after = amount(abs(invoice.balance_before)), amount(abs(invoice.balance_after))
+    if invoice.balance_before > 0:
+        add_all(add(balance, "Obciazenia"), Kwota=before, Powod="Wcześniejsze należności")
+        add(balance, "SumaObciazen", before)
+    elif invoice.balance_before < 0:
+        add_all(add(balance, "Odliczenia"), Kwota=before, Powod="Nadpłata na koncie odbiorcy")
+        add(balance, "SumaOdliczen", before)
+    add(balance, "DoRozliczenia" if invoice.balance_after < 0 else "DoZaplaty", after)
+
+
+def _payment(payment: Element, invoice: Invoice) -> None:
+    add(add(payment, "TerminPlatnosci"), "Termin", invoice.due)
+    add(payment, "FormaPlatnosci", BY_TRANSFER)
+    if invoice.buyer.account:
+        add(add(payment, "RachunekBankowy"), "NrRB", invoice.buyer.account)
