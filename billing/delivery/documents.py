@@ -5,6 +5,7 @@ from django.utils.translation import gettext as _
 
 from billing.common.refusal import Refusal
 from billing.delivery import storage
+from billing.delivery.invoice_content import invoice_context
 from billing.delivery.models import Document
 from billing.delivery.pdf import render_pdf
 from billing.invoicing.models import Invoice
@@ -27,7 +28,7 @@ def invoice_document(invoice: Invoice) -> Document:
     if marks and not marks.ready:
         raise NotReady(_("The PDF of invoice %s will be ready once KSeF has taken it.") % invoice)
     with translation.override("pl"):
-        context = {"invoice": invoice}
+        context = invoice_context(invoice, marks)
     return storage.store(render_pdf("delivery/invoice.html", context), invoice)
 
 

@@ -12,6 +12,7 @@ from django.utils.crypto import salted_hmac
 from billing.contracts.parties import current_utility
 from billing.delivery import storage, transfer
 from billing.delivery.documents import file_name
+from billing.delivery.invoice_content import amounts
 from billing.delivery.links import invoice_url, site_url
 from billing.delivery.models import Message, Notice
 from billing.invoicing.models import Invoice
@@ -55,12 +56,9 @@ def _about_invoice(invoice: Invoice) -> dict[str, Any]:
         "subject": f"{invoice.get_kind_display()} {invoice.number}",
         "filename": file_name(invoice),
         "invoice": invoice,
-        "to_pay": amount,
-        "credit": -invoice.gross if invoice.gross < 0 else None,
-        "covered": invoice.gross - amount if invoice.gross > amount else None,
-        "transfer_title": transfer.title(invoice, (marks and marks.number) or ""),
+        "transfer_title": transfer.title(invoice, marks.number if marks else ""),
         "url": invoice_url(invoice),
-    }
+    } | amounts(invoice, amount)
 
 
 def _about_notice(notice: Notice) -> dict[str, Any]:

@@ -1,0 +1,180 @@
+"""What an invoice's PDF shows, from what the invoice stored. Call it with Polish active."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from billing.delivery import transfer
+from billing.delivery.charts import use_chart
+from billing.delivery.extras import INVOICE_NOTES
+from billing.delivery.links import invoice_url, site_url
+from billing.delivery.models import DeliverySettings
+from billing.invoicing import wording
+from billing.invoicing.issuing import Totals
+from billing.invoicing.models import Invoice
+from billing.ksef.queries import Marks, marks_for
+from billing.metering.loading import load_contract
+from billing.metering.models import ROLES, Source
+from billing.metering.usage import MonthOfUse, monthly_use
+from billing.rating.results import Item, Kind, Line, MeterUse, Working
+from billing.rating.rounding import ZERO, vat_on
+from tariffs.criteria import Q3, Service
+from tariffs.wording import SERVICES, label, value_text
+
+VOLUMES = (Item.USAGE, Item.PROVISIONAL)
+# The facts that tell one subscription fee of a tariff from another, and those that only add to it.
+FEE_VARIANT = ("basis", "cycle_months", "delivery")
+FEE_EXTRAS = ("forecast", "garden_meter", "sewage_meter")
+
+
+@dataclass(frozen=True)
+class Row:
+    line: Line
+    name: str
+    unit: str
+    variant: str
+
+
+@dataclass(frozen=True)
+class Price:
+    """A service's latest price on the invoice."""
+
+    service: str
+    net: Decimal
+    gross: Decimal
+
+    @property
+    def per_litre(self) -> Decimal:
+        return self.gross / 1000
+
+
+@dataclass(frozen=True)
+class Trend:
+    """The last twelve months' use. `percent` compares the months known in both years."""
+
+    volume: Decimal
+    whole_year: bool
+    percent: Decimal | None
+
+
+def invoice_context(invoice: Invoice, marks: Marks | None) -> dict[str, Any]:
+    working, lines = invoice.working, invoice.lines_after
+    to_pay = transfer.amount_to_pay(invoice)
+    notes = [*(note(invoice) for note in INVOICE_NOTES), DeliverySettings.current().invoice_note]
+    context = {
+        "invoice": invoice,
+        "seller": invoice.seller,
+        "buyer": invoice.buyer,
+        "working": working,
+        # Without an address it will be posted, whatever the contract says.
+        "paper": invoice.delivery == "paper" or not invoice.buyer.email,
+        "rows": _rows(lines, working),
+        "meters": [_meter(use) for use in working.meters],
+        "faults": [(m.number, wording.fault_reason(f)) for m in working.meters for f in m.faults],
+        "items": {line.item.value for line in lines},
+        "reasons": {line.why.value for line in lines},
+        "volume": _volume(lines),
+        "prices": _prices(lines, invoice.vat_percent),
+        "tariffs": list(dict.fromkeys((g.tariff_name, g.decision) for g in working.groups)),
+        "pinned": list({g.code: g for g in working.groups if g.pin_reason}.values()),
+        "transfer": transfer.for_invoice(invoice, to_pay),
+        "transfer_title": transfer.title(invoice, marks.number if marks else ""),
+        "ksef_codes": [
+            (text, url, transfer.qr_picture(url)) for text, url in (marks.qr_links if marks else ())
+        ],
+        "notes": [note for note in notes if note],
+        "site_url": site_url().rstrip("/"),
+        "url": invoice_url(invoice),
+    } | amounts(invoice, to_pay)
+    if invoice.previous and invoice.corrects:
+        context |= _correction(invoice, invoice.corrects, invoice.previous)
+    elif invoice.kind != Kind.SURCHARGE:
+        context |= _history(invoice)
+    return context
+
+
+def amounts(invoice: Invoice, to_pay: Decimal) -> dict[str, Decimal]:
+    """How the invoice's total becomes the amount to pay. All are zero or more."""
+    return {
+        "to_pay": to_pay,
+        "credit": max(ZERO, -invoice.gross),
+        "covered": max(ZERO, invoice.gross - to_pay),
+        "overpaid": max(ZERO, -invoice.balance_after),
+    }
+
+
+def _rows(lines: Sequence[Line], working: Working) -> list[Row]:
+    return [
+        Row(line, wording.line_name(line), wording.line_unit(line), _variant(line, working))
+        for line in lines
+    ]
+
+
+def _variant(line: Line, working: Working) -> str:
+    if line.item != Item.FEE:
+        return ""
+    for group in working.groups:
+        if (group.service, group.code) == (line.service, line.group) and not group.pin_reason:
+            facts, asked = group.facts, group.criteria
+            words = [value_text(name, facts[name]) for name in FEE_VARIANT if name in asked]
+            words += [str(label(n)) for n in FEE_EXTRAS if n in asked and facts[n] == "yes"]
+            if "q3_over" in asked or "q3_upto" in asked:
+                words.append(f"Q3 {value_text(Q3, facts[Q3])}")
+            return ", ".join(words)
+    return ""
+
+
+def _meter(use: MeterUse) -> dict[str, Any]:
+    sources = dict(Source.choices)
+    dials = [(dial, sources.get(dial.source, "")) for dial in (use.opening, use.closing)]
+    return {"use": use, "role": ROLES[use.role], "dials": dials}
+
+
+def _volume(lines: Sequence[Line]) -> tuple[Service, Decimal] | None:
+    """The water billed or, with none, the sewage."""
+    for service in Service:
+        if billed := [x.quantity for x in lines if x.service == service and x.item in VOLUMES]:
+            return service, sum(billed, ZERO)
+    return None
+
+
+def _prices(lines: Sequence[Line], vat_percent: Decimal) -> list[Price]:
+    by_day = sorted((x for x in lines if x.item in VOLUMES), key=lambda x: x.days.last)
+    latest = {line.service: line.price for line in by_day}
+    return [
+        Price(str(SERVICES[service]), net, net + vat_on(net, vat_percent))
+        for service in Service
+        if (net := latest.get(service)) is not None
+    ]
+
+
+def _correction(invoice: Invoice, original: Invoice, previous: Invoice) -> dict[str, Any]:
+    percent, lines_before = invoice.vat_percent, invoice.lines_before
+    before = sum((line.net for line in lines_before), ZERO)
+    after, marks = before + invoice.net, marks_for(original)
+    return {
+        "original": original,
+        "original_ksef": marks.number if marks else "",
+        "earlier_correction": previous if previous != original else None,
+        "rows_before": _rows(lines_before, previous.working),
+        "totals": Totals(percent, before, vat_on(before, percent), after, vat_on(after, percent)),
+    }
+
+
+def _history(invoice: Invoice) -> dict[str, Any]:
+    months = monthly_use(load_contract(invoice.contract), invoice.last_day, invoice.issued)
+    if not any(month.use.volume > 0 or month.year_earlier.volume > 0 for month in months):
+        return {}
+    return {"chart": use_chart(months, width=470, height=120), "trend": trend(months)}
+
+
+def trend(months: Sequence[MonthOfUse]) -> Trend:
+    both = [month for month in months if month.use.complete and month.year_earlier.complete]
+    now = sum((month.use.volume for month in both), ZERO)
+    then = sum((month.year_earlier.volume for month in both), ZERO)
+    return Trend(
+        sum((month.use.volume for month in months), ZERO),
+        all(month.use.complete for month in months),
+        round(100 * (now - then) / then, 0) if then > 0 else None,
+    )
