@@ -110,6 +110,10 @@ class Batch(models.Model):
     def __str__(self) -> str:
         return str(self.pk)
 
+    @property
+    def postcodes(self) -> str:
+        return " – ".join(dict.fromkeys([self.first_postcode, self.last_postcode]))
+
 
 class Channel(models.TextChoices):
     EMAIL = "email", _("e-mail")
@@ -159,7 +163,6 @@ class Message(models.Model):
     noted = models.BooleanField(default=False)
     sent_on = models.DateField(null=True)
     batch = models.ForeignKey(Batch, models.PROTECT, null=True, related_name="messages")
-    position = models.PositiveIntegerField(null=True)
 
     class Meta:
         indexes = [
@@ -190,6 +193,16 @@ class Message(models.Model):
     def formal(self) -> bool:
         """Whether it must arrive, on paper if need be."""
         return self.notice is None or self.notice.formal
+
+    @property
+    def under_way(self) -> bool:
+        """Whether the next step is a worker's rather than a person's."""
+        to_send = self.state == State.READY and self.channel == Channel.EMAIL
+        return to_send or self.state == State.PREPARING
+
+    @property
+    def may_go_on_paper(self) -> bool:
+        return self.under_way and self.formal and self.channel == Channel.EMAIL
 
     @property
     def addressee(self) -> tuple[str, Address]:

@@ -64,7 +64,7 @@ def notify(
         notice.save(update_fields=["filename", "attachment"])
     channel = channel_of(customer, timezone.localdate()) if formal else Channel.EMAIL
     message = outbox.queue_notice(notice, channel)
-    tasks.deliver_after_commit(message)
+    tasks.send_after_commit(message)
     return message
 
 
@@ -74,4 +74,4 @@ def notify_staff(
 ) -> None:
     """Queue an e-mail to each of these addresses, once for each address and `key`."""
     for message in outbox.queue_for_staff(emails, key=key, subject=subject, body=body, link=link):
-        tasks.deliver_after_commit(message)
+        tasks.send_after_commit(message)

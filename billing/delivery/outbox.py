@@ -69,6 +69,11 @@ def queue_copy(message: Message, channel: Channel) -> Message:
     )
 
 
+def copies_of(message: Message) -> QuerySet[Message]:
+    """Every message that carries the same invoice or notice, this one included."""
+    return Message.objects.filter(invoice=message.invoice_id, notice=message.notice_id)
+
+
 def claim(messages: QuerySet[Message]) -> Message | None:
     """Lease the oldest of these that is due. No two workers get the same one."""
     now = timezone.now()
@@ -78,13 +83,18 @@ def claim(messages: QuerySet[Message]) -> Message | None:
         if pk is None:
             return None
         leased = Message.objects.filter(pk=pk)
-        leased.update(due_at=now + LEASE, tried_at=now, attempts=F("attempts") + 1)
+        leased.update(due_at=now + LEASE, tried_at=now, attempts=F("attempts") + 1, problem="")
     return leased.select_related("invoice", "notice", "document", "customer").get()
 
 
 def record(message: Message, **changes: object) -> bool:
     """Change a message, unless someone else has moved it on since it was read."""
     return bool(Message.objects.filter(pk=message.pk, state=message.state).update(**changes))
+
+
+def end_backoff(messages: QuerySet[Message]) -> None:
+    """Make those that failed due now. A claim clears the problem, so no lease is cut short."""
+    messages.exclude(problem="").update(due_at=timezone.now())
 
 
 def try_later(message: Message, problem: Problem, detail: str = "") -> None:

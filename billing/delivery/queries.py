@@ -1,9 +1,9 @@
 from datetime import date, datetime, timedelta
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import BooleanField, Exists, ExpressionWrapper, Min, OuterRef, Q, QuerySet
 
 from billing.contracts.models import ContractFacts, Customer
-from billing.delivery.models import Batch, Channel, Message, Problem, State
+from billing.delivery.models import LEAST_TIME_TO_PAY, Batch, Channel, Message, Problem, State
 from billing.ksef.queries import without_marks
 
 # A run's PDFs take an hour or two, so only after this long has something been left behind.
@@ -51,9 +51,45 @@ def to_print() -> QuerySet[Message]:
     return unsent().filter(state=State.READY, channel=Channel.PAPER)
 
 
+def letters_to_render() -> QuerySet[Message]:
+    return to_render().filter(channel=Channel.PAPER)
+
+
+def to_post() -> QuerySet[Message]:
+    """What the next print run will take."""
+    return to_print() | letters_to_render()
+
+
+def under_way() -> QuerySet[Message]:
+    return preparing() | to_send()
+
+
+def with_ksef_wait(messages: QuerySet[Message]) -> QuerySet[Message]:
+    waits = ExpressionWrapper(Q(state=State.PREPARING) & _lacks_marks(), BooleanField())
+    return messages.annotate(waits_for_ksef=waits)
+
+
+def post_by(letters: QuerySet[Message]) -> date | None:
+    """The last day of posting that leaves all of these their time to pay."""
+    due = _asking_for_money(letters).aggregate(due=Min("invoice__due"))["due"]
+    return due - LEAST_TIME_TO_PAY if due else None
+
+
+def short_of_time(letters: QuerySet[Message], posted_on: date) -> QuerySet[Message]:
+    return _asking_for_money(letters).filter(invoice__due__lt=posted_on + LEAST_TIME_TO_PAY)
+
+
+def _asking_for_money(letters: QuerySet[Message]) -> QuerySet[Message]:
+    """Copies are left out, as their invoice's time began with its first sending."""
+    earlier = Message.objects.filter(
+        invoice=OuterRef("invoice"), pk__lt=OuterRef("pk"), state=State.SENT
+    )
+    return letters.filter(to_pay__gt=0).exclude(Exists(earlier))
+
+
 def stuck(now: datetime) -> QuerySet[Message]:
     """What has failed and will be tried again, or has waited for too long."""
-    return (preparing() | to_send()).filter(~Q(problem="") | Q(created_at__lt=now - LATE_AFTER))
+    return under_way().filter(~Q(problem="") | Q(created_at__lt=now - LATE_AFTER))
 
 
 def undelivered() -> QuerySet[Message]:

@@ -4,10 +4,11 @@ import logging
 import re
 import smtplib
 from contextlib import suppress
+from datetime import timedelta
 from typing import Self
 
 from django.conf import settings
-from django.core.mail import get_connection
+from django.core.mail import EmailMessage, get_connection
 from django.db import transaction
 from django.db.models import QuerySet
 from django.urls import reverse
@@ -20,8 +21,9 @@ from billing.delivery.models import Channel, DeliverySettings, Message, Problem,
 
 logger = logging.getLogger(__name__)
 
-# An address that is put off this often, which takes about two days, counts as refused.
-MOST_DEFERRALS = 13
+# An address that is put off this often, and for this long, counts as refused.
+MOST_DEFERRALS = 5
+LONGEST_DEFERRAL = timedelta(days=2)
 # Replies about us rather than the recipient: closing down, log in first, relaying denied.
 SERVER_CODES = (421, 530)
 SERVER_WORDS = re.compile(r"relay(ing| access| not)|authenticat", re.IGNORECASE)
@@ -30,15 +32,15 @@ SERVER_WORDS = re.compile(r"relay(ing| access| not)|authenticat", re.IGNORECASE)
 class Sender:
     """Sends messages over one connection, which is opened when the first needs it."""
 
-    def __init__(self, timeout: float | None = None) -> None:
-        self._connection = get_connection(timeout=timeout or settings.EMAIL_TIMEOUT)
+    def __init__(self, connect_timeout: float | None = None) -> None:
+        self._connection = get_connection(timeout=connect_timeout)
+        self._is_open = False
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_error: object) -> None:
-        with suppress(OSError):
-            self._connection.close()
+        self._close()
 
     def send_next(self, messages: QuerySet[Message]) -> bool:
         """Send one of these that is due. Returns whether to go on."""
@@ -53,7 +55,7 @@ class Sender:
             outbox.record(message, state=State.SENT, sent_on=today, problem="", detail="")
             return True
         logger.warning("Message %s was not sent: %s", message.pk, problem.value)
-        worn_out = problem == Problem.DEFERRED and message.attempts >= MOST_DEFERRALS
+        worn_out = problem == Problem.DEFERRED and _put_off_too_long(message)
         if worn_out or problem in (Problem.REFUSED, Problem.NO_ADDRESS):
             give_up(message, Problem.REFUSED if worn_out else problem, detail)
         else:
@@ -66,8 +68,17 @@ class Sender:
         except Exception as error:
             # One message's fault must not stop the others.
             return Problem.DOCUMENT, f"{type(error).__name__}: {error}"
+        was_open, outcome = self._is_open, self._hand_over(email)
+        if outcome[0] == Problem.SERVER:
+            self._close()
+            # Many servers hang up after some number of messages, and then take a new call.
+            if was_open:
+                return self._hand_over(email)
+        return outcome
+
+    def _hand_over(self, email: EmailMessage) -> tuple[Problem | None, str]:
         try:
-            self._connection.open()
+            self._open()
         except (OSError, ValueError) as error:
             return Problem.SERVER, f"{type(error).__name__}: {error}"
         try:
@@ -83,6 +94,19 @@ class Sender:
             return Problem.REFUSED, str(error)
         return None, ""
 
+    def _open(self) -> None:
+        self._connection.open()
+        self._is_open = True
+        # Giving up early on a server that has the message would send it twice.
+        smtp = getattr(self._connection, "connection", None)
+        if isinstance(smtp, smtplib.SMTP) and smtp.sock:
+            smtp.sock.settimeout(settings.EMAIL_TIMEOUT)
+
+    def _close(self) -> None:
+        self._is_open = False
+        with suppress(OSError):
+            self._connection.close()
+
 
 @transaction.atomic
 def give_up(message: Message, problem: Problem, detail: str = "") -> bool:
@@ -91,7 +115,7 @@ def give_up(message: Message, problem: Problem, detail: str = "") -> bool:
     changes = {"problem": problem, "detail": detail[:300], "noted": by_staff}
     if not outbox.record(message, state=State.UNDELIVERED, **changes):
         return False
-    if message.formal:
+    if message.formal and not outbox.copies_of(message).filter(channel=Channel.PAPER).exists():
         outbox.queue_copy(message, Channel.PAPER)
     if message.customer and not by_staff:
         _tell_staff()
@@ -111,6 +135,11 @@ def _tell_staff() -> None:
         ),
         link=reverse("dispatch-outbox") + "?widok=niedoreczone",
     )
+
+
+def _put_off_too_long(message: Message) -> bool:
+    old = timezone.now() - message.created_at > LONGEST_DEFERRAL
+    return old and message.attempts >= MOST_DEFERRALS
 
 
 def _address(message: Message) -> str:

@@ -10,7 +10,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from billing.delivery import queries
-from billing.delivery.models import Channel, Message, State
+from billing.delivery.models import Channel, Message
 from billing.delivery.rendering import render_next
 from billing.delivery.sending import Sender
 
@@ -19,8 +19,8 @@ SECONDS_A_TASK = 20
 # Each call of `deliver_due` starts one renderer for this many documents, up to the limit.
 DOCUMENTS_A_RENDERER = 5
 MOST_RENDERERS = 16
-# How long a page waits for the mail server when there is no worker to leave the message to.
-PAGE_TIMEOUT = 3
+# How long a page or a run waits for the mail server to answer when there is no worker.
+CONNECT_SECONDS = 3
 
 
 @shared_task(queue="sending")
@@ -36,9 +36,17 @@ def start_rendering() -> None:
         render_due.delay()
 
 
+def prepare_letters() -> None:
+    """Have the print run's missing PDFs made. Without workers, as many as a page can wait for."""
+    if _in_process():
+        _work(lambda: render_next(queries.letters_to_render()), SECONDS_A_TASK)
+    else:
+        start_rendering()
+
+
 @shared_task(queue="rendering")
 def render_due() -> None:
-    if _work(lambda: render_next(queries.to_render())):
+    if _work(lambda: render_next(queries.to_render()), _task_seconds()):
         render_due.delay()
     if not _in_process():
         send_due.delay()
@@ -46,40 +54,52 @@ def render_due() -> None:
 
 @shared_task(queue="sending")
 def send_due() -> None:
-    with Sender() as sender:
-        more = _work(lambda: sender.send_next(queries.to_send()))
+    with _sender() as sender:
+        more = _work(lambda: sender.send_next(queries.to_send()), _task_seconds())
     if more:
         send_due.delay()
 
 
 @shared_task(queue="sending")
-def send_one(message_id: int) -> None:
+def send_one(message_id: int, insist: bool = False) -> None:
     """Send one e-mail ahead of any backlog. While the server is down, it is left for later."""
-    if not queries.server_failed_lately(timezone.now()):
-        with Sender(PAGE_TIMEOUT if _in_process() else None) as sender:
+    if insist or not queries.server_failed_lately(timezone.now()):
+        with _sender() as sender:
             sender.send_next(queries.to_send().filter(pk=message_id))
 
 
 @shared_task(queue="rendering")
-def render_one(message_id: int) -> None:
+def deliver_one(message_id: int) -> None:
     render_next(queries.to_render().filter(pk=message_id))
-    send_one.delay(message_id)
+    send_one.delay(message_id, insist=True)
 
 
-def deliver_after_commit(message: Message) -> None:
-    """Start on one e-mail, and on nothing else that may be waiting. Letters wait for the run."""
+def send_after_commit(message: Message) -> None:
+    """Start on one e-mail, and on nothing else that may be waiting. Letters wait for their run."""
     if message.channel == Channel.EMAIL:
-        task = render_one if message.state == State.PREPARING else send_one
-        transaction.on_commit(lambda: task.delay(message.pk), robust=True)
+        transaction.on_commit(lambda: send_one.delay(message.pk), robust=True)
+
+
+def hurry(message: Message) -> None:
+    """Render and send one message after commit, because staff are waiting for it."""
+    transaction.on_commit(lambda: deliver_one.delay(message.pk), robust=True)
 
 
 def _in_process() -> bool:
     return bool(settings.CELERY_TASK_ALWAYS_EAGER)
 
 
-def _work(step: Callable[[], bool]) -> bool:
-    """Take steps until they end or a worker's time is up. Returns whether there may be more."""
-    deadline = math.inf if _in_process() else time.monotonic() + SECONDS_A_TASK
+def _sender() -> Sender:
+    return Sender(CONNECT_SECONDS if _in_process() else None)
+
+
+def _task_seconds() -> float:
+    return math.inf if _in_process() else SECONDS_A_TASK
+
+
+def _work(step: Callable[[], bool], seconds: float) -> bool:
+    """Take steps until they end or the time is up. Returns whether there may be more."""
+    deadline = time.monotonic() + seconds
     while step():
         if time.monotonic() > deadline:
             return True

@@ -1,0 +1,48 @@
+"""What staff can do about the outbox."""
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from billing.common.refusal import Refusal
+from billing.delivery import outbox, queries, tasks
+from billing.delivery.models import Channel, Message, Problem, State
+from billing.delivery.sending import give_up
+from billing.invoicing.issuing import request_documents
+
+
+def retry(message: Message) -> None:
+    outbox.end_backoff(Message.objects.filter(pk=message.pk))
+    tasks.hurry(message)
+
+
+def retry_all() -> None:
+    outbox.end_backoff(queries.under_way())
+    request_documents()
+
+
+def send_on_paper(message: Message) -> None:
+    """Stop trying an e-mail, and post it instead."""
+    if not (message.may_go_on_paper and give_up(message, Problem.WITHDRAWN)):
+        raise Refusal(_("Only an invoice or letter that is waiting for e-mail can go on paper."))
+
+
+@transaction.atomic
+def send_again(message: Message, channel: Channel) -> Message:
+    """Another copy of the stored document. Its due date and its fee stay as they were."""
+    copies = outbox.copies_of(message).select_for_update().order_by("pk")
+    # The lock comes first, so that a second click sees the first one's copy.
+    list(copies)
+    if copies.filter(channel=channel, sent_on=None).exclude(state=State.UNDELIVERED).exists():
+        raise Refusal(_("A copy is already on its way."))
+    if channel == Channel.PAPER and not message.formal:
+        raise Refusal(_("This notice goes only by e-mail."))
+    if channel == Channel.EMAIL and message.customer and not message.customer.email:
+        raise Refusal(Problem.NO_ADDRESS.label)
+    copy = outbox.queue_copy(message, channel)
+    tasks.hurry(copy)
+    return copy
+
+
+def mark_noted(message: Message) -> None:
+    """Take an undelivered e-mail off the list of those to look into."""
+    queries.undelivered().filter(pk=message.pk).update(noted=True)
