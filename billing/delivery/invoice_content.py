@@ -1,10 +1,14 @@
 """What an invoice's PDF shows, from what the invoice stored. Call it with Polish active."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from django.db.models import prefetch_related_objects
+
+from billing.common import formats
 from billing.delivery import transfer
 from billing.delivery.charts import use_chart
 from billing.delivery.extras import INVOICE_NOTES
@@ -22,6 +26,7 @@ from billing.rating.rounding import ZERO, vat_on
 from tariffs.criteria import Q3, Service
 from tariffs.wording import SERVICES, label, value_text
 
+ROOMY_ROWS = 5
 VOLUMES = (Item.USAGE, Item.PROVISIONAL)
 # The facts that tell one subscription fee of a tariff from another, and those that only add to it.
 FEE_VARIANT = ("basis", "cycle_months", "delivery")
@@ -34,6 +39,21 @@ class Row:
     name: str
     unit: str
     variant: str
+    changed: bool
+
+    @property
+    def days(self) -> str:
+        """With the year only once, if there is only one."""
+        first, last = self.line.days
+        text = formats.days(first, last)
+        return text.replace(f".{last.year}–", "–")
+
+
+@dataclass(frozen=True)
+class Volume:
+    service: Service
+    since: date
+    m3: Decimal
 
 
 @dataclass(frozen=True)
@@ -59,6 +79,7 @@ class Trend:
 
 
 def invoice_context(invoice: Invoice, marks: Marks | None) -> dict[str, Any]:
+    prefetch_related_objects([invoice], "lines")
     working, lines = invoice.working, invoice.lines_after
     to_pay = transfer.amount_to_pay(invoice)
     notes = [*(note(invoice) for note in INVOICE_NOTES), DeliverySettings.current().invoice_note]
@@ -69,7 +90,7 @@ def invoice_context(invoice: Invoice, marks: Marks | None) -> dict[str, Any]:
         "working": working,
         # Without an address it will be posted, whatever the contract says.
         "paper": invoice.delivery == "paper" or not invoice.buyer.email,
-        "rows": _rows(lines, working),
+        "rows": _rows(lines, working, invoice.lines_before if invoice.previous else lines),
         "meters": [_meter(use) for use in working.meters],
         "faults": [(m.number, wording.fault_reason(f)) for m in working.meters for f in m.faults],
         "items": {line.item.value for line in lines},
@@ -90,7 +111,8 @@ def invoice_context(invoice: Invoice, marks: Marks | None) -> dict[str, Any]:
     if invoice.previous and invoice.corrects:
         context |= _correction(invoice, invoice.corrects, invoice.previous)
     elif invoice.kind != Kind.SURCHARGE:
-        context |= _history(invoice)
+        roomy = _is_short(invoice, context)
+        context |= {"roomy": roomy} | _history(invoice, 160 if roomy else 100)
     return context
 
 
@@ -104,11 +126,18 @@ def amounts(invoice: Invoice, to_pay: Decimal) -> dict[str, Decimal]:
     }
 
 
-def _rows(lines: Sequence[Line], working: Working) -> list[Row]:
-    return [
-        Row(line, wording.line_name(line), wording.line_unit(line), _variant(line, working))
-        for line in lines
-    ]
+def _rows(lines: Sequence[Line], working: Working, other_side: Sequence[Line]) -> list[Row]:
+    """`other_side` is what a correction sets these lines against."""
+    unchanged = [replace(line, tariff=None) for line in other_side]
+    rows, said = [], set()
+    for line in lines:
+        # A fee that a change of price has split is described once.
+        fee = (line.service, line.item, line.group)
+        variant = "" if fee in said else _variant(line, working)
+        said.add(fee)
+        changed = replace(line, tariff=None) not in unchanged
+        rows.append(Row(line, wording.line_name(line), wording.line_unit(line), variant, changed))
+    return rows
 
 
 def _variant(line: Line, working: Working) -> str:
@@ -120,7 +149,7 @@ def _variant(line: Line, working: Working) -> str:
             words = [value_text(name, facts[name]) for name in FEE_VARIANT if name in asked]
             words += [str(label(n)) for n in FEE_EXTRAS if n in asked and facts[n] == "yes"]
             if "q3_over" in asked or "q3_upto" in asked:
-                words.append(f"Q3 {value_text(Q3, facts[Q3])}")
+                words.append(f"Q3{formats.NBSP}{value_text(Q3, facts[Q3])}")
             return ", ".join(words)
     return ""
 
@@ -131,11 +160,12 @@ def _meter(use: MeterUse) -> dict[str, Any]:
     return {"use": use, "role": ROLES[use.role], "dials": dials}
 
 
-def _volume(lines: Sequence[Line]) -> tuple[Service, Decimal] | None:
+def _volume(lines: Sequence[Line]) -> Volume | None:
     """The water billed or, with none, the sewage."""
     for service in Service:
-        if billed := [x.quantity for x in lines if x.service == service and x.item in VOLUMES]:
-            return service, sum(billed, ZERO)
+        if billed := [x for x in lines if x.service == service and x.item in VOLUMES]:
+            since = min(line.days.first for line in billed)
+            return Volume(service, since, sum((line.quantity for line in billed), ZERO))
     return None
 
 
@@ -157,16 +187,30 @@ def _correction(invoice: Invoice, original: Invoice, previous: Invoice) -> dict[
         "original": original,
         "original_ksef": marks.number if marks else "",
         "earlier_correction": previous if previous != original else None,
-        "rows_before": _rows(lines_before, previous.working),
+        "rows_before": _rows(lines_before, previous.working, invoice.lines_after),
         "totals": Totals(percent, before, vat_on(before, percent), after, vat_on(after, percent)),
     }
 
 
-def _history(invoice: Invoice) -> dict[str, Any]:
+def _is_short(invoice: Invoice, context: dict[str, Any]) -> bool:
+    """Whether the page has room for a tall chart. Anything that needs explaining takes a row."""
+    extras = (
+        invoice.kind != Kind.PERIODIC,
+        not invoice.seller.name,
+        context["covered"],
+        context["faults"],
+        context["pinned"],
+        len(context["ksef_codes"]) > 1,
+        len(context["notes"]) > 1,
+    )
+    return len(context["rows"]) + len(context["meters"]) + sum(map(bool, extras)) <= ROOMY_ROWS
+
+
+def _history(invoice: Invoice, height: int) -> dict[str, Any]:
     months = monthly_use(load_contract(invoice.contract), invoice.last_day, invoice.issued)
     if not any(month.use.volume > 0 or month.year_earlier.volume > 0 for month in months):
         return {}
-    return {"chart": use_chart(months, width=470, height=120), "trend": trend(months)}
+    return {"chart": use_chart(months, width=470, height=height), "trend": trend(months)}
 
 
 def trend(months: Sequence[MonthOfUse]) -> Trend:
