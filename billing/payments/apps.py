@@ -8,6 +8,11 @@ class PaymentsConfig(AppConfig):
     verbose_name = _("Payments and interest")
 
     def ready(self) -> None:
+        from billing.invoicing.signals import invoices_issued
+        from billing.payments.notes import write_back_after_corrections
+        from billing.payments.preferences import seed_settings
         from billing.payments.rates import seed_rates
 
         post_migrate.connect(seed_rates, sender=self)
+        post_migrate.connect(seed_settings, sender=self)
+        invoices_issued.connect(write_back_after_corrections)

@@ -8,31 +8,10 @@ from decimal import Decimal
 from billing.contracts.models import Customer
 from billing.ledger.allocation import NOTHING, Account, Debt
 from billing.ledger.queries import accounts, chunks
+from billing.payments.contents import INTEREST_DIVISOR, Span
 from billing.payments.rates import Rates, rate_kind, rate_tables
 from billing.rating.days import DAY
 from billing.rating.rounding import round_money
-
-# Percent, and 365 days in leap years too.
-_DIVISOR = 100 * 365
-
-
-@dataclass(frozen=True)
-class Span:
-    """Days, inclusive, on which one amount bore one rate."""
-
-    first: date
-    last: date
-    amount: Decimal
-    percent: Decimal
-
-    @property
-    def days(self) -> int:
-        return (self.last - self.first).days + 1
-
-    @property
-    def interest(self) -> Decimal:
-        """Unrounded, for showing the working."""
-        return self.amount * self.percent * self.days / _DIVISOR
 
 
 @dataclass(frozen=True)
@@ -46,7 +25,9 @@ class Accrual:
 
 
 def interest_of(spans: Iterable[Span]) -> Decimal:
-    return round_money(sum((s.amount * s.percent * s.days for s in spans), NOTHING) / _DIVISOR)
+    return round_money(
+        sum((s.amount * s.percent * s.days for s in spans), NOTHING) / INTEREST_DIVISOR
+    )
 
 
 def spans_of(amount: Decimal, first: date, last: date, rates: Rates) -> Iterator[Span]:

@@ -6,13 +6,14 @@ from decimal import Decimal
 
 from django.db import transaction
 
+from billing.common.serial import from_json, to_json
 from billing.invoicing.models import Invoice
-from billing.invoicing.snapshots import from_json, to_json
 from billing.ledger.allocation import NOTHING, Movement, replay
 from billing.ledger.models import Entry
 from billing.ledger.operations import lock_accounts, post
 from billing.ledger.queries import movements
-from billing.payments.interest import Span, interest_of, spans_of
+from billing.payments.contents import Span
+from billing.payments.interest import interest_of, spans_of
 from billing.payments.models import InterestRate, ReturnedInterest
 from billing.payments.rates import rate_tables
 from billing.rating.days import DAY

@@ -6,6 +6,7 @@ from simple_history.models import HistoricalRecords
 from billing.common.guards import AppendOnly
 from billing.invoicing.models import Invoice
 from billing.ledger.models import Entry
+from billing.payments.models.letters import Letter
 
 
 class InterestRate(models.Model):
@@ -35,6 +36,17 @@ class InterestRate(models.Model):
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()}, {self.valid_from}"
+
+
+class InterestCharge(AppendOnly):
+    """What a note charges on one debt. A negative one takes back what proved too much."""
+
+    note = models.ForeignKey(Letter, models.PROTECT, related_name="charges")
+    debt = models.ForeignKey(Entry, models.PROTECT, related_name="+", db_index=False)
+    amount = models.DecimalField(max_digits=14, decimal_places=2)
+
+    def __str__(self) -> str:
+        return f"{self.note}: {self.amount}"
 
 
 class ReturnedInterest(AppendOnly):

@@ -1,0 +1,189 @@
+"""Putting payments on accounts and taking them off again, always by new entries."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from uuid import UUID
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from billing.common import formats
+from billing.common.refusal import Refusal
+from billing.contracts.models import Customer
+from billing.invoicing.numbering import take_numbers
+from billing.ledger.models import Entry
+from billing.ledger.operations import post, reversal_of
+from billing.ledger.queries import chunks
+from billing.payments.matching import Match, Matcher, Named, documents_numbered
+from billing.payments.models import Booking, Payment
+from billing.payments.notes import write_back
+from billing.payments.preferences import lock_payments
+from billing.payments.titles import mentions
+from billing.rating.rounding import round_money
+
+CASH_RECEIPTS = "KP"
+
+
+@dataclass(frozen=True)
+class Share:
+    """A customer's part of a payment. `invoice` is the number of one that it is meant for."""
+
+    customer: Customer
+    amount: Decimal
+    invoice: str = ""
+
+
+def standing_bookings() -> QuerySet[Booking]:
+    return Booking.objects.filter(entry__cancellations=None)
+
+
+def book(shares: Sequence[tuple[Payment, Match, Decimal]], today: date) -> None:
+    """Post saved payments' shares. Each counts from the day that the money came."""
+    entries = [
+        Entry(
+            customer_id=match.customer_id,
+            kind=Entry.Kind.PAYMENT,
+            day=payment.day,
+            amount=-amount,
+            reference=_reference(payment, match),
+            named=[named.entry_id for named in match.named],
+        )
+        for payment, match, amount in shares
+    ]
+    post(entries)
+    Booking.objects.bulk_create(
+        Booking(payment=payment, entry=entry, how=match.how)
+        for (payment, match, _amount), entry in zip(shares, entries, strict=True)
+    )
+    write_back({entry.customer_id for entry in entries}, today)
+
+
+def _reference(payment: Payment, match: Match) -> str:
+    # Never the title: a payment booked by mistake would show one customer another's words.
+    receipt = [payment.reference] if payment.source == Payment.Source.CASH else []
+    return ", ".join([*receipt, *(named.number for named in match.named)][:10])
+
+
+def match_and_book(payments: Sequence[Payment], today: date) -> int:
+    """Book those of some queued payments whose customer is sure. Returns how many."""
+    incoming = [one for one in payments if one.amount > 0 and not one.needs_person]
+    matcher = Matcher(incoming, today)
+    matched = [(one, match, one.amount) for one in incoming if (match := matcher.match(one))]
+    book(matched, today)
+    for payment, _match, _amount in matched:
+        payment.state = Payment.State.BOOKED
+    Payment.objects.filter(pk__in=[one.pk for one, _m, _a in matched]).update(state="booked")
+    return len(matched)
+
+
+@transaction.atomic
+def match_queue(today: date) -> int:
+    """Try the queue again, as after adding the customers that it was waiting for."""
+    lock_payments()
+    queued = Payment.objects.filter(state=Payment.State.QUEUED).order_by("day", "pk")
+    return sum(
+        match_and_book(list(queued.filter(pk__in=chunk)), today)
+        for chunk in chunks(queued.values_list("pk", flat=True))
+    )
+
+
+@transaction.atomic
+def record_cash(share: Share, day: date, today: date, token: UUID) -> Payment:
+    """Take cash. A form sent twice has the same `token`, and books once."""
+    if day > today:
+        raise Refusal(_("A payment can't be dated in the future."), "date")
+    lock_payments()
+    earlier = Payment.objects.filter(
+        likeness=token.hex, day=day, amount=share.amount, addressee=str(share.customer.serial)
+    )
+    if repeated := earlier.first():
+        return repeated
+    match = _staff_match(share, ())
+    payment = Payment.objects.create(
+        source=Payment.Source.CASH,
+        day=day,
+        amount=share.amount,
+        title=", ".join(named.number for named in match.named),
+        payer=share.customer.name,
+        reference=take_numbers(CASH_RECEIPTS, day.year, 1)[0],
+        addressee=str(share.customer.serial),
+        likeness=token.hex,
+        state=Payment.State.BOOKED,
+    )
+    book([(payment, match, share.amount)], today)
+    return payment
+
+
+@transaction.atomic
+def assign(payment: Payment, shares: Sequence[Share], today: date, remark: str = "") -> None:
+    """Book a payment to one or more customers, in place of however it is booked now."""
+    payment = locked(payment)
+    if payment.amount < 0 or payment.state == Payment.State.REVERSED:
+        raise Refusal(_("This money has been taken back, so it can't be booked."))
+    matcher = Matcher([payment], today)
+    matches = [_staff_match(share, matcher.named(payment, share.customer.pk)) for share in shares]
+    total = sum((share.amount for share in shares), Decimal(0))
+    if total != payment.amount:
+        raise Refusal(
+            _("The shares add up to %(total)s, but the payment is %(amount)s.")
+            % {"total": formats.money(total), "amount": formats.money(payment.amount)}
+        )
+    wanted = [(payment, match, share.amount) for match, share in zip(matches, shares, strict=True)]
+    standing = [booking.entry for booking in _standing(payment)]
+    if sorted((e.customer_id, -e.amount, e.named) for e in standing) == sorted(
+        (m.customer_id, amount, [named.entry_id for named in m.named]) for _p, m, amount in wanted
+    ):
+        return
+    unbook(payment, payment.day, "Przeksięgowanie wpłaty")
+    book(wanted, today)
+    set_state(payment, Payment.State.BOOKED, remark)
+
+
+@transaction.atomic
+def set_aside(payment: Payment, remark: str) -> None:
+    """Note that a payment is no customer's, such as a grant or the bank's interest."""
+    payment = locked(payment)
+    if payment.state == Payment.State.REVERSED or payment.reverses_id:
+        raise Refusal(_("This payment has already been reversed."))
+    if not remark.strip():
+        raise Refusal(_("Give the reason."), "remark")
+    unbook(payment, payment.day, "Przeksięgowanie wpłaty")
+    cash = payment.source == Payment.Source.CASH
+    set_state(payment, Payment.State.REVERSED if cash else Payment.State.SET_ASIDE, remark)
+
+
+def locked(payment: Payment) -> Payment:
+    """The payment as it now stands, with every other booking waiting until commit."""
+    lock_payments()
+    return Payment.objects.get(pk=payment.pk)
+
+
+def unbook(payment: Payment, day: date, reference: str) -> None:
+    post([reversal_of(booking.entry, day, reference) for booking in _standing(payment)])
+
+
+def set_state(payment: Payment, state: Payment.State, remark: str = "") -> None:
+    payment.state, payment.remark = state, " ".join(remark.split())[:300]
+    payment.save()
+
+
+def _standing(payment: Payment) -> QuerySet[Booking]:
+    return standing_bookings().filter(payment=payment).select_related("entry")
+
+
+def _staff_match(share: Share, in_title: tuple[Named, ...]) -> Match:
+    if share.amount <= 0 or share.amount != round_money(share.amount):
+        raise Refusal(_("An amount must be above zero, in whole grosze."), "amount")
+    if not share.invoice:
+        return Match(share.customer.pk, Booking.How.STAFF, in_title)
+    found = documents_numbered(d.number for d in mentions(share.invoice).documents).values()
+    if not found or any(named.customer_id != share.customer.pk for named in found):
+        raise Refusal(
+            _("Customer %(customer)s has no invoice %(number)s.")
+            % {"customer": share.customer.number, "number": share.invoice},
+            "invoice",
+        )
+    return Match(share.customer.pk, Booking.How.STAFF, tuple(found))

@@ -1,0 +1,101 @@
+"""Telling a payment that was imported before from a second one just like it."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Sequence
+
+from billing.ledger.queries import chunks
+from billing.payments.models import BankStatement, Payment
+from billing.payments.statements.records import squash
+
+
+def likeness(payment: Payment) -> str:
+    """What every format tells alike: the day, the amount and the title."""
+    essence = f"{payment.day}|{payment.amount:.2f}|{squash(payment.title)}"
+    return hashlib.sha256(essence.encode()).hexdigest()[:32]
+
+
+def unknown(payments: Sequence[Payment], statement: BankStatement) -> list[Payment]:
+    """Those of a statement's payments that are not stored yet.
+
+    A stored payment stands for at most one of them, so two alike on a statement stay two.
+    """
+    stored: dict[tuple[str, ...], list[Payment]] = defaultdict(list)
+    earlier = _leading_up_to(statement, payments)
+    for chunk in chunks({payment.likeness for payment in payments}):
+        alike = Payment.objects.filter(likeness__in=chunk).exclude(statement__in=earlier)
+        for payment in alike.select_related("statement"):
+            stored[_marks(payment)].append(payment)
+    unmatched = []
+    for payment in payments:
+        if twins := stored.get(_marks(payment)):
+            twins.pop()
+        else:
+            unmatched.append(payment)
+
+    # The same transfer may come again in another format, which tells more or less about it.
+    unclaimed: dict[str, list[Payment]] = defaultdict(list)
+    for twins in stored.values():
+        for twin in twins:
+            unclaimed[twin.likeness].append(twin)
+    new = []
+    for payment in unmatched:
+        others = unclaimed[payment.likeness]
+        place = next((n for n, other in enumerate(others) if _could_be(payment, other)), None)
+        if place is None:
+            new.append(payment)
+        else:
+            del others[place]
+    return new
+
+
+def _leading_up_to(statement: BankStatement, payments: Sequence[Payment]) -> set[int]:
+    """Statements that this one carries on from, balance to balance, and so can't overlap."""
+    if statement.opening is None or not payments:
+        return set()
+    first_day = min(payment.day for payment in payments)
+    others = BankStatement.objects.filter(
+        account=statement.account, last_day__range=(first_day, statement.last_day)
+    )
+    by_closing = {one.closing: one for one in others if one.opening != one.closing}
+    chain: set[int] = set()
+    link = by_closing.get(statement.opening)
+    # An account that is emptied each day comes back to one balance, so stop at a loop.
+    while link and link.pk not in chain and link.opening != statement.opening:
+        if link.last_day > first_day:
+            break
+        chain.add(link.pk)
+        link = by_closing.get(link.opening)
+    return chain - {statement.pk}
+
+
+def _account(payment: Payment) -> str:
+    return payment.statement.account if payment.statement else ""
+
+
+def _marks(payment: Payment) -> tuple[str, ...]:
+    return (
+        payment.likeness,
+        payment.source,
+        _account(payment),
+        payment.reference,
+        payment.addressee,
+        payment.payer_account,
+        payment.payer,
+    )
+
+
+def _could_be(first: Payment, second: Payment) -> bool:
+    """Nothing that both tell differs. Each format has references of its own."""
+    pairs = [
+        (first.addressee, second.addressee),
+        (first.payer_account, second.payer_account),
+        (_account(first), _account(second)),
+    ]
+    if first.source == second.source:
+        pairs.append((first.reference, second.reference))
+    if any(one and other and one != other for one, other in pairs):
+        return False
+    shorter, longer = sorted((squash(first.payer), squash(second.payer)), key=len)
+    # One format gives a name with its address, and another cuts it short.
+    return longer.startswith(shorter)

@@ -1,0 +1,42 @@
+"""A customer's statement of account."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from itertools import accumulate
+
+from django.utils.translation import gettext as _
+
+from billing.contracts.models import Customer
+from billing.ledger.models import Entry
+
+
+@dataclass(frozen=True)
+class Row:
+    """`total` is the sum of the entries so far, interest notes included."""
+
+    id: int
+    day: date
+    kind: str
+    reference: str
+    due: date | None
+    amount: Decimal
+    invoice: int | None
+    letter: int | None
+    payment: int | None
+    total: Decimal
+
+    @property
+    def label(self) -> str:
+        if self.kind == Entry.Kind.INTEREST and self.letter:
+            return _("interest note")
+        return str(Entry.Kind(self.kind).label)
+
+
+def statement_of(customer: Customer, on: date) -> list[Row]:
+    """Every entry up to a day, the latest first. One query."""
+    entries = Entry.objects.filter(customer=customer, day__lte=on).order_by("day", "pk")
+    links = ("invoice", "letter", "booking__payment")
+    rows = list(entries.values_list("pk", "day", "kind", "reference", "due", "amount", *links))
+    totals = accumulate(row[5] for row in rows)
+    return [Row(*row, total) for row, total in zip(rows, totals, strict=True)][::-1]

@@ -1,0 +1,1 @@
+"""Readers of bank statements. They touch no database."""
