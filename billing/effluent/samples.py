@@ -8,6 +8,7 @@ from decimal import Decimal
 
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from billing.common import formats
 from billing.common.polish import in_polish
@@ -36,12 +37,19 @@ class NewResult:
     point: str = ""
 
 
+LABEL = gettext_lazy("Results of sewage samples")
+
+
 def parse_value(text: str) -> tuple[Decimal, bool]:
     """A result as laboratories write it, and whether it is below detection, as in "<0,05"."""
     found = re.fullmatch(r"(<?)([0-9]{1,7}(?:[.,][0-9]{1,5})?)(?:±.*)?", "".join(text.split()))
     if not found:
         raise Refusal(_("“%s” is not a result such as 850, 7,4 or <0,05.") % text[:40], "value")
     return Decimal(found[2].replace(",", ".")), bool(found[1])
+
+
+def unknown_contract(number: str) -> Refusal:
+    return Refusal(_("There is no contract “%s”.") % number, "contract")
 
 
 @transaction.atomic

@@ -108,12 +108,17 @@ def issue_rated(rated: Sequence[Rated], on: date) -> list[Invoice]:
     return invoices
 
 
-@transaction.atomic
 def bill_contract(contract: Contract, on: date) -> list[Invoice]:
-    """Bill one contract now, such as after its hold was dealt with."""
+    """Bill one contract now, such as after its hold was dealt with, and send its invoices."""
+    invoices = issue_due(contract, on)
+    issuing.request_documents()
+    return invoices
+
+
+@transaction.atomic
+def issue_due(contract: Contract, on: date) -> list[Invoice]:
     family = list(locked(family_of(contract)))
     rated = [one for one in chunks.rate(family, on) if one.contract.pk == contract.pk]
-    issuing.request_documents()
     return issue_rated(rated, on)
 
 

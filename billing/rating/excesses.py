@@ -7,7 +7,6 @@ from decimal import Decimal
 from enum import StrEnum
 
 from billing.rating.days import DAY, Days
-from billing.rating.inputs import ContractData
 from billing.rating.rounding import ZERO
 from tariffs.book import PriceBook, TariffSpec
 from tariffs.criteria import Service
@@ -150,9 +149,7 @@ def findings(effluent: Effluent, scheme: Scheme, sample: Sample) -> list[Finding
     return found
 
 
-def excesses(
-    contract: ContractData, book: PriceBook, effluent: Effluent, seen_by: date
-) -> list[Excess]:
+def excesses(served: Days, book: PriceBook, effluent: Effluent, seen_by: date) -> list[Excess]:
     samples = [sample for sample in effluent.samples if sample.day <= seen_by]
     schemes = [effluent.scheme_on(book, sample.day) for sample in samples]
     failed = [
@@ -162,7 +159,7 @@ def excesses(
     found = []
     for index, (sample, scheme) in enumerate(zip(samples, schemes, strict=True)):
         last = samples[index + 1].day - DAY if index + 1 < len(samples) else date.max
-        days = Days(sample.day, last).overlap(contract.days)
+        days = Days(sample.day, last).overlap(served)
         if scheme and failed[index] and days:
             twice = sum(failed[max(index - 1, 0) : index + 2]) > 1
             found.append(Excess(sample, days, twice or scheme.method != Method.DEAREST))

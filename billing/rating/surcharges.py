@@ -62,7 +62,7 @@ def surcharges_due(
 ) -> list[Bill]:
     """What a run dated `on` bills. Days whose volume is not yet read are left for later."""
     bills = []
-    for excess in excesses(contract, book, effluent, on):
+    for excess in excesses(contract.days, book, effluent, on):
         for days in _due_days(excess, charged, on) if excess.chargeable else ():
             try:
                 bills.append(price_surcharge(contract, book, effluent, days, on, on))
@@ -91,7 +91,7 @@ def price_surcharge(
 ) -> Bill:
     """The surcharge for some days. Raises `Waiting` if readings don't yet give their volume."""
     charges: list[ExcessCharged] = []
-    for excess in excesses(contract, book, effluent, sampled_by):
+    for excess in excesses(contract.days, book, effluent, sampled_by):
         if excess.chargeable and (common := excess.days.overlap(days)):
             pieces = _pieces(contract, book, effluent, excess, common, read_by)
             for scheme, under_it in groupby(pieces, key=lambda piece: piece.scheme):

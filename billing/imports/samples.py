@@ -1,0 +1,65 @@
+"""Laboratory results: one row for each indicator of a sample."""
+
+from billing.common.refusal import Refusal
+from billing.common.roles import Role
+from billing.contracts.models import Contract
+from billing.effluent import samples
+from billing.effluent.queries import IndicatorNames
+from billing.imports import cells
+from billing.imports.grids import Cell
+from billing.imports.kinds import ImportKind, Job
+from billing.imports.table import Column, Row
+
+_FIGURE = cells.Number(places=5, digits=7)
+
+
+def _result(cell: Cell) -> str:
+    # A spreadsheet's number needs no guessing, and its text may start with "<".
+    return cells.plain(_FIGURE(cell)) if not isinstance(cell, str) else cells.text(cell)
+
+
+COLUMNS = (
+    Column("contract", ["umowa", "numer umowy", "nr umowy"], cells.identifier),
+    Column("date", ["data", "data poboru", "data pobrania", "dzień poboru"], cells.day),
+    Column("indicator", ["wskaźnik", "parametr", "oznaczenie", "badana cecha"], cells.text),
+    Column("value", ["wartość", "wynik", "stężenie", "wynik badania"], _result),
+    Column("limit", ["wartość dopuszczalna", "dopuszczalna", "norma"], _FIGURE, required=False),
+    Column("point", ["punkt", "punkt poboru", "studzienka"], cells.text, required=False),
+)
+
+
+def load(job: Job) -> None:
+    names = IndicatorNames()
+    for chunk in job.chunks():
+        contracts = Contract.objects.in_bulk(
+            {row["contract"] for row in chunk}, field_name="number"
+        )
+        read: list[tuple[Row, samples.NewResult]] = []
+        for row in chunk:
+            try:
+                read.append((row, _new_result(row, contracts, names)))
+            except Refusal as refusal:
+                job.record(row, refusal)
+        outcomes = samples.record_results(
+            [new for _row, new in read], job.today, bool(job.options.get("replace"))
+        )
+        for (row, _new), outcome in zip(read, outcomes, strict=True):
+            job.record(row, outcome)
+
+
+def _new_result(
+    row: Row, contracts: dict[str, Contract], names: IndicatorNames
+) -> samples.NewResult:
+    if row["contract"] not in contracts:
+        raise samples.unknown_contract(row["contract"])
+    return samples.NewResult(
+        contracts[row["contract"]],
+        row["date"],
+        names.find(row["indicator"]),
+        *samples.parse_value(row["value"]),
+        row["limit"],
+        row["point"] or "",
+    )
+
+
+KIND = ImportKind("samples", samples.LABEL, (Role.CLERK, Role.BILLING), load, COLUMNS)
