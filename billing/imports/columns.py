@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from functools import lru_cache
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -36,6 +37,7 @@ class Column:
         return f"{self.name} ({self.polish[0]})" if self.polish else self.name
 
 
+@lru_cache(maxsize=4096)
 def _key(header: str) -> str:
     return cells.key(re.sub(r"\bnr\b", "numer", fold(header.replace("_", " "))))
 

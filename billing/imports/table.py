@@ -128,6 +128,8 @@ def read_table(data: bytes, columns: Sequence[Column], *, strict: bool = False) 
             )
         if not best or _fit(found[0]) > _fit(best[1]):
             best = (grid, *found)
+        if grid.separator and not best[1].missing:
+            break
     if not best:
         raise unreadable or Refusal(
             _("The file has no header row with the columns: %s.")

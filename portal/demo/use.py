@@ -1,6 +1,6 @@
 """Believable use of water: steady habits, seasons, and months that are never quite alike."""
 
-import zlib
+import hashlib
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -15,7 +15,7 @@ STEADY = (100,) * 12
 
 def chance(*seed: object, below: int) -> int:
     """A number that looks random, and is the same on every run and machine."""
-    return zlib.crc32(zlib.crc32(repr(seed).encode()).to_bytes(4).hex().encode()) % below
+    return int.from_bytes(hashlib.blake2b(repr(seed).encode(), digest_size=6).digest()) % below
 
 
 @dataclass(frozen=True)
