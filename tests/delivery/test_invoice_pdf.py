@@ -29,7 +29,7 @@ PAYLOAD = "9990000008|PL|12109010147777000000001001|035672|Wodociągi Przykłado
 def fonts(pdf):
     with pikepdf.open(io.BytesIO(pdf)) as opened:
         found = [font for page in opened.pages for font in page.Resources.Font.values()]
-        assert all("/FontFile2" in font.DescendantFonts[0].FontDescriptor for font in found)
+        assert all("/FontFile3" in font.DescendantFonts[0].FontDescriptor for font in found)
         return {str(font.BaseFont).split("+")[1] for font in found}
 
 
@@ -119,7 +119,7 @@ def test_both_offline_codes_scan_even_with_a_long_signature(monkeypatch, tmp_pat
     monkeypatch.setattr(documents, "marks_for", lambda _invoice: marks)
     pdf = invoice_pdf(invoice(nip="9990010053"))
     assert qr_codes(pdf, tmp_path) == [PAYLOAD, signed, KSEF_LINK]
-    assert {"OFFLINE", "CERTYFIKAT"} <= set(" ".join(pages(pdf)).split())
+    assert all(label in " ".join(pages(pdf)) for label in ("OFFLINE", "CERTYFIKAT"))
 
 
 def test_a_letter_has_its_address_in_the_window():

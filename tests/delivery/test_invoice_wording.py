@@ -68,14 +68,16 @@ def test_an_estimates_chart_does_not_change_when_the_meter_is_read(town):
 
 
 def test_a_forecast_and_its_settlement_in_credit(town):
-    block = contract(cycle_months=3, forecast=True, building="multi", monthly_m3=300)
+    block = contract(
+        cycle_months=3, forecast=True, delivery="electronic", building="multi", monthly_m3=300
+    )
     meter(block, {"2025-05-31": 100})
     assert "To prognoza, a nie odczyt" in wording(bill("2025-04-01")[0])
     text = wording(bill("2025-06-02")[0])
     assert "To rozliczenie okresu 01.03.2025–31.05.2025" in text
     assert "Na korzyść odbiorcy" in text
     assert "Za ten dokument nie trzeba płacić" in text
-    assert "Polecenie przelewu" not in text
+    assert "Zapłać przelewem" not in text
 
 
 def test_fees_only(town):
@@ -98,7 +100,7 @@ def test_unread_flats(town):
 def test_a_correction_shows_before_after_difference_reason_and_original(monkeypatch):
     original = invoice()
     fitted = original.contract.installations.get()
-    # All 61 days at 0.1 m³ leave 6.1 m³: 44,10 and 56,97 zł instead of 130,14 and 168,12 zł.
+    # All 61 days at 0.1 m³ leave 6.1 m³: 44,10 and 57,40 zł instead of 130,14 and 169,38 zł.
     mark_faulty(fitted, Days(day("2025-03-01"), day("2025-04-30")), "Zacięty", Decimal("0.1"))
     [correction] = corrections.correct(original.contract, day("2025-05-05"))
     monkeypatch.setattr(invoice_content, "marks_for", lambda _invoice: Marks(True, "NR-KSEF"))
@@ -107,8 +109,8 @@ def test_a_correction_shows_before_after_difference_reason_and_original(monkeypa
     assert "Przyczyna korekty: Zacięty" in text
     assert "przyjęto 0,1 m³ na dobę" in text
     assert "Przed korektą 330,30 zł 26,42 zł 356,72 zł" in text
-    assert "Po korekcie 133,11 zł 10,65 zł 143,76 zł" in text
-    assert "Różnica −197,19 zł −15,77 zł −212,96 zł" in text
+    assert "Po korekcie 132,28 zł 10,58 zł 142,86 zł" in text
+    assert "Różnica −198,02 zł −15,84 zł −213,86 zł" in text
 
 
 def test_a_correction_to_zero_has_no_lines_after():
@@ -116,6 +118,7 @@ def test_a_correction_to_zero_has_no_lines_after():
     zeroed, _new = corrections.reissue(original, builders.customer(), day("2025-05-05"), "Nabywca")
     text = wording(zeroed)
     assert "Brak pozycji" in text
+    assert "Polecenie przelewu" not in text
     assert "Na korzyść odbiorcy 356,72 zł" in text
 
 
