@@ -8,6 +8,6 @@ class ComplaintsConfig(AppConfig):
     verbose_name = _("Complaints and questions")
 
     def ready(self) -> None:
-        from billing.complaints.deadlines import seed_deadlines
+        from billing.complaints.settings import seed_settings
 
-        post_migrate.connect(seed_deadlines, sender=self)
+        post_migrate.connect(seed_settings, sender=self)

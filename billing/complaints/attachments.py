@@ -1,6 +1,6 @@
 """Files attached to cases."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django.core.files.base import File
@@ -23,6 +23,19 @@ def check_files(files: Files) -> list[Upload]:
         return [check_upload(file) for file in files]
     except Refusal as refusal:
         raise Refusal(str(refusal), "files") from None
+
+
+def same_files(attachments: Iterable[Attachment], uploads: Sequence[Upload]) -> bool:
+    kept = list(attachments)
+    return [one.name for one in kept] == [upload.name for upload in uploads] and all(
+        _content(one.file) == _content(upload.content)
+        for one, upload in zip(kept, uploads, strict=True)
+    )
+
+
+def _content(file: File[Any]) -> bytes:
+    with file.open("rb") as opened:
+        return opened.read()
 
 
 def attach(case: Case, uploads: Sequence[Upload], message: Message | None = None) -> None:

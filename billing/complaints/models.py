@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 from django.conf import settings
 from django.core.validators import MaxLengthValidator, MaxValueValidator, MinValueValidator
 from django.db import models
@@ -10,6 +12,11 @@ from billing.contracts.models import Contract, Customer
 from billing.invoicing.models import Invoice
 
 MOST_CHARACTERS = 10_000
+APPEAL_TEXT = (
+    "Jeśli nie zgadzają się Państwo z tą decyzją, mogą Państwo złożyć nową reklamację z dalszymi "
+    "dokumentami albo skierować sprawę do sądu. Konsumentom bezpłatnie pomaga powiatowy lub "
+    "miejski rzecznik konsumentów."
+)
 
 
 class Kind(models.TextChoices):
@@ -42,7 +49,7 @@ class Channel(models.TextChoices):
     LETTER = "letter", pgettext_lazy("case", "by letter or in person")
 
 
-class Deadlines(models.Model):
+class CaseSettings(models.Model):
     """The one row of settings. A case keeps the deadline that it was given."""
 
     complaint_days = models.PositiveSmallIntegerField(
@@ -61,11 +68,18 @@ class Deadlines(models.Model):
         validators=[MaxValueValidator(30)],
         help_text=_("From then on the case is marked as urgent and its owner is reminded daily."),
     )
+    appeal_text = models.TextField(
+        _("what a customer who disagrees can do"),
+        default=APPEAL_TEXT,
+        blank=True,
+        max_length=2000,
+        help_text=_("Printed, in Polish, on decisions that reject a case or uphold it in part."),
+    )
     history = HistoricalRecords()
 
     class Meta:
-        verbose_name = _("deadlines for cases")
-        verbose_name_plural = _("deadlines for cases")
+        verbose_name = _("settings for cases")
+        verbose_name_plural = _("settings for cases")
         constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_deadlines_row")]
 
     def __str__(self) -> str:
@@ -75,6 +89,10 @@ class Deadlines(models.Model):
 class CaseQuerySet(models.QuerySet["Case"]):
     def open(self) -> "CaseQuerySet":
         return self.filter(state__in=OPEN_STATES)
+
+    def in_queue_order(self) -> "CaseQuerySet":
+        """Open cases by deadline, then closed ones, the latest first."""
+        return self.order_by(models.F("closed").desc(nulls_first=True), "deadline", "pk")
 
 
 class Case(models.Model):
@@ -214,8 +232,9 @@ class Decision(AppendOnly):
     # What was changed, as Polish sentences for the letter.
     changes = models.JSONField(default=list, blank=True)
     invoices = models.ManyToManyField(Invoice, related_name="decisions", blank=True)
-    # Both are signed as in the ledger: below zero is in the customer's favour.
+    # The sum of those invoices: below zero is in the customer's favour.
     gross = models.DecimalField(max_digits=14, decimal_places=2, default=0)
+    # Credited to the customer on what they had overpaid.
     interest = models.DecimalField(max_digits=14, decimal_places=2, default=0)
     day = models.DateField(_("day"))
     decided_by = models.ForeignKey(
@@ -224,6 +243,15 @@ class Decision(AppendOnly):
 
     def __str__(self) -> str:
         return f"{self.case}: {self.get_outcome_display()}"
+
+    @property
+    def total(self) -> Decimal:
+        """What the customer's account changed by. Below zero is in their favour."""
+        return self.gross - self.interest
+
+    @property
+    def credit(self) -> Decimal:
+        return -self.total
 
 
 class Letter(AppendOnly):

@@ -1,5 +1,6 @@
-"""Opening a case, and everything that happens to it before its decision."""
+"""Opening a case, and changing who handles it and what it is about."""
 
+from collections.abc import Sequence
 from datetime import date
 
 from django.contrib.auth.models import User
@@ -8,15 +9,24 @@ from django.utils.translation import gettext as _
 
 from billing.common import formats
 from billing.common.refusal import Refusal
+from billing.common.roles import Role, has_role
+from billing.common.uploads import Upload
 from billing.common.validation import check_fields
-from billing.complaints.attachments import Files, attach, check_files
-from billing.complaints.deadlines import deadline_for
-from billing.complaints.models import Case, Channel, Kind
+from billing.complaints import notices
+from billing.complaints.attachments import Files, attach, check_files, same_files
+from billing.complaints.models import Case, Channel, Kind, State
+from billing.complaints.settings import deadline_for
 from billing.contracts.models import Contract, Customer
 from billing.invoicing.models import Invoice
 from billing.invoicing.numbering import take_numbers
+from billing.ledger.operations import lock_accounts
 
 SERIES = "SP"
+MOST_OPEN_ONLINE = 50
+
+
+class CaseClosed(Refusal):
+    """The case was decided, answered or withdrawn before this could be done."""
 
 
 @transaction.atomic
@@ -34,7 +44,10 @@ def open_case(
     received: date | None = None,
     by: User | None = None,
 ) -> Case:
-    """File a case. `received` is the day that a letter came, from which its deadline runs."""
+    """File a case. `received` is the day that a letter came, from which its deadline runs.
+
+    Filing the very same again while it is open, as a double click does, returns the first.
+    """
     received = received or today
     for field, day in (("received", received), ("since", since)):
         if day and day > today:
@@ -53,28 +66,83 @@ def open_case(
     )
     check_fields(case)
     uploads = check_files(files)
+    lock_accounts([customer.pk])
+    if twin := _twin(case, uploads):
+        return twin
+    if channel != Channel.LETTER and customer.cases.open().count() >= MOST_OPEN_ONLINE:
+        raise Refusal(
+            _("You already have %s open cases. Please write in one of them.") % MOST_OPEN_ONLINE
+        )
     [case.number] = take_numbers(SERIES, today.year, 1)
     case.save()
+    notices.acknowledge(case)
     attach(case, uploads)
     return case
+
+
+def _twin(case: Case, uploads: Sequence[Upload]) -> Case | None:
+    names = ("customer", "kind", "contract", "invoice", "description", "since", "received")
+    twin = Case.objects.open().filter(**{name: getattr(case, name) for name in names}).first()
+    return twin if twin and same_files(twin.attachments.filter(message=None), uploads) else None
 
 
 def _contract_concerned(
     customer: Customer, kind: str, contract: Contract | None, invoice: Invoice | None
 ) -> Contract | None:
-    if contract and contract.customer_id != customer.pk:
-        raise Refusal(_("This contract is not this customer's."), "contract")
     if invoice:
         if invoice.customer_id != customer.pk:
             raise Refusal(_("This invoice is not this customer's."), "invoice")
         if contract and invoice.contract_id != contract.pk:
             raise Refusal(_("Invoice %s was issued under another contract.") % invoice, "invoice")
         return invoice.contract
-    if kind == Kind.INVOICE:
-        raise Refusal(_("Say which invoice this is about."), "invoice")
+    if contract and contract.customer_id != customer.pk:
+        raise Refusal(_("This contract is not this customer's."), "contract")
     if contract or kind == Kind.QUESTION:
         return contract
     contracts = list(customer.contracts.all()[:2])
     if len(contracts) != 1:
         raise Refusal(_("Say which contract this is about."), "contract")
     return contracts[0]
+
+
+def lock_open(case: Case) -> Case:
+    """The case as it now stands, held until the transaction ends. Raises `CaseClosed`."""
+    case = Case.objects.select_for_update(no_key=True).get(pk=case.pk)
+    if not case.is_open:
+        raise CaseClosed(
+            _("Case %(number)s is already closed: %(state)s.")
+            % {"number": case, "state": case.get_state_display()}
+        )
+    return case
+
+
+def close(case: Case, state: str, today: date) -> None:
+    """Give a locked case its last state."""
+    case.state, case.closed = state, today
+    case.save()
+
+
+@transaction.atomic
+def withdraw(case: Case, today: date) -> Case:
+    case = lock_open(case)
+    close(case, State.WITHDRAWN, today)
+    notices.confirm_withdrawal(case)
+    return case
+
+
+@transaction.atomic
+def rearrange(case: Case, owner: User | None, kind: str, contract: Contract | None) -> Case:
+    """Hand a case to a clerk, or file it rightly, as when a question is really a complaint."""
+    case = lock_open(case)
+    if owner and not has_role(owner, [Role.CLERK]):
+        raise Refusal(_("Only a clerk can handle a case."), "owner")
+    was_question = case.is_question
+    case.owner, case.kind = owner, kind
+    case.contract = _contract_concerned(case.customer, kind, contract, case.invoice)
+    if case.is_question != was_question:
+        case.deadline = deadline_for(kind, case.received)
+    if owner and case.state == State.NEW:
+        case.state = State.IN_PROGRESS
+    check_fields(case)
+    case.save()
+    return case

@@ -1,0 +1,55 @@
+"""The decision letter: rendered once, kept, and sent as a formal notice."""
+
+import uuid
+
+from django.core.files.base import ContentFile
+from django.db import transaction
+
+from billing.complaints import notices
+from billing.complaints.models import Case, Decision, Kind, Letter, State
+from billing.complaints.queries import issued_by
+from billing.complaints.settings import current_settings
+from billing.contracts.parties import current_utility
+from billing.delivery.pdf import render_pdf
+from billing.payments.models import ReturnedInterest
+from billing.payments.overpayments import working_of
+
+
+def file_name(case: Case) -> str:
+    return f"decyzja-{case.number.replace('/', '-')}.pdf"
+
+
+def letter_of(decision: Decision) -> Letter:
+    """The stored letter. If it is still due, it is rendered and sent now."""
+    stored = Letter.objects.filter(decision=decision)
+    if letter := stored.first():
+        return letter
+    pdf = _render(decision)
+    with transaction.atomic():
+        # A worker and a reader may have rendered it at the same time.
+        case = Case.objects.select_for_update(no_key=True).get(pk=decision.case_id)
+        if letter := stored.first():
+            return letter
+        notices.announce(decision, (file_name(case), pdf))
+        file = ContentFile(pdf, f"{uuid.uuid4().hex}.pdf")
+        return Letter.objects.create(decision=decision, file=file)
+
+
+def _render(decision: Decision) -> bytes:
+    case = decision.case
+    returned = ReturnedInterest.objects.filter(correction__decisions=decision, amount__gt=0)
+    context = {
+        "utility": current_utility(),
+        "customer": case.customer,
+        "day": decision.day,
+        "title": f"Decyzja w sprawie {case.number}",
+        "case": case,
+        "is_request": case.kind in (Kind.METER_TEST, Kind.SAMPLE_TEST),
+        "decision": decision,
+        "issued": issued_by(decision),
+        "interest": [
+            (row, working_of(row)) for row in returned.select_related("correction").order_by("pk")
+        ],
+        "appeal": "" if decision.outcome == State.UPHELD else current_settings().appeal_text,
+    }
+    return render_pdf("complaints/decision.html", context)

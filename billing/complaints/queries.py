@@ -1,0 +1,73 @@
+from dataclasses import dataclass
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db.models import Q, QuerySet
+
+from billing.common.roles import Role
+from billing.complaints.models import Case, Decision
+from billing.contracts.models import Customer
+from billing.invoicing.issuing import Totals
+from billing.invoicing.models import Invoice
+from billing.rating.rounding import ZERO, vat_on
+
+
+def clerks() -> QuerySet[User]:
+    """Those who can handle a case."""
+    able = Q(groups__name=Role.CLERK) | Q(is_superuser=True)
+    return User.objects.filter(able, is_active=True, is_staff=True).distinct().order_by("username")
+
+
+def decision_of(case: Case) -> Decision | None:
+    return Decision.objects.filter(case=case).first()
+
+
+def letters_due() -> QuerySet[Decision]:
+    return Decision.objects.filter(letter=None)
+
+
+def issued_meanwhile(case: Case) -> QuerySet[Invoice]:
+    """The contract's documents since the case came that no decision has claimed."""
+    documents = case.customer.invoices.filter(contract__pk=case.contract_id, decisions=None)
+    return documents.filter(issued__gte=case.received).order_by("pk")
+
+
+@dataclass(frozen=True)
+class Issued:
+    invoice: Invoice
+    totals: Totals
+
+
+def issued_by(decision: Decision) -> list[Issued]:
+    """A decision's documents, each with its totals before and after."""
+    found = []
+    documents = decision.invoices.select_related("corrects").prefetch_related("lines")
+    for invoice in documents.order_by("pk"):
+        percent = invoice.vat_percent
+        before = sum((line.net for line in invoice.lines_before), ZERO)
+        after = before + invoice.net
+        totals = Totals(percent, before, vat_on(before, percent), after, vat_on(after, percent))
+        found.append(Issued(invoice, totals))
+    return found
+
+
+def personal_data(customer: Customer) -> list[dict[str, Any]]:
+    """A customer's cases as they may see them: with no notes and no names of staff."""
+    cases = customer.cases.select_related("contract", "invoice", "decision").order_by("pk")
+    return [_record(case) for case in cases.prefetch_related("messages", "attachments")]
+
+
+def _record(case: Case) -> dict[str, Any]:
+    decision = getattr(case, "decision", None)
+    own = ("number", "kind", "state", "description", "since", "received", "deadline", "closed")
+    decided = ("day", "outcome", "reasons", "changes", "gross", "interest")
+    return {name: getattr(case, name) for name in own} | {
+        "contract": case.contract and case.contract.number,
+        "invoice": case.invoice and case.invoice.number,
+        "messages": [
+            {"from": message.side, "sent": message.created_at, "text": message.text}
+            for message in case.messages.all()
+        ],
+        "attachments": [attachment.name for attachment in case.attachments.all()],
+        "decision": decision and {name: getattr(decision, name) for name in decided},
+    }

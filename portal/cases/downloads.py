@@ -1,0 +1,42 @@
+"""A case's files as responses. The caller has checked who is asking."""
+
+import logging
+
+from django.http import FileResponse, Http404
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
+
+from billing.common.refusal import Refusal
+from billing.complaints import letters
+from billing.complaints.models import Case, Decision
+
+logger = logging.getLogger(__name__)
+
+
+class LetterNotReady(Refusal):
+    pass
+
+
+def attachment_response(case: Case, pk: int | str) -> FileResponse:
+    attachment = get_object_or_404(case.attachments, pk=pk)
+    try:
+        file = attachment.file.open("rb")
+    except FileNotFoundError:
+        logger.error("Attachment %s is missing from storage.", attachment.pk)
+        raise Http404 from None
+    return FileResponse(
+        file, as_attachment=True, filename=attachment.name, content_type=attachment.content_type
+    )
+
+
+def letter_response(case: Case) -> FileResponse:
+    """Raises `LetterNotReady` if the letter is still due and can't be rendered now either."""
+    decision = get_object_or_404(Decision, case=case)
+    try:
+        file = letters.letter_of(decision).file.open("rb")
+    except Exception as error:
+        logger.exception("The letter of decision %s could not be made.", decision.pk)
+        raise LetterNotReady(
+            _("The decision stands, but its letter could not be prepared. Please try later.")
+        ) from error
+    return FileResponse(file, filename=letters.file_name(case), content_type="application/pdf")

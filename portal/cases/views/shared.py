@@ -1,0 +1,23 @@
+from typing import Any, cast
+
+from django.contrib.auth.models import User
+from django.http import HttpRequest
+
+from billing.complaints.models import Case
+from billing.complaints.queries import decision_of, issued_by
+
+
+def user_of(request: HttpRequest) -> User:
+    return cast(User, request.user)
+
+
+def case_context(case: Case) -> dict[str, Any]:
+    """What both sides see of a case. Internal notes are not part of it."""
+    decision = decision_of(case)
+    return {
+        "case": case,
+        "filed_with": case.attachments.filter(message=None),
+        "thread": case.messages.select_related("created_by").prefetch_related("attachments"),
+        "decision": decision,
+        "issued": issued_by(decision) if decision else [],
+    }
