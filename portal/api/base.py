@@ -1,15 +1,28 @@
 """What every customer's endpoint is built on."""
 
+from collections.abc import Sequence
 from typing import Any, cast
 
 from django.contrib.auth.models import User
 from django.db.models import QuerySet
 from django.utils.cache import add_never_cache_headers
+from drf_spectacular.types import OpenApiTypes
 from rest_framework import serializers, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from portal.accounts.access import customers_of
+
+ID = "[0-9]{1,18}"
+PDF: dict[Any, Any] = {(200, "application/pdf"): OpenApiTypes.BINARY}
+
+
+def validated(
+    serializer: type[serializers.Serializer[Any]], data: Any, request: Request | None = None
+) -> dict[str, Any]:
+    checked = serializer(data=data, context={"request": request})
+    checked.is_valid(raise_exception=True)
+    return checked.validated_data
 
 
 class CustomerViewSet(viewsets.ReadOnlyModelViewSet[Any]):
@@ -17,7 +30,7 @@ class CustomerViewSet(viewsets.ReadOnlyModelViewSet[Any]):
 
     # The way from the model to its customer.
     customer_path = "customer"
-    lookup_value_regex = "[0-9]{1,18}"
+    lookup_value_regex = ID
 
     @property
     def user(self) -> User:
@@ -26,6 +39,20 @@ class CustomerViewSet(viewsets.ReadOnlyModelViewSet[Any]):
     def get_queryset(self) -> QuerySet[Any]:
         mine = {f"{self.customer_path}__in": customers_of(self.request.user)}
         return super().get_queryset().filter(**mine)
+
+    def context_for(self, rows: Sequence[Any]) -> dict[str, Any]:
+        """What the serializer needs beside the rows, loaded for the whole page at once."""
+        return {}
+
+    def get_serializer(self, *args: Any, **options: Any) -> Any:
+        if args:
+            rows = args[0] if options.get("many") else [args[0]]
+            options["context"] = self.get_serializer_context() | self.context_for(rows)
+        return super().get_serializer(*args, **options)
+
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        # A client that asks for a PDF gets it, and still gets its errors as JSON.
+        return super().perform_content_negotiation(request, force=True)
 
     def finalize_response(
         self, request: Request, response: Response, *args: Any, **kwargs: Any
@@ -39,7 +66,7 @@ class OwnRecord(serializers.PrimaryKeyRelatedField[Any]):
 
     def __init__(self, customer_path: str = "customer", **options: Any) -> None:
         self.customer_path = customer_path
-        super().__init__(pk_field=serializers.IntegerField(min_value=1), **options)
+        super().__init__(pk_field=serializers.IntegerField(), **options)
 
     def get_queryset(self) -> QuerySet[Any]:
         mine = {f"{self.customer_path}__in": customers_of(self.context["request"].user)}

@@ -1,12 +1,18 @@
 from typing import Any
 
 from django.http import Http404
-from rest_framework import exceptions
+from rest_framework import exceptions, status
 from rest_framework.response import Response
 from rest_framework.settings import api_settings
 from rest_framework.views import exception_handler
 
 from billing.common.refusal import Refusal
+
+
+class NotYet(exceptions.APIException):
+    """A document that will exist, but doesn't yet."""
+
+    status_code = status.HTTP_409_CONFLICT
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:

@@ -1,0 +1,122 @@
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import django_filters
+from django.http import FileResponse
+from django.utils import timezone
+from drf_spectacular.utils import OpenApiResponse, extend_schema, extend_schema_field
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+
+from billing.delivery.documents import NotReady, file_name, invoice_pdf
+from billing.invoicing.models import Invoice, InvoiceLine
+from billing.invoicing.models.invoice import KINDS
+from billing.invoicing.wording import line_name, line_reason, line_unit
+from billing.payments.queries import Status, invoice_states
+from portal.api.base import PDF, CustomerViewSet
+from portal.api.errors import NotYet
+from portal.api.fields import IdFilter, Plain, customer_filter, money, volume
+from portal.api.resources.contracts import GroupReasonSerializer
+
+
+class PaymentSerializer(Plain):
+    status = serializers.ChoiceField(Status.choices)
+    amount = money("What later corrections have left to pay: `paid` + `left`.")
+    paid = money()
+    left = money()
+    days_overdue = serializers.IntegerField()
+
+
+class InvoiceSerializer(serializers.ModelSerializer[Invoice]):
+    customer = serializers.CharField(source="customer.number")
+    payment = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Invoice
+        fields = [
+            *("id", "number", "kind", "customer", "contract", "issued", "due"),
+            *("first_day", "last_day", "delivery", "net", "vat_percent", "vat", "gross"),
+            *("corrects", "reason", "payment"),
+        ]
+
+    @extend_schema_field(PaymentSerializer)
+    def get_payment(self, invoice: Invoice) -> Any:
+        return PaymentSerializer(self.context["states"][invoice.pk]).data
+
+
+class LineSerializer(serializers.ModelSerializer[InvoiceLine]):
+    name = serializers.SerializerMethodField()
+    unit = serializers.SerializerMethodField()
+    why = serializers.SerializerMethodField(help_text="Where the quantity comes from, in words.")
+
+    class Meta:
+        model = InvoiceLine
+        fields = [
+            *("side", "service", "item", "name", "group", "first_day", "last_day"),
+            *("quantity", "unit", "price", "net", "why"),
+        ]
+
+    def get_name(self, line: InvoiceLine) -> str:
+        return line_name(line.as_line())
+
+    def get_unit(self, line: InvoiceLine) -> str:
+        return line_unit(line.as_line())
+
+    def get_why(self, line: InvoiceLine) -> str:
+        return line_reason(line.as_line())
+
+
+class BilledMeterSerializer(Plain):
+    number = serializers.CharField()
+    role = serializers.CharField()
+    opening_date = serializers.DateField(source="opening.day")
+    opening = volume(source="opening.value")
+    closing_date = serializers.DateField(source="closing.day")
+    closing = volume(source="closing.value")
+    m3 = volume(source="volume")
+    deducted_flat = serializers.CharField(
+        source="flat", help_text="A flat's contract, if this use is taken off its building's."
+    )
+
+
+class InvoiceDetailSerializer(InvoiceSerializer):
+    lines = LineSerializer(many=True, help_text="They add up to `net`, on a correction too.")
+    meters = BilledMeterSerializer(many=True, source="working.meters")
+    groups = GroupReasonSerializer(many=True, source="working.groups")
+
+    class Meta(InvoiceSerializer.Meta):
+        fields = [*InvoiceSerializer.Meta.fields, "lines", "meters", "groups"]
+
+
+class InvoiceFilter(django_filters.FilterSet):
+    customer = customer_filter()
+    contract = IdFilter("contract")
+    number = django_filters.CharFilter()
+    kind = django_filters.ChoiceFilter(choices=list(KINDS.items()))
+    issued_from = django_filters.DateFilter("issued", "gte")
+    issued_to = django_filters.DateFilter("issued", "lte")
+
+
+class Invoices(CustomerViewSet):
+    """Invoices, newest first. On a correction, net, VAT and gross are differences."""
+
+    queryset = Invoice.objects.select_related("customer").order_by("-pk")
+    filterset_class = InvoiceFilter
+
+    def get_serializer_class(self) -> type[InvoiceSerializer]:
+        return InvoiceSerializer if self.action == "list" else InvoiceDetailSerializer
+
+    def context_for(self, rows: Sequence[Invoice]) -> dict[str, Any]:
+        return {"states": invoice_states(rows, timezone.localdate())}
+
+    @extend_schema(responses={**PDF, 409: OpenApiResponse(description="It still waits for KSeF.")})
+    @action(detail=True)
+    def pdf(self, request: Request, **route: Any) -> FileResponse:
+        """The invoice as it was sent."""
+        invoice = self.get_object()
+        try:
+            return FileResponse(io.BytesIO(invoice_pdf(invoice)), filename=file_name(invoice))
+        except NotReady as refusal:
+            raise NotYet(str(refusal)) from refusal
