@@ -11,10 +11,14 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from billing.common import formats
-from tariffs.criteria import Service
+from billing.invoicing.models.invoice import KINDS
+from tariffs import wording
 
 EARLIEST_DAY = date(1990, 1, 1)
-SERVICES = [service.value for service in Service]
+SERVICES = list(wording.SERVICES.items())
+FEE_PER = list(wording.FEE_PER.items())
+CUSTOMER_KINDS = wording.choices("kind")
+INVOICE_KINDS = list(KINDS.items())
 
 
 def money(help_text: str | None = None, **options: Any) -> serializers.DecimalField:

@@ -33,7 +33,7 @@ def _remote_tokens() -> QuerySet[Token]:
 
 
 def _made(request: HttpRequest, scope: Token.Scope) -> dict[str, Any]:
-    """The form, and a new token's secret. It is shown in this response, so that nothing keeps it."""
+    """The form, and a new token's secret. Only this response shows it: nothing keeps it."""
     form = TokenForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         with refusals_on(form):

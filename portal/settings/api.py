@@ -42,4 +42,13 @@ SPECTACULAR_SETTINGS = {
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_AUTHENTICATION": [],
     "COMPONENT_SPLIT_REQUEST": True,
+    "ENUM_NAME_OVERRIDES": {
+        "CaseKindEnum": "billing.complaints.models.Kind",
+        "CaseStateEnum": "billing.complaints.models.State",
+        "CustomerKindEnum": "portal.api.fields.CUSTOMER_KINDS",
+        "InvoiceKindEnum": "portal.api.fields.INVOICE_KINDS",
+        "InvoiceSideEnum": "billing.invoicing.models.Side",
+        "MessageSideEnum": "billing.complaints.models.Message.Side",
+        "ReadingStateEnum": "billing.metering.models.Reading.State",
+    },
 }

@@ -3,14 +3,14 @@ from portal.api.models import Token
 from portal.api.tokens import make_token
 from tariffs.models import Tariff
 from tests.access.table import ANYONE, HOLDER, HOUSEHOLD, LOGGED_IN, NOBODY, STAFF, Route
-from tests.cases.helpers import complaint, photo, rejected_with_letter
+from tests.cases.helpers import blank_pdf, complaint, photo, rejected_with_letter
 
 BILLING = {"billing"}
 
 
 def routes(world):
     users = world.users
-    storage.store(b"%PDF-1.7 faktura", world.invoice)
+    storage.store(blank_pdf(), world.invoice)
     case = complaint(world.contract, files=[photo()])
     decided = rejected_with_letter(complaint(world.contract, "reading"), users["clerk"])
     personal, _secret = make_token(Token.Scope.PERSONAL, "Księgowość", users["holder"])

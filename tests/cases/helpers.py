@@ -3,6 +3,7 @@
 import io
 from datetime import date
 
+import pikepdf
 from django.core.files.base import ContentFile
 from django.core.files.uploadedfile import SimpleUploadedFile
 from PIL import Image
@@ -24,6 +25,13 @@ def photo(name="zdjecie.png", colour="blue"):
     return SimpleUploadedFile(name, data.getvalue(), "image/png")
 
 
+def blank_pdf():
+    data, pdf = io.BytesIO(), pikepdf.new()
+    pdf.add_blank_page()
+    pdf.save(data)
+    return data.getvalue()
+
+
 def complaint(contract, kind="group", text="To jest dom, nie firma.", **more):
     return open_case(contract.customer, kind, text, **{"today": TODAY, "contract": contract} | more)
 
@@ -37,5 +45,5 @@ def uphold(case, proposal=AS_HOUSEHOLD, today=TODAY, **more):
 def rejected_with_letter(case, clerk):
     """A decided case whose letter is stored, without the cost of rendering one."""
     decision = decisions.reject(case, "Lokal jest sklepem.", by=clerk, today=TODAY)
-    Letter.objects.create(decision=decision, file=ContentFile(b"%PDF-1.7 decyzja", "letter.pdf"))
+    Letter.objects.create(decision=decision, file=ContentFile(blank_pdf(), "letter.pdf"))
     return case

@@ -22,9 +22,8 @@ from billing.rating.holds import Held
 from billing.rating.inputs import ContractData
 from billing.rating.results import GroupUsed
 from portal.api.base import CustomerViewSet, validated
-from portal.api.fields import SERVICES, PastDay, Plain, customer_filter, money, volume
+from portal.api.fields import FEE_PER, SERVICES, PastDay, Plain, customer_filter, money, volume
 from tariffs.book import PriceBook
-from tariffs.criteria import FeePer
 from tariffs.queries import price_books
 
 MOST_MONTHS = 60
@@ -59,7 +58,7 @@ class RateSerializer(Plain):
     group = serializers.SerializerMethodField()
     price = money("Net, per m³.")
     fee = money("The net subscription fee.", allow_null=True)
-    fee_per = serializers.ChoiceField([one.value for one in FeePer], source="group.fee_per")
+    fee_per = serializers.ChoiceField(FEE_PER, source="group.fee_per")
     subsidy = money("What the gmina pays towards each m³, net.", allow_null=True)
 
     @extend_schema_field(GroupReasonSerializer)

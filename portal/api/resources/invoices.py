@@ -12,12 +12,11 @@ from rest_framework.request import Request
 
 from billing.delivery.documents import NotReady, file_name, invoice_pdf
 from billing.invoicing.models import Invoice, InvoiceLine
-from billing.invoicing.models.invoice import KINDS
 from billing.invoicing.wording import line_name, line_reason, line_unit
 from billing.payments.queries import Status, invoice_states
 from portal.api.base import PDF, CustomerViewSet
 from portal.api.errors import NotYet
-from portal.api.fields import IdFilter, Plain, customer_filter, money, volume
+from portal.api.fields import INVOICE_KINDS, IdFilter, Plain, customer_filter, money, volume
 from portal.api.resources.contracts import GroupReasonSerializer
 
 
@@ -94,7 +93,7 @@ class InvoiceFilter(django_filters.FilterSet):
     customer = customer_filter()
     contract = IdFilter("contract")
     number = django_filters.CharFilter()
-    kind = django_filters.ChoiceFilter(choices=list(KINDS.items()))
+    kind = django_filters.ChoiceFilter(choices=INVOICE_KINDS)
     issued_from = django_filters.DateFilter("issued", "gte")
     issued_to = django_filters.DateFilter("issued", "lte")
 
