@@ -21,7 +21,7 @@ Value = TypeVar("Value")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad\x1a"))
 _GARBLED = re.compile("[\x00-\x1f\x7f-\x9f\ufffd\ufffe\uffff]|Ĺ[‚›Ľ„ş]|Å[‚›¼„º]|Ä[…™‡]|Ăł|Ã³")
 _SPREADSHEET_ERROR = re.compile(r"#(N/[AD]|[A-ZŁ/0]{3,9}[!?]|#+)")
-_ROUNDED_NUMBER = re.compile(r"\d([.,]\d+)?E\+\d+", re.IGNORECASE)
+_ROUNDED_NUMBER = re.compile(r"-?\d([.,]\d+)?E[-+]\d+", re.IGNORECASE)
 
 
 def tidy(cell: Cell) -> Cell:
@@ -72,7 +72,9 @@ def identifier(cell: Cell) -> str:
             _("A spreadsheet has turned this into “%s”. Format the column as text and retype it.")
             % shown(cell)
         )
-    return text(cell)
+    # Tools that hold whole numbers as floats write 1001 as 1001.0.
+    value = text(cell)
+    return value[:-2] if re.fullmatch(r"[0-9]+\.0", value) else value
 
 
 _UNIT = re.compile(r" ?(zł|pln|m3/h|m³/h|m3|m³|mg/l)$", re.IGNORECASE)
@@ -91,6 +93,8 @@ _NUMBERS = [
 def number_parts(written: str) -> tuple[str, str, str, str] | None:
     """A number's sign, whole part as written, decimal mark and fraction."""
     body = _UNIT.sub("", written)
+    # Accounting programs put the minus last.
+    body = f"-{body[:-1]}" if body.endswith("-") else body
     sign = "-" if body[:1] in ("-", "−", "–") else ""
     body = body[1:].lstrip() if sign or body.startswith("+") else body
     for pattern in _NUMBERS:
@@ -109,6 +113,8 @@ class Number:
 
     def __call__(self, cell: Cell) -> Decimal:
         parts = None if isinstance(cell, date | bool) else number_parts(plain(cell))
+        if not parts and _ROUNDED_NUMBER.fullmatch(plain(cell)):
+            raise Refusal(_("“%s” may have lost digits. Write the number out.") % shown(cell))
         if not parts:
             raise Refusal(_("“%s” is not a number.") % shown(cell))
         sign, whole, _mark, fraction = parts

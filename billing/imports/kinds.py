@@ -142,6 +142,8 @@ def run_import(
     else:
         if job.read and report.problems:
             report.bad_rows_csv = csv_bytes(_bad_rows(job.read, report.problems))
+        elif job.read and not next(job.read.lines(), None):
+            job.note(_("The file has no rows under its header."))
     report.problems.sort(key=lambda problem: problem.row or 0)
     return report
 

@@ -21,6 +21,7 @@ from tariffs import wording
         ("00118,500000", "118.5"),
         (",5", "0.5"),
         ("−12,30 zł", "-12.3"),
+        ("12,30-", "-12.3"),
         ("7 m³", "7"),
     ],
 )
@@ -76,6 +77,10 @@ def test_a_number_that_a_spreadsheet_has_mangled_names_nothing(cell):
 def test_damaged_text_is_kept_off_invoices(cell):
     with pytest.raises(Refusal):
         cells.text(cell)
+
+
+def test_a_whole_number_written_as_a_float_names_the_same_thing():
+    assert [cells.identifier(cell) for cell in ("1001.0", "10.10")] == ["1001", "10.10"]
 
 
 def test_listed_values_are_read_in_any_case_with_or_without_diacritics():

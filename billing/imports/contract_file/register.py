@@ -16,6 +16,7 @@ from billing.contracts import revisions
 from billing.contracts.facts import facts_on, values_of
 from billing.contracts.models import Contract, ContractFacts, Customer
 from billing.contracts.operations import terms_changed
+from billing.imports.cells import shown
 from billing.imports.contract_file.statements import Statement
 from billing.imports.contract_file.terms import OnRecord, Terms
 from billing.imports.kinds import Saved
@@ -77,7 +78,11 @@ class Register:
                 _("Contract %s is itself a flat, so it can't have flats under it.") % number,
                 "parent",
             )
-        raise Refusal(str(key), "parent")
+        raise Refusal(
+            _("Contract “%s” is neither on record nor in a sound row of this file.")
+            % shown(number),
+            "parent",
+        )
 
     def put_contract(self, terms: Terms, known: OnRecord | None) -> bool:
         """Queue a contract and its opening balance, and say whether either is new or changed."""

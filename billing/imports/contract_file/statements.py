@@ -55,7 +55,8 @@ class Reader:
         self._norm_codes = {cells.key(code): code for code in self.norms}
 
     def statement(self, row: Row) -> Statement:
-        customer = Customer(number=row["customer"], **{n: row[n] or "" for n in _CUSTOMER})
+        number = row["customer"].replace(" ", "")
+        customer = Customer(number=number, **{n: row[n] or "" for n in _CUSTOMER})
         clean_customer(customer, self._utility)
         contract = Contract(
             number=row["contract"],
