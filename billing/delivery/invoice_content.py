@@ -112,7 +112,7 @@ def invoice_context(invoice: Invoice, marks: Marks | None) -> dict[str, Any]:
         context |= _correction(invoice, invoice.corrects, invoice.previous)
     elif invoice.kind != Kind.SURCHARGE:
         roomy = _is_short(invoice, context)
-        context |= {"roomy": roomy} | _history(invoice, 160 if roomy else 100)
+        context |= {"roomy": roomy} | _history(invoice, 140 if roomy else 100)
     return context
 
 

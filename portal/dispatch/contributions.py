@@ -77,6 +77,12 @@ def personal_data(customer: Customer) -> dict[str, Any]:
 
 slots.OFFICE_MENU.add(OfficeLink(sections.DELIVERY, _("Outbox"), "dispatch-outbox"), 10)
 slots.OFFICE_MENU.add(OfficeLink(sections.DELIVERY, _("Print run"), "dispatch-print"), 20)
+slots.OFFICE_MENU.add(
+    OfficeLink(
+        sections.SETTINGS, _("Delivery settings"), "admin:delivery_deliverysettings_changelist"
+    ),
+    60,
+)
 slots.OFFICE_TODAY.add(todays_work, 60)
 slots.OFFICE_INVOICE_PANELS.add(invoice_panel, 30)
 slots.OFFICE_CUSTOMER_PANELS.add(customer_panel, 80)

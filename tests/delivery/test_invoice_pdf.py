@@ -38,7 +38,7 @@ def places(pdf, text):
     found = []
 
     def visit(piece, ctm, matrix, *_font):
-        if piece.strip() == text:
+        if piece.strip().startswith(text):
             x, y = matrix[4] * ctm[0] + ctm[4], matrix[5] * ctm[3] + ctm[5]
             found.append((x / MM, 297 - y / MM))
 
@@ -62,6 +62,9 @@ def test_a_paper_invoice_is_one_polish_pdf_a_page_with_a_slip_that_scans(tmp_pat
     [(x, y)] = places(pdf, "00-950 Warszawa")
     assert 110 < x < 125
     assert 55 < y < 84
+    blocks = ("Usługa", "Razem brutto", "Po nim", "Taryfa:", "Polecenie przelewu")
+    heights = [places(pdf, start)[0][1] for start in blocks]
+    assert heights == sorted(heights), "one block is printed over another"
     with pikepdf.open(io.BytesIO(pdf)) as opened:
         assert opened.open_metadata().pdfa_status == "3U"
         assert "/OutputIntents" in opened.Root

@@ -14,6 +14,7 @@ from billing.ledger.models import Entry
 from billing.ledger.operations import post
 from billing.metering.faults import mark_faulty
 from billing.rating.days import Days
+from tariffs.models import Subsidy
 from tests import builders
 from tests.builders import bill, contract, day, meter
 from tests.delivery.helpers import invoice, wording
@@ -120,6 +121,16 @@ def test_a_correction_to_zero_has_no_lines_after():
     assert "Brak pozycji" in text
     assert "Polecenie przelewu" not in text
     assert "Na korzyść odbiorcy 356,72 zł" in text
+
+
+def test_a_subsidy_is_said_to_be_deducted_already(town):
+    home = contract()
+    meter(home, {"2025-04-30": 18})
+    days = {"first_day": "2025-01-01", "last_day": "2025-12-31"}
+    Subsidy.objects.create(area=home.area, service="water", group="G1AIW+Ś", per_m3=2, **days)
+    text = wording(bill("2025-05-02")[0])
+    assert "Część ceny pokrywa gmina" in text
+    assert "−36,00 zł" in text
 
 
 def test_arrears_are_shown_but_not_asked_for_again(town):
