@@ -153,11 +153,17 @@ class Submission(models.Model):
     batch = models.ForeignKey(Batch, models.PROTECT, null=True, related_name="submissions")
     attempts = models.PositiveSmallIntegerField(default=0)
     number = models.CharField(max_length=36, blank=True)
+    # The session in which KSeF took it: for a duplicate, not the last one that it was sent in.
+    session = models.CharField(max_length=36, blank=True)
     accepted_at = models.DateTimeField(null=True)
     receipt = models.ForeignKey(Receipt, models.PROTECT, null=True, related_name="submissions")
     reason = models.TextField(blank=True)
     # Only what staff do is saved one by one, so only that leaves a history.
     history = HistoricalRecords()
+
+    class Meta:
+        verbose_name = _("KSeF submission")
+        verbose_name_plural = _("KSeF submissions")
 
     def __str__(self) -> str:
         return str(self.invoice)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from django.db.models import Q, QuerySet
 
 from billing.invoicing.models import Invoice
-from billing.ksef.models import Submission
+from billing.ksef import config
+from billing.ksef.models import Batch, Submission
 
 State = Submission.State
 UNDER_WAY = (State.WAITING, State.SENT)
@@ -47,3 +48,42 @@ def without_marks() -> QuerySet[Submission]:
     return Submission.objects.filter(
         Q(state=State.REJECTED) | Q(state__in=UNDER_WAY, certificate_link="")
     )
+
+
+def in_this_environment() -> QuerySet[Submission]:
+    """What was queued for one environment is never sent to another by itself."""
+    return Submission.objects.filter(environment=config.environment())
+
+
+def _after_unsettled(document: str) -> Q:
+    prefix = f"invoice__{document}__ksef__"
+    unsettled = (*UNDER_WAY, State.REJECTED)
+    return Q(**{f"{prefix}state__in": unsettled, f"{prefix}environment": config.environment()})
+
+
+def held_corrections() -> QuerySet[Submission]:
+    """Corrections that wait for their original's number, or for an earlier correction's."""
+    unwritten = in_this_environment().filter(state=State.WAITING, xml="")
+    return unwritten.filter(_after_unsettled("corrects") | _after_unsettled("previous"))
+
+
+def to_write() -> QuerySet[Submission]:
+    unwritten = in_this_environment().filter(state=State.WAITING, xml="")
+    return unwritten.exclude(pk__in=held_corrections().values("pk"))
+
+
+def to_send() -> QuerySet[Submission]:
+    return in_this_environment().filter(state=State.WAITING).exclude(xml="")
+
+
+def handed_over() -> QuerySet[Batch]:
+    batches = Batch.objects.filter(environment=config.environment())
+    return batches.filter(state=Batch.State.HANDED_OVER).order_by("pk")
+
+
+def without_receipt() -> QuerySet[Submission]:
+    return in_this_environment().filter(state=State.ACCEPTED, receipt=None)
+
+
+def has_calls_to_make() -> bool:
+    return to_send().exists() or handed_over().exists() or without_receipt().exists()

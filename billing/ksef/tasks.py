@@ -1,0 +1,17 @@
+from celery import shared_task
+from django.conf import settings
+
+from billing.ksef import config
+
+
+@shared_task(queue="sending")
+def exchange(at_once: bool = False) -> None:
+    if not config.configured():
+        return
+    # The library takes half a second to import, which an installation without KSeF is spared.
+    from billing.ksef import exchange as rounds
+
+    while rounds.exchange(at_once=at_once).more:
+        if not settings.CELERY_TASK_ALWAYS_EAGER:
+            exchange.delay()
+            return
