@@ -6,6 +6,7 @@ A kind is a module of this package with a `KIND = ImportKind(...)`; nothing else
 import pkgutil
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache, cached_property
@@ -14,9 +15,10 @@ from itertools import islice
 from typing import Any
 
 from django import forms
-from django.db import transaction
+from django.db import OperationalError, connection, transaction
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
+from psycopg.errors import DeadlockDetected
 
 import billing.imports
 from billing.common import formats
@@ -129,7 +131,7 @@ def run_import(
     report = job.report
     try:
         limits.check_size(len(data))
-        with transaction.atomic():
+        with _in_turn(kind):
             kind.load(job)
             report.refused = bool(report.problems) and not skip_bad_rows
             report.saved = not (dry_run or report.refused)
@@ -146,6 +148,21 @@ def run_import(
             job.note(_("The file has no rows under its header."))
     report.problems.sort(key=lambda problem: problem.row or 0)
     return report
+
+
+@contextmanager
+def _in_turn(kind: ImportKind) -> Iterator[None]:
+    """A transaction that waits for other imports of the kind, so a file sent twice is a repeat."""
+    try:
+        with transaction.atomic():
+            if connection.vendor == "postgresql":
+                with connection.cursor() as cursor:
+                    cursor.execute("SELECT pg_advisory_xact_lock(hashtext(%s))", [kind.name])
+            yield
+    except OperationalError as error:
+        if isinstance(error.__cause__, DeadlockDetected):
+            raise Refusal(_("Other work needed the same contracts. Import it again.")) from error
+        raise
 
 
 def _bad_rows(table: Table, problems: Sequence[Problem]) -> Iterator[list[object]]:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from django.db.models import F, Func, QuerySet, Value
+from django.db.models import F, Func, Q, QuerySet, Value
 from django.utils.translation import gettext as _
 
 from billing.common.refusal import Refusal
@@ -12,9 +12,12 @@ from billing.imports import cells
 from tariffs.models import Area, Group
 
 
-def find_contracts(
-    numbers: Iterable[str], padded_among: QuerySet[Contract] | None = None
-) -> dict[str, int | Refusal]:
+def with_bare_numbers() -> QuerySet[Contract]:
+    """Contracts with `bare`: the number without leading zeros, as a spreadsheet leaves it."""
+    return Contract.objects.annotate(bare=Func(F("number"), Value("0"), function="LTRIM"))
+
+
+def find_contracts(numbers: Iterable[str]) -> dict[str, int | Refusal]:
     """Contracts' ids by number. One stripped of its leading zeros is found if only one fits."""
     wanted = set(numbers)
     found: dict[str, int | Refusal] = dict(
@@ -23,11 +26,7 @@ def find_contracts(
     missing = wanted - set(found)
     alike = defaultdict(list)
     if bare := {number.lstrip("0") for number in missing if number.isdigit()}:
-        padded = (
-            (Contract.objects.all() if padded_among is None else padded_among)
-            .annotate(bare=Func(F("number"), Value("0"), function="LTRIM"))
-            .filter(number__startswith="0", bare__in=bare)
-        )
+        padded = with_bare_numbers().filter(Q(bare__in=bare), number__startswith="0")
         for number, pk in padded.values_list("number", "pk"):
             alike[number.lstrip("0")].append((number, pk))
     for number in missing:

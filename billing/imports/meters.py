@@ -1,10 +1,9 @@
 """The meters file: a row for each meter's time on each contract."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from django.db.models import Max
-from django.db.models.functions import Length
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -16,14 +15,14 @@ from billing.imports.kinds import ImportKind, Job
 from billing.imports.lookups import find_contracts
 from billing.imports.table import Column, Row
 from billing.metering.fitting import Fitting, fit_meters
-from billing.metering.models import Meter
+from billing.metering.models import Installation
 from billing.metering.readings import find_meters
 
 MOST_ROWS_A_METER = 100
 COLUMNS = (
     Column("meter", vocabulary.METER_HEADERS, cells.identifier),
     Column("contract", vocabulary.CONTRACT_HEADERS, cells.identifier),
-    Column("role", ("rola", "rodzaj", "rodzaj wodomierza", "funkcja", "typ"), vocabulary.ROLE),
+    Column("role", ("rola", "rodzaj", "rodzaj wodomierza", "funkcja"), vocabulary.ROLE),
     Column("q3", ("Q3", "przepływ", "przepływ Q3", "ciągły strumień objętości"), cells.Number(2)),
     Column("digits", ("liczba cyfr", "cyfry", "ilość cyfr"), cells.integer),
     Column("from", ("od", "data od", "od dnia", "data montażu", "montaż"), cells.day),
@@ -56,10 +55,8 @@ COLUMNS = (
 
 def load(job: Job) -> None:
     for chunk in grouped_chunks(job.rows(), lambda row: row["meter"].lstrip("0")):
-        rows = [row for group in chunk for row in group]
-        meters = _known_meters({row["meter"] for row in rows})
-        contracts = find_contracts(row["contract"] for row in rows)
-        sound = [pair for group in chunk for pair in _fittings(job, group, meters, contracts)]
+        known = _Known([row for group in chunk for row in group])
+        sound = [pair for group in chunk for pair in _fittings(job, group, known)]
         results = fit_meters([fitting for _row, fitting in sound])
         for (row, _fitting), result in zip(sound, results, strict=True):
             if isinstance(result, Refusal) and result.field == "number":
@@ -67,30 +64,67 @@ def load(job: Job) -> None:
             job.record(row, result)
 
 
-def _fittings(
-    job: Job,
-    rows: Sequence[Row],
-    meters: dict[str, Meter | Refusal],
-    contracts: dict[str, int | Refusal],
-) -> Iterator[tuple[Row, Fitting]]:
+class _Known:
+    """The contracts and meters on record that some rows may mean."""
+
+    def __init__(self, rows: Sequence[Row]) -> None:
+        self._contracts = find_contracts(row["contract"] for row in rows)
+        numbers = {row["meter"] for row in rows}
+        fitted = Installation.objects.filter(
+            meter__bare_number__in={number.lstrip("0") for number in numbers}
+        )
+        self._alike: dict[str, set[tuple[str, int]]] = defaultdict(set)
+        for number, contract in fitted.values_list("meter__number", "contract"):
+            self._alike[number.lstrip("0")].add((number, contract))
+        self._meters = find_meters(
+            number
+            for number in numbers
+            if any(len(full) >= len(number) for full, _key in self._alike[number.lstrip("0")])
+        )
+
+    def fitting(self, row: Row, as_written: bool) -> Fitting:
+        contract = self._contracts[row["contract"]]
+        if isinstance(contract, Refusal):
+            raise Refusal(str(contract), "contract")
+        return Fitting(
+            meter=self._number(row["meter"], contract, as_written),
+            contract_id=contract,
+            role=row["role"],
+            q3=row["q3"],
+            digits=row["digits"],
+            fitted=row["from"],
+            initial=row["initial"],
+            removed=row["to"],
+            final=row["final"],
+            radio_id=row["radio_id"] or "",
+            legalised=row["legalised"],
+        )
+
+    def _number(self, number: str, contract: int, as_written: bool) -> str:
+        alike = self._alike[number.lstrip("0")]
+        own = [full for full, key in alike if key == contract]
+        if any(full == number for full, _key in alike):
+            return number
+        # Whichever of the two lost its zeros, a contract must not get the same meter twice.
+        if len(own) == 1:
+            return own[0]
+        found = None if as_written else self._meters.get(number)
+        if isinstance(found, Refusal):
+            raise Refusal(str(found), "meter")
+        return found.number if found else number
+
+
+def _fittings(job: Job, rows: Sequence[Row], known: _Known) -> Iterator[tuple[Row, Fitting]]:
     """The sound ones of rows whose meter numbers differ at most in leading zeros."""
     sound: list[tuple[Row, Fitting]] = []
-    spellings = {row["meter"] for row in rows}
+    # A file that itself has both 0012 and 12 has kept its zeros, and means two meters.
+    as_written = len({row["meter"] for row in rows}) > 1
     for row in rows:
         try:
             if len(sound) >= MOST_ROWS_A_METER:
                 message = _("A meter may have at most %s rows in one file.")
                 raise Refusal(message % MOST_ROWS_A_METER, "meter")
-            contract = contracts[row["contract"]]
-            if isinstance(contract, Refusal):
-                raise contract.with_traceback(None)
-            fitting = Fitting(
-                _full_number(row["meter"], meters.get(row["meter"]), spellings),
-                contract,
-                *(row[name] for name in ("role", "q3", "digits", "from", "initial", "to", "final")),
-                radio_id=row["radio_id"] or "",
-                legalised=row["legalised"],
-            )
+            fitting = known.fitting(row, as_written)
             for earlier in sound:
                 _check_pair(*earlier, fitting)
             sound.append((row, fitting))
@@ -101,22 +135,6 @@ def _fittings(
     radios = {fitting.meter: fitting.radio_id for fitting in in_order if fitting.radio_id}
     for row, fitting in sound:
         yield row, replace(fitting, radio_id=radios.get(fitting.meter, ""))
-
-
-def _known_meters(numbers: set[str]) -> dict[str, Meter | Refusal]:
-    """Those of the numbers that one or more meters on record fit. The others are new."""
-    alike = Meter.objects.filter(bare_number__in={number.lstrip("0") for number in numbers})
-    longest = dict(alike.order_by().values_list("bare_number").annotate(most=Max(Length("number"))))
-    return find_meters(n for n in numbers if longest.get(n.lstrip("0"), 0) >= len(n))
-
-
-def _full_number(number: str, found: Meter | Refusal | None, spellings: set[str]) -> str:
-    # A file that itself has both 0012 and 12 has kept its zeros, and means two meters.
-    if found is None or len(spellings) > 1:
-        return number
-    if isinstance(found, Refusal):
-        raise found.with_traceback(None)
-    return found.number
 
 
 def _check_pair(row: Row, earlier: Fitting, later: Fitting) -> None:

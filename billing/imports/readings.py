@@ -85,7 +85,9 @@ def _correct(job: Job, pairs: Pairs) -> Pairs:
         state=Reading.State.ACCEPTED,
     )
     known = {(reading.meter_id, reading.day): reading for reading in on_record}
-    lowered, raised, others = [], [], []
+    lowered: Pairs = []
+    raised: Pairs = []
+    others: Pairs = []
     for row, new in sorted(pairs, key=lambda pair: pair[1].day):
         old = known.pop((new.meter_id, new.day), None)
         if not old or old.value == new.value:

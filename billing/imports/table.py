@@ -22,6 +22,7 @@ from billing.imports.workbooks import is_workbook, workbook_grids
 __all__ = ["Column", "Row", "Table", "read_table"]
 
 HEADER_WITHIN_ROWS = 50
+_NOTHING = ("-", "–", "—", "NULL", "brak", "Brak", "BRAK")
 _DAY_READERS = (cells.day, cells.day_or_year)
 
 
@@ -95,7 +96,7 @@ class Table:
 
     def _value(self, column: Column, cell: Cell) -> Any:
         needed = column.required and not column.may_be_blank
-        if cell == "" or (not needed and cell in ("-", "–", "—", "NULL")):
+        if cell == "" or (not needed and cell in _NOTHING):
             if needed:
                 raise Refusal(_("A value is needed here."))
             return None

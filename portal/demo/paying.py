@@ -1,6 +1,7 @@
 """The town pays its old bills, so that each invoice shows a believable balance."""
 
 from datetime import date, timedelta
+from decimal import Decimal
 
 from billing.invoicing.models import Invoice
 from billing.ledger.models import Entry
@@ -22,7 +23,7 @@ def pay_run(day: date, today: date) -> None:
     for customer, entry, number, gross, before in list(
         rows.values_list("customer", "entry", "number", "gross", "balance_before")
     ):
-        if (amount := gross + min(before, 0)) > 0:
+        if (amount := gross + min(before, Decimal(0))) > 0:
             paid = day + (2 + chance(number, below=11)) * DAY
             payment = Entry(customer_id=customer, kind=Entry.Kind.PAYMENT, day=paid, amount=-amount)
             payment.reference, payment.named = number, [entry]

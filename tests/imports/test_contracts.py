@@ -233,10 +233,27 @@ def test_unknown_parents_and_flats_of_flats_are_refused(any_chunks):
     assert places(report) == [(4, "parent"), (5, "parent"), (6, "parent")]
 
 
-def test_a_contract_stripped_of_its_zeros_is_not_opened_twice():
-    load("contracts", {"contract": "0007", "customer": "0042"})
+@pytest.mark.parametrize(("first", "then"), [("0007", "7"), ("7", "0007")])
+def test_a_contract_with_and_without_its_zeros_is_not_opened_twice(first, then):
+    load("contracts", {"contract": first, "customer": "0042"})
 
-    assert load("contracts", {"contract": "7", "customer": "42"}) == (0, 0, 1)
+    assert load("contracts", {"contract": then, "customer": "42"}) == (0, 0, 1)
+    assert load("contracts", OTHER | {"contract": then}, {"customer": "42"}) == (2, 0, 0)
+
+
+def test_addresses_may_come_in_parts_or_in_one_piece():
+    parts = {"street": "ul. Polna", "house": "2a", "flat": "7", "email": "brak"}
+
+    load("contracts", parts | {"supply_address": "dz. 12/3, 66-415 Próbna Wola"})
+
+    assert Customer.objects.get().street == "ul. Polna 2a m. 7"
+    assert Contract.objects.values_list(
+        "supply_street", "supply_postcode", "supply_city"
+    ).get() == (
+        "dz. 12/3",
+        "66-415",
+        "Próbna Wola",
+    )
 
 
 def test_an_opening_balance_is_posted_once_on_the_eve_of_the_first_day():

@@ -87,6 +87,13 @@ def test_numbers_stripped_of_zeros_are_matched_in_both_files():
     assert str(Reading.objects.get(meter__number="00100001").value) == "118.250"
 
 
+def test_a_meter_that_first_came_without_its_zeros_is_not_fitted_twice():
+    load("meters", {"meter": "100001"})
+
+    assert load("meters") == (0, 0, 1)
+    assert load("meters", {}, {"meter": "100001"}) == (0, 0, 2)
+
+
 def test_a_stripped_number_that_two_meters_fit_is_refused():
     load("meters", {"meter": "012"}, {"meter": "0012"})
 

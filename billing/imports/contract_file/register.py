@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from django.db import models
-from django.db.models import Count
+from django.db.models import Count, Q
 from django.utils.translation import gettext as _
 from simple_history.utils import bulk_create_with_history
 
@@ -20,7 +20,7 @@ from billing.imports.cells import shown
 from billing.imports.contract_file.statements import Statement
 from billing.imports.contract_file.terms import OnRecord, Terms
 from billing.imports.kinds import Saved
-from billing.imports.lookups import find_contracts
+from billing.imports.lookups import find_contracts, with_bare_numbers
 from billing.ledger.models import Entry
 from billing.ledger.operations import post
 from billing.rating.days import DAY
@@ -35,9 +35,9 @@ class Register:
     def __init__(self, statements: Sequence[Statement]) -> None:
         serials = {statement.customer.serial for statement in statements}
         theirs = Contract.objects.filter(customer__serial__in=serials)
-        self._ids = find_contracts((s.contract.number for s in statements), padded_among=theirs)
+        self._ids = _contract_ids(statements)
         self._parents = find_contracts(filter(None, (s.row["parent"] for s in statements)))
-        own = [key for key in self._ids.values() if isinstance(key, int)]
+        own = [key for key in self._ids.values() if key]
         self._locked = revisions.lock(
             [*own, *(key for key in self._parents.values() if isinstance(key, int))]
         )
@@ -67,7 +67,7 @@ class Register:
 
     def known(self, number: str) -> OnRecord | None:
         key = self._ids[number]
-        return self._known[key] if isinstance(key, int) else None
+        return self._known[key] if key else None
 
     def parent(self, number: str) -> Contract:
         key = self._parents[number]
@@ -130,6 +130,23 @@ class Register:
         if self._openings:
             post(self._openings)
         revisions.note_changes(self._changes)
+
+
+def _contract_ids(statements: Sequence[Statement]) -> dict[str, int | None]:
+    """For one customer 007 and 7 are one contract, or a spreadsheet would have it billed twice."""
+    owners = {one.contract.number: one.customer.serial for one in statements}
+    exact = dict(Contract.objects.filter(number__in=owners).values_list("number", "pk"))
+    bare = {number.lstrip("0") for number in owners if number.isdigit() and number not in exact}
+    alike = with_bare_numbers().filter(Q(bare__in=bare), customer__serial__in=set(owners.values()))
+    spare = {
+        (serial, number.lstrip("0")): key
+        for serial, number, key in alike.values_list("customer__serial", "number", "pk")
+        if number not in exact
+    }
+    return {
+        number: exact.get(number) or spare.pop((serial, number.lstrip("0")), None)
+        for number, serial in owners.items()
+    }
 
 
 def _write(records: Sequence[models.Model]) -> None:

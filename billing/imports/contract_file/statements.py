@@ -55,6 +55,7 @@ class Reader:
         self._norm_codes = {cells.key(code): code for code in self.norms}
 
     def statement(self, row: Row) -> Statement:
+        _complete_addresses(row)
         number = row["customer"].replace(" ", "")
         customer = Customer(number=number, **{n: row[n] or "" for n in _CUSTOMER})
         clean_customer(customer, self._utility)
@@ -110,3 +111,12 @@ class Reader:
             raise Refusal(str(refusal), "norm") from None
         if facts.monthly_m3 is None:
             facts.monthly_m3 = each * facts.persons
+
+
+def _complete_addresses(row: Row) -> None:
+    """Join a street given in parts, and split a supply address given in one piece."""
+    parts = (row["street"], row["house"], row["flat"] and f"m. {row['flat']}")
+    row.values["street"] = " ".join(filter(None, parts))
+    supply = row.values["supply_street"] = row["supply_street"] or row["supply_address"]
+    if found := re.fullmatch(r"(.+?),? ([0-9]{2}-[0-9]{3}) (.+)", supply or ""):
+        row.values.update(zip(SUPPLY, found.groups(), strict=True))
