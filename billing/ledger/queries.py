@@ -56,9 +56,10 @@ def chunks(ids: Iterable[int]) -> Iterator[list[int]]:
     return (listed[start : start + CHUNK] for start in range(0, len(listed), CHUNK))
 
 
-def debtors(on: date) -> list[int]:
+def debtors(on: date, among: Q | None = None) -> list[int]:
     """Customers whose entries add up to a debt. Nobody else has anything unpaid."""
-    totals = Entry.objects.filter(day__lte=on).values("customer").annotate(total=ExactSum("amount"))
+    entries = Entry.objects.filter(among or Q(), day__lte=on)
+    totals = entries.values("customer").annotate(total=ExactSum("amount"))
     # SQLite would be handed a plain zero as text, and any number is less than text.
     owing = totals.filter(total__gt=Value(0))
     return list(owing.order_by("customer").values_list("customer", flat=True))

@@ -45,8 +45,8 @@ class Candidate:
 
 
 def candidates(today: date) -> list[Candidate]:
-    reminded = set(Letter.objects.filter(kind="reminder").values_list("customer", flat=True))
-    owing = (customer for customer in debtors(today) if customer in reminded)
+    reminded = Letter.objects.filter(kind=Letter.Kind.REMINDER).values("customer")
+    owing = debtors(today, among=Q(customer__in=reminded))
     found = [one for chunk in chunks(owing) for one in _candidates(chunk, today)]
     return sorted(found, key=lambda one: (one.notice is not None, -one.overdue))
 
@@ -59,11 +59,9 @@ def candidate(contract: Contract, today: date) -> Candidate | None:
 def _candidates(customer_ids: Sequence[int], today: date) -> Iterator[Candidate]:
     in_post = timedelta(days=payment_settings().post_days)
     written = Letter.objects.filter(customer__in=customer_ids, day__lte=today).order_by("pk")
-    sent = letters.with_sent_on(written.filter(kind=Letter.Kind.REMINDER, dispatch__isnull=False))
     reminders: dict[int, list[tuple[Letter, date]]] = defaultdict(list)
-    for letter in sent.select_related("dispatch"):
-        sent_on = vars(letter)["sent_on"] if letter.dispatch.notice_id else letter.day
-        if sent_on:
+    for letter in letters.with_sent_on(written.filter(kind=Letter.Kind.REMINDER)):
+        if sent_on := vars(letter)["sent_on"]:
             reminders[letter.customer_id].append((letter, sent_on + in_post))
     notices = {one.contract_id: one for one in written.filter(kind=Letter.Kind.CUT_OFF)}
     bills: dict[int, list[Invoice]] = defaultdict(list)

@@ -1,5 +1,6 @@
 """A customer's statement of account."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -9,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from billing.contracts.models import Customer
 from billing.ledger.models import Entry
+from billing.ledger.queries import movements
 
 
 @dataclass(frozen=True)
@@ -40,3 +42,17 @@ def statement_of(customer: Customer, on: date) -> list[Row]:
     rows = list(entries.values_list("pk", "day", "kind", "reference", "due", "amount", *links))
     totals = accumulate(row[5] for row in rows)
     return [Row(*row, total) for row, total in zip(rows, totals, strict=True)][::-1]
+
+
+def table(rows: list[Row]) -> Iterator[list[object]]:
+    """A statement for download, the earliest entry first."""
+    yield [_("Date"), _("Kind of entry"), _("Document"), _("Due date"), _("Amount"), _("Balance")]
+    yield from ([r.day, r.label, r.reference, r.due, r.amount, r.total] for r in reversed(rows))
+
+
+def running_totals(customer_ids: Iterable[int]) -> dict[int, Decimal]:
+    """For each of these customers' entries, by its id, the sum of it and those before it."""
+    totals: dict[int, Decimal] = {}
+    for entries in movements(customer_ids, date.max).values():
+        totals |= zip((e.id for e in entries), accumulate(e.amount for e in entries), strict=True)
+    return totals

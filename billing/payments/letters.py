@@ -7,7 +7,8 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from django.db import transaction
-from django.db.models import Min, QuerySet
+from django.db.models import Case, Min, QuerySet, When
+from django.db.models.functions import Coalesce
 from django.template.loader import render_to_string
 from django.utils import translation
 
@@ -50,6 +51,11 @@ class Standing:
     @property
     def overdue(self) -> list[Item]:
         return [item for item in self.items if item.left]
+
+    @property
+    def new_interest(self) -> Decimal:
+        """Interest that is on no note yet."""
+        return sum((max(item.new_interest, NOTHING) for item in self.items), NOTHING)
 
 
 def standings(customer_ids: Sequence[int], on: date) -> list[Standing]:
@@ -172,8 +178,10 @@ def unsent() -> QuerySet[Letter]:
 
 
 def with_sent_on(letters: QuerySet[Letter]) -> QuerySet[Letter]:
-    """Adds `sent_on`: the day that the outbox e-mailed or posted each."""
-    return letters.annotate(sent_on=Min("dispatch__notice__messages__sent_on"))
+    """Adds `sent_on`: the day that each was e-mailed or posted, if it has been."""
+    otherwise = When(dispatch__isnull=False, dispatch__notice=None, then="day")
+    by_outbox = Min("dispatch__notice__messages__sent_on")
+    return letters.annotate(sent_on=Coalesce(by_outbox, Min(Case(otherwise))))
 
 
 def send(letter: Letter) -> None:

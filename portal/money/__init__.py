@@ -1,1 +1,1 @@
-"""Pages and API for payments, interest and reminders."""
+"""Payments, as the customer and the back office see them."""

@@ -1,4 +1,5 @@
 from datetime import date, timedelta
+from decimal import Decimal
 
 from django.conf import settings
 from django.db import models
@@ -94,6 +95,10 @@ class Booking(AppendOnly):
 
     def __str__(self) -> str:
         return str(self.entry)
+
+    @property
+    def amount(self) -> Decimal:
+        return -self.entry.amount
 
 
 class RefundRequest(models.Model):
