@@ -11,7 +11,7 @@ demo:
 
 test:
 	@tools/setup.sh requirements-dev.txt
-	$(BIN)/pytest -q -n auto --dist worksteal $(TESTS)
+	$(BIN)/pytest -q -n auto --dist loadfile $(TESTS)
 
 lint:
 	@tools/setup.sh requirements-dev.txt

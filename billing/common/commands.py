@@ -5,6 +5,7 @@ from datetime import date, datetime
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
+from django.db import OperationalError, ProgrammingError
 from django.utils.translation import gettext as _
 
 from billing.common.refusal import Refusal
@@ -31,3 +32,8 @@ class StrugaCommand(BaseCommand):
             return super().execute(*args, **options)
         except Refusal as refusal:
             raise CommandError(str(refusal)) from refusal
+        except (OperationalError, ProgrammingError) as error:
+            message = _("The database can't be used: %(cause)s. Nothing is left half-saved.")
+            hint = _("If this is a new or upgraded installation, run the migrate command first.")
+            cause = str(error).strip().partition("\n")[0]
+            raise CommandError(f"{message % {'cause': cause}} {hint}") from error

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
+from django.conf import settings
 from django.db.models import Q, QuerySet
 
 from billing.contracts.models import Contract
@@ -24,7 +25,7 @@ from tariffs.queries import price_books
 
 logger = logging.getLogger(__name__)
 
-CHUNK_SIZE = 500
+CHUNK_SIZE: int = settings.BILLING_CHUNK_SIZE
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,8 @@ DEBUG = env.bool("STRUGA_DEBUG", False)
 PRODUCTION = environment.PRODUCTION
 SITE_URL = environment.SITE_URL
 REDIS_URL = environment.REDIS_URL
+# Contracts billed in one transaction, flats aside.
+BILLING_CHUNK_SIZE = max(1, env.int("STRUGA_CHUNK_SIZE", 500))
 
 INSTALLED_APPS = [
     "portal.household",
@@ -128,3 +130,9 @@ WHITENOISE_USE_FINDERS = True
 
 # Documents and uploads have no URL of their own: views hand them to those entitled.
 MEDIA_ROOT = DATA_DIR / "files"
+STORAGES = {
+    "default": env.json(
+        "STRUGA_STORAGE", default={"BACKEND": "django.core.files.storage.FileSystemStorage"}
+    ),
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}

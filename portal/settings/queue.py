@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 from celery.schedules import crontab
 
 from portal.settings.environment import DATA_DIR, REDIS_URL
@@ -7,6 +9,8 @@ CELERY_TASK_ALWAYS_EAGER = not REDIS_URL
 CELERY_TASK_EAGER_PROPAGATES = True
 CELERY_TIMEZONE = "Europe/Warsaw"
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 
 # What is due is kept in the database, so a message may be lost or delivered twice.
 CELERY_TASK_IGNORE_RESULT = True
@@ -31,6 +35,6 @@ CELERY_BEAT_SCHEDULE = {
         "billing.complaints.tasks.remind_owners": crontab(hour=6, minute=30),
         "billing.repricing.tasks.resume_work": crontab(minute="*/5"),
         "portal.household.tasks.warn_of_leaks": crontab(minute=15),
-        "portal.upkeep.tasks.heartbeat": crontab(),
+        "portal.upkeep.tasks.heartbeat": timedelta(seconds=15),
     }.items()
 }

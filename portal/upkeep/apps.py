@@ -1,0 +1,22 @@
+from typing import Any
+
+from celery.signals import beat_init, worker_init
+from django.apps import AppConfig
+from django.core import checks
+
+
+class UpkeepConfig(AppConfig):
+    name = "portal.upkeep"
+
+    def ready(self) -> None:
+        from portal.upkeep import startup
+
+        checks.register(startup.deployment_problems, checks.Tags.security, deploy=True)
+        for signal in (worker_init, beat_init):
+            signal.connect(_refuse_unsafe_start)
+
+
+def _refuse_unsafe_start(**_signal: Any) -> None:
+    from portal.upkeep import startup
+
+    startup.refuse_unsafe_start()

@@ -1,0 +1,9 @@
+from celery import shared_task
+from django.utils import timezone
+
+from portal.upkeep.models import Heartbeat
+
+
+@shared_task
+def heartbeat() -> None:
+    Heartbeat.objects.update_or_create(pk=1, defaults={"at": timezone.now()})

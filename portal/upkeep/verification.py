@@ -1,0 +1,141 @@
+"""Checks that what was issued is whole. Each yields one sentence for each fault that it finds."""
+
+import base64
+import hashlib
+from collections.abc import Callable, Iterator
+from datetime import date
+from decimal import Decimal
+from itertools import groupby, pairwise
+
+from django.apps import apps
+from django.core.files.storage import default_storage
+from django.db import models
+from django.db.models import F, Q
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+from django_stubs_ext import StrOrPromise
+from simple_history.models import HistoricalChanges
+
+from billing.common import formats
+from billing.delivery.models import Document
+from billing.invoicing import numbering
+from billing.invoicing.models import Counter, Invoice, Stretch
+from billing.ksef.models import Submission
+from billing.ledger.models import Entry
+from billing.rating.days import DAY
+from billing.rating.results import Line
+from billing.rating.rounding import ZERO, round_money, vat_on
+
+BATCH = 1000
+
+
+def numbers() -> Iterator[str]:
+    counted = {
+        f"{counter.series}/{counter.year}": counter.last
+        for counter in Counter.objects.filter(
+            series__in=[numbering.INVOICES, numbering.CORRECTIONS]
+        )
+    }
+    rows = Invoice.objects.order_by("pk").values_list("number", "issued").iterator(BATCH)
+    latest: dict[str, tuple[int, date]] = {}
+    for number, issued in rows:
+        series, _slash, digits = number.rpartition("/")
+        last, last_issued = latest.get(series, (0, issued))
+        if not digits.isdigit() or int(digits) != last + 1:
+            yield _("%(number)s does not follow number %(last)s.") % {
+                "number": number,
+                "last": last,
+            }
+        if issued < last_issued or not series.endswith(f"/{issued.year}"):
+            yield _("%s is out of order by its issue date.") % number
+        latest[series] = (int(digits) if digits.isdigit() else last, issued)
+    for series in sorted(counted.keys() | latest.keys()):
+        last = latest[series][0] if series in latest else 0
+        if counted.get(series, 0) != last:
+            yield _("Series %(series)s ends at %(last)s, but its counter is at %(counter)s.") % {
+                "series": series,
+                "last": last,
+                "counter": counted.get(series, 0),
+            }
+
+
+def totals() -> Iterator[str]:
+    invoices = Invoice.objects.defer("seller_json", "buyer_json", "working_json").order_by("pk")
+    for invoice in invoices.prefetch_related("lines", "previous__lines").iterator(BATCH):
+        before, after = invoice.lines_before, invoice.lines_after
+        (net_before, net_after), rate = map(_net, (before, after)), invoice.vat_percent
+        net, vat = net_after - net_before, vat_on(net_after, rate) - vat_on(net_before, rate)
+        if len(before) + len(after) != invoice.line_count:
+            yield _("%s does not have all its lines.") % invoice
+        elif any(line.net != round_money(line.quantity * line.price) for line in after):
+            yield _("%s has a line whose net is not its quantity times its price.") % invoice
+        elif (invoice.net, invoice.vat, invoice.gross) != (net, vat, net + vat):
+            yield _("The totals of %s don't follow from its lines.") % invoice
+        elif invoice.previous and invoice.previous.lines_after != before:
+            yield _("%s does not start from the document that it corrects.") % invoice
+
+
+def _net(lines: list[Line]) -> Decimal:
+    return sum((line.net for line in lines), ZERO)
+
+
+def ledger() -> Iterator[str]:
+    agreeing = Q(
+        entry__amount=F("gross"),
+        entry__customer=F("customer"),
+        entry__day=F("issued"),
+        entry__due=F("due"),
+    )
+    for number in Invoice.objects.exclude(agreeing).values_list("number", flat=True):
+        yield _("%s differs from its ledger entry.") % number
+    billed = Entry.objects.filter(kind__in=[Entry.Kind.INVOICE, Entry.Kind.CORRECTION])
+    for reference in billed.filter(invoice=None).values_list("reference", flat=True):
+        yield _("The ledger has an entry for %s, but there is no such invoice.") % reference
+
+
+def billed_days() -> Iterator[str]:
+    rows = Stretch.objects.order_by("contract_id", "first_day")
+    days = rows.values_list("contract__number", "first_day", "last_day").iterator(BATCH)
+    for contract, stretches in groupby(days, key=lambda row: row[0]):
+        for (_number, _first, last), (_same, first, _last) in pairwise(stretches):
+            if first != last + DAY:
+                yield _("Contract %(contract)s has days missed or billed twice after %(day)s.") % {
+                    "contract": contract,
+                    "day": formats.day(last),
+                }
+
+
+def files() -> Iterator[str]:
+    """Every stored file exists, and PDFs and KSeF's XML match their hashes."""
+    for name, sha256 in Document.objects.values_list("file", "sha256").iterator(BATCH):
+        yield from _file(name, sha256)
+    for name, digest in Submission.objects.exclude(xml="").values_list("xml", "digest").iterator():
+        yield from _file(name, base64.b64decode(digest).hex())
+    for model in apps.get_models():
+        # A history may name a file that has since been replaced.
+        if model in (Document, Submission) or issubclass(model, HistoricalChanges):
+            continue
+        for field in (f.name for f in model._meta.fields if isinstance(f, models.FileField)):
+            stored = model._default_manager.exclude(**{field: ""}).values_list(field, flat=True)
+            for name in filter(None, stored.iterator(BATCH)):
+                yield from _file(name)
+
+
+def _file(name: str, expected: str = "") -> Iterator[str]:
+    try:
+        with default_storage.open(name) as file:
+            found = hashlib.sha256(file.read()).hexdigest()
+    except FileNotFoundError:
+        yield _("The file %s is missing.") % name
+        return
+    if expected and found != expected:
+        yield _("The file %s is not the one that was stored.") % name
+
+
+CHECKS: dict[StrOrPromise, Callable[[], Iterator[str]]] = {
+    gettext_lazy("Numbering"): numbers,
+    gettext_lazy("Invoices' totals"): totals,
+    gettext_lazy("Agreement with the ledger"): ledger,
+    gettext_lazy("Billed days"): billed_days,
+    gettext_lazy("Stored files"): files,
+}

@@ -1,0 +1,5 @@
+from tests.access.table import ANYONE, Route
+
+
+def routes(world):
+    return [Route("healthz", ANYONE)]

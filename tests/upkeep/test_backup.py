@@ -1,0 +1,71 @@
+"""Round trips between real installations, by the commands alone."""
+
+import json
+import zipfile
+
+import pytest
+
+from tests.stack import Site, database
+
+pytestmark = pytest.mark.services
+
+SET_UP = """
+from billing.delivery.documents import invoice_pdf
+from billing.invoicing.models import Invoice
+from tests import builders
+run("migrate", verbosity=0)
+home = builders.billed_household(owner=builders.customer(name="Żółć „Sp.” \\\\ z o.o."))
+builders.reading(home.installations.get(), "2025-06-30", "140.125")
+builders.staff("clerk")
+invoice_pdf(Invoice.objects.get())
+"""
+
+
+def tables(path):
+    """Everything in a backup but the moment that it was made."""
+    with zipfile.ZipFile(path) as archive:
+        names = [name for name in archive.namelist() if name != "manifest.json"]
+        return {name: [_plain(line) for line in archive.open(name)] for name in names}
+
+
+def _plain(line):
+    try:
+        return json.loads(line)
+    except ValueError:
+        return line
+
+
+def test_a_backup_moves_from_sqlite_to_postgresql_whole_and_billing_goes_on(tmp_path):
+    first, second = tmp_path / "first.zip", tmp_path / "second.zip"
+    with Site(tmp_path / "old") as old, database() as url, Site(tmp_path / "new") as new:
+        new.env["DATABASE_URL"] = url
+        old.script(f"{SET_UP}\nrun('backup', r'{first}')")
+        assert "jest już używana" in old.manage("restore", first, expect=1)
+
+        broken = tmp_path / "broken.zip"
+        broken.write_bytes(first.read_bytes()[:-200])
+        assert "broken.zip" in new.manage("restore", broken, expect=1)
+
+        new.manage("restore", first)
+        new.manage("backup", second)
+        assert tables(second) == tables(first)
+        assert any(name.endswith(".pdf") for name in tables(second))
+
+        steps = "run('bill', '--on=2025-07-01'); run('verify'); run('export_invoices')"
+        output = new.script(steps)
+        assert "FV/2025/000002" in output
+        with pytest.raises(Exception, match="cannot be changed"):
+            new.connect(autocommit=True).execute("DELETE FROM ledger_entry")
+
+
+def test_a_backup_from_before_a_migration_restores_over_a_freshly_migrated_database(tmp_path):
+    path = tmp_path / "earlier.zip"
+    with Site(tmp_path / "old") as old, Site(tmp_path / "new") as new:
+        earlier = f"run('migrate', 'upkeep', 'zero', verbosity=0); run('backup', r'{path}')"
+        old.script(f"{SET_UP}\n{earlier}")
+        assert "tables/upkeep_heartbeat.jsonl" not in tables(path)
+        steps = (
+            f"run('migrate', verbosity=0); run('restore', r'{path}'); run('verify'); "
+            "run('migrate', '--check'); run('export_invoices')"
+        )
+        assert "356.72" in new.script(steps)
