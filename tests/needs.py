@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import psycopg
@@ -20,7 +21,8 @@ def shared(path):
 
 
 def program(*names):
-    found = next(filter(None, map(shutil.which, names)), None)
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+    found = next(filter(None, (shutil.which(name, path=path) for name in names)), None)
     if not found:
         pytest.skip(f"needs {names[0]} on the PATH")
     return found
