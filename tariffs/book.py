@@ -67,6 +67,9 @@ class TariffSpec:
         )
         return replace(self, starts=date.min, months=(1,), groups=tuple(groups))
 
+    def only(self, service: Service) -> "TariffSpec":
+        return replace(self, groups=tuple(g for g in self.groups if g.service == service))
+
     def group(self, service: Service, code: str) -> GroupSpec | None:
         return next((g for g in self.groups if (g.service, g.code) == (service, code)), None)
 
@@ -106,6 +109,11 @@ class PriceBook:
             ):
                 return subsidy.per_m3
         return None
+
+    def replaced_on(self, tariff: TariffSpec, service: Service) -> date | None:
+        """The day on which a later tariff takes over a service, if one does."""
+        later = (t for t in self.tariffs if t.starts > tariff.starts and service in t.services)
+        return min((successor.starts for successor in later), default=None)
 
     @cached_property
     def change_days(self) -> frozenset[date]:

@@ -33,6 +33,15 @@ def tariff_spec(tariff: Tariff) -> TariffSpec:
     )
 
 
+def published_spec(tariff: Tariff) -> TariffSpec:
+    """One tariff as it now stands in the database."""
+    return tariff_spec(Tariff.objects.prefetch_related("groups__prices").get(pk=tariff.pk))
+
+
+def subsidy_spec(row: Subsidy) -> SubsidySpec:
+    return SubsidySpec(Service(row.service), row.group, row.first_day, row.last_day, row.per_m3)
+
+
 def price_books(*area_ids: int) -> dict[int, PriceBook]:
     """The price books of these areas, or of all, by area id. Five queries."""
     areas = list(Area.objects.filter(pk__in=area_ids) if area_ids else Area.objects.all())
@@ -43,11 +52,7 @@ def price_books(*area_ids: int) -> dict[int, PriceBook]:
         area.pk: PriceBook(
             area.name,
             tuple(tariff_spec(tariff) for tariff in tariffs if tariff.area_id == area.pk),
-            tuple(
-                SubsidySpec(Service(s.service), s.group, s.first_day, s.last_day, s.per_m3)
-                for s in subsidies
-                if s.area_id == area.pk
-            ),
+            tuple(subsidy_spec(subsidy) for subsidy in subsidies if subsidy.area_id == area.pk),
         )
         for area in areas
     }
