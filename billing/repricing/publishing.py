@@ -124,11 +124,8 @@ def reach(area_id: int, book: PriceBook, tariff: TariffSpec, services: Collectio
     """The contracts that a tariff can price for these services before its successors start."""
     found = Q(pk__in=[])
     for service in services:
-        later = [
-            t.starts for t in book.tariffs if t.starts > tariff.starts and service in t.services
-        ]
         served = ContractFacts.objects.filter(services__in=[service, "both"]).values("contract")
-        found |= Q(pk__in=served, first_day__lt=min(later, default=date.max))
+        found |= Q(pk__in=served, first_day__lt=book.replaced_on(tariff, service) or date.max)
     return Q(area=area_id) & found
 
 
