@@ -23,9 +23,9 @@ from portal.accounts.models import Access
 from portal.demo import files, names, variety
 from portal.demo.accounts import create_logins
 from portal.demo.calendar import MOST_MONTHS, Calendar
-from portal.demo.paying import pay_run
 from portal.demo.plans import Plan, Planner
 from portal.demo.stories import stories
+from portal.money.demo import before_run as book_payments
 from tariffs.models import Area
 from tariffs.queries import price_books
 
@@ -52,6 +52,10 @@ class Town:
     def household(self) -> Contract:
         return self.contracts["household"]
 
+    def refresh(self) -> None:
+        found = Contract.objects.in_bulk([contract.pk for contract in self.contracts.values()])
+        self.contracts = {name: found[contract.pk] for name, contract in self.contracts.items()}
+
 
 @transaction.atomic
 def build_demo(today: date, contracts: int, months: int, progress: Progress = iter) -> Town:
@@ -61,9 +65,8 @@ def build_demo(today: date, contracts: int, months: int, progress: Progress = it
         add_logins(town)
         for app in apps.get_app_configs():
             if app.name.startswith("portal.") and find_spec(f"{app.name}.demo"):
-                for contract in town.contracts.values():
-                    contract.refresh_from_db()
                 import_module(f"{app.name}.demo").populate(town)
+                town.refresh()
     return town
 
 
@@ -84,6 +87,8 @@ def build_town(
     utility, area = _utility(), _area(calendar)
     named = stories(planner, calendar)
     files.register(list(named.values()), AREA, today)
+    found = Contract.objects.in_bulk([plan.number for plan in named.values()], field_name="number")
+    town = Town(today, area, utility, {name: found[plan.number] for name, plan in named.items()})
     kinds = variety.contract_kinds(price_books(area.pk)[area.pk].tariffs[0])
 
     def others() -> Iterable[Plan]:
@@ -96,11 +101,11 @@ def build_town(
         # Runs from before the others' time need not go through them.
         if day > calendar.ago(months - 1):
             _register(waiting, today)
+        book_payments(town, day)
         _bill(day, today)
-        pay_run(day, today)
     _register(waiting, today)
-    found = Contract.objects.in_bulk([plan.number for plan in named.values()], field_name="number")
-    return Town(today, area, utility, {name: found[plan.number] for name, plan in named.items()})
+    town.refresh()
+    return town
 
 
 def add_logins(town: Town) -> None:
