@@ -6,13 +6,15 @@ from typing import Any
 
 from django.contrib.auth.base_user import AbstractBaseUser
 from django.contrib.auth.decorators import login_required
-from django.contrib.auth.models import AnonymousUser
+from django.contrib.auth.models import AnonymousUser, User
+from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.views.decorators.cache import never_cache
 
 from billing.contracts.models import Customer
+from portal.accounts.models import Access
 
 View = Callable[..., HttpResponseBase]
 
@@ -36,3 +38,26 @@ def customer_view(view: View) -> View:
         return view(request, found, **kwargs)
 
     return never_cache(login_required(guarded))
+
+
+def holder_view(view: View) -> View:
+    """A `customer_view` that guests are kept out of."""
+
+    @wraps(view)
+    def guarded(request: HttpRequest, customer: Customer, **kwargs: Any) -> HttpResponseBase:
+        if not is_holder(request.user, customer):
+            raise PermissionDenied
+        return view(request, customer, **kwargs)
+
+    return customer_view(guarded)
+
+
+def is_holder(user: AbstractBaseUser | AnonymousUser, customer: Customer) -> bool:
+    return customer.accesses.filter(user=user.pk, level=Access.Level.HOLDER).exists()
+
+
+def user_of(request: HttpRequest) -> User:
+    """The login behind a request that has passed a login check."""
+    if not isinstance(request.user, User):
+        raise PermissionDenied
+    return request.user

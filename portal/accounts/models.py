@@ -28,3 +28,47 @@ class Access(models.Model):
 
     def __str__(self) -> str:
         return f"{self.user} → {self.customer}"
+
+
+class ActivationCode(models.Model):
+    """A customer's one unused code. It is kept readable, as each bill prints it again."""
+
+    customer = models.OneToOneField(Customer, models.CASCADE, related_name="+")
+    code = models.CharField(max_length=20)
+    created_at = models.DateTimeField(auto_now_add=True)
+    issued_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+"
+    )
+
+    def __str__(self) -> str:
+        return str(self.customer)
+
+    @property
+    def printed(self) -> str:
+        return "-".join(self.code[start : start + 4] for start in range(0, len(self.code), 4))
+
+
+class Claim(models.Model):
+    """A code given at sign-up, to be spent when the login's e-mail address is confirmed."""
+
+    code = models.ForeignKey(ActivationCode, models.CASCADE, related_name="+")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+
+    def __str__(self) -> str:
+        return f"{self.user} → {self.code}"
+
+
+class Invitation(models.Model):
+    """An offer of a guest's access to whoever owns an address. Only its link's hash is kept."""
+
+    customer = models.ForeignKey(Customer, models.CASCADE, related_name="invitations")
+    email = models.EmailField(db_index=True)
+    digest = models.CharField(max_length=64, unique=True)
+    invited_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    expires_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["customer", "email"], name="one_invitation")]
+
+    def __str__(self) -> str:
+        return f"{self.email} → {self.customer}"

@@ -1,10 +1,12 @@
-"""Those of allauth's views that the portal uses, under allauth's names and at Polish paths."""
+"""Only those of allauth's views that the portal uses are routed, under allauth's own names."""
 
 from allauth.account import views as account
 from allauth.mfa.base import views as mfa
 from allauth.mfa.recovery_codes import views as recovery
 from allauth.mfa.totp import views as totp
 from django.urls import include, path, re_path
+
+from portal.accounts import views
 
 second_factor = [
     path("", mfa.index, name="mfa_index"),
@@ -47,4 +49,20 @@ login = [
     path("dwa-etapy/", include(second_factor)),
 ]
 
-urlpatterns = [path("konto/", include(login))]
+own = [
+    path("", views.account, name="accounts-account"),
+    path("dodaj-odbiorce/", views.add_customer, name="accounts-add-customer"),
+    path("zaproszenie/<slug:token>/", views.invitation, name="accounts-invitation"),
+]
+
+sharing = [
+    path("", views.sharing, name="accounts-sharing"),
+    path("<int:pk>/odbierz/", views.withdraw_guest, name="accounts-withdraw-guest"),
+    path("zaproszenia/<int:pk>/", views.cancel_invitation, name="accounts-cancel-invitation"),
+    path("rezygnacja/", views.leave, name="accounts-leave"),
+]
+
+urlpatterns = [
+    path("konto/", include(login + own)),
+    path("klient/<str:customer>/dane/dostep/", include(sharing)),
+]

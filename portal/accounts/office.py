@@ -1,0 +1,52 @@
+"""What staff can do about a customer's access to the portal."""
+
+from django.conf import settings
+from django.contrib import admin, messages
+from django.contrib.admin.models import CHANGE, LogEntry
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from billing.common.roles import Role, has_role
+from billing.contracts.models import Customer
+from portal.accounts import activation, guests
+from portal.accounts.access import user_of
+from portal.accounts.models import Access, ActivationCode
+from portal.office.staff import office_page, staff_view
+from portal.slots import Panel
+
+
+def access_panel(request: HttpRequest, customer: Customer) -> Panel:
+    context = {
+        "customer": customer,
+        "accesses": customer.accesses.select_related("user").order_by("pk"),
+        "code": ActivationCode.objects.filter(customer=customer).select_related("issued_by").first(),
+        "may_change": has_role(request.user, [Role.CLERK]),
+    }
+    return Panel("accounts/_office_panel.html", context)
+
+
+def _log(request: HttpRequest, customer: Customer, what: str) -> None:
+    changed = Customer.objects.filter(pk=customer.pk)
+    LogEntry.objects.log_actions(user_of(request).pk, changed, CHANGE, what)
+
+
+@staff_view(Role.CLERK)
+@require_POST
+def new_code(request: HttpRequest, pk: int) -> HttpResponse:
+    customer = get_object_or_404(Customer, pk=pk)
+    code = activation.issue_code(customer, user_of(request))
+    _log(request, customer, _("New activation code"))
+    context = {"customer": customer, "code": code, "site_address": settings.SITE_URL}
+    return office_page(request, "accounts/office_code.html", _("New activation code"), **context)
+
+
+@staff_view(Role.CLERK)
+@require_POST
+def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
+    access = get_object_or_404(Access, pk=pk)
+    guests.withdraw(access)
+    _log(request, access.customer, _("Access withdrawn from %s") % access.user.email)
+    messages.success(request, _("Access has been withdrawn."))
+    return redirect("office-customer", access.customer_id)

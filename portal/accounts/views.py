@@ -1,0 +1,105 @@
+from typing import cast
+
+from allauth.account.adapter import get_adapter
+from allauth.core import ratelimit
+from allauth.mfa.utils import is_mfa_enabled
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+
+from billing.common.refusal import Refusal
+from billing.contracts.models import Customer
+from portal.accounts import activation, guests
+from portal.accounts.access import customer_view, holder_view, user_of
+from portal.accounts.forms import INVITATION, CodeForm, InviteForm
+from portal.accounts.models import Access, ActivationCode
+from portal.forms import refusals_on
+
+
+@never_cache
+@login_required
+def account(request: HttpRequest) -> HttpResponse:
+    return render(request, "accounts/account.html", {"second_factor": is_mfa_enabled(request.user)})
+
+
+@never_cache
+@login_required
+def add_customer(request: HttpRequest) -> HttpResponse:
+    form = CodeForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        with refusals_on(form):
+            access = activation.redeem(cast(ActivationCode, form.found), user_of(request))
+            messages.success(request, _("The customer has been added to your account."))
+            return redirect("household-home", access.customer.number)
+    return render(request, "accounts/add_customer.html", {"form": form})
+
+
+@holder_view
+def sharing(request: HttpRequest, customer: Customer) -> HttpResponse:
+    form, now = InviteForm(request.POST if request.method == "POST" else None), timezone.now()
+    if form.is_valid():
+        if refused := ratelimit.consume_or_429(request, action="invite"):
+            return refused
+        with refusals_on(form):
+            email, user = form.cleaned_data["email"], user_of(request)
+            path = reverse("accounts-invitation", args=[guests.invite(customer, email, user, now)])
+            letter = {"inviter": user.email, "url": settings.SITE_URL + path}
+            letter["days"] = str(guests.VALID_FOR.days)
+            get_adapter().send_mail("accounts/email/invitation", email, letter)
+            messages.success(request, _("%s has been invited.") % email)
+            return redirect("accounts-sharing", customer.number)
+    context = {
+        "customer": customer,
+        "form": form,
+        "accesses": customer.accesses.select_related("user").order_by("pk"),
+        "invitations": guests.open_invitations(now).filter(customer=customer).order_by("pk"),
+    }
+    return render(request, "accounts/sharing.html", context)
+
+
+@holder_view
+@require_POST
+def withdraw_guest(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
+    guests.withdraw(get_object_or_404(customer.accesses, pk=pk, level=Access.Level.GUEST))
+    messages.success(request, _("Access has been withdrawn."))
+    return redirect("accounts-sharing", customer.number)
+
+
+@holder_view
+@require_POST
+def cancel_invitation(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
+    get_object_or_404(customer.invitations, pk=pk).delete()
+    messages.success(request, _("The invitation has been cancelled."))
+    return redirect("accounts-sharing", customer.number)
+
+
+@customer_view
+def leave(request: HttpRequest, customer: Customer) -> HttpResponse:
+    if request.method == "POST":
+        guests.withdraw(get_object_or_404(customer.accesses, user=request.user))
+        messages.success(request, _("The customer has been removed from your account."))
+        return redirect("household-start")
+    return render(request, "accounts/leave.html", {"customer": customer})
+
+
+@never_cache
+def invitation(request: HttpRequest, token: str) -> HttpResponse:
+    found = guests.find_invitation(token, timezone.now())
+    if found and request.method == "POST":
+        if not request.user.is_authenticated:
+            request.session[INVITATION] = token
+            return redirect("account_signup")
+        try:
+            guests.accept(found, user_of(request))
+            return redirect("household-home", found.customer.number)
+        except Refusal as refusal:
+            messages.error(request, str(refusal))
+    status = 200 if found else 404
+    return render(request, "accounts/invitation.html", {"invitation": found}, status=status)
