@@ -54,7 +54,9 @@ def customer_serial(number: str) -> int | None:
 def find_code(number: str, typed: str) -> ActivationCode:
     """Raises the same `Refusal` whether the customer, the code or neither exists."""
     found = ActivationCode.objects.filter(customer__serial=customer_serial(number)).first()
-    matches = constant_time_compare(re.sub(r"[\s–-]", "", typed).upper(), found.code if found else "")
+    matches = constant_time_compare(
+        re.sub(r"[\s–-]", "", typed).upper(), found.code if found else ""
+    )
     if not (found and matches):
         raise _no_match()
     return found

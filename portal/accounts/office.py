@@ -1,7 +1,7 @@
 """What staff can do about a customer's access to the portal."""
 
 from django.conf import settings
-from django.contrib import admin, messages
+from django.contrib import messages
 from django.contrib.admin.models import CHANGE, LogEntry
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -21,7 +21,9 @@ def access_panel(request: HttpRequest, customer: Customer) -> Panel:
     context = {
         "customer": customer,
         "accesses": customer.accesses.select_related("user").order_by("pk"),
-        "code": ActivationCode.objects.filter(customer=customer).select_related("issued_by").first(),
+        "code": ActivationCode.objects.filter(customer=customer)
+        .select_related("issued_by")
+        .first(),
         "may_change": has_role(request.user, [Role.CLERK]),
     }
     return Panel("accounts/_office_panel.html", context)

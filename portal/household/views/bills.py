@@ -1,31 +1,101 @@
-import io
-
 from django.contrib import messages
-from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
+from django.core.paginator import Paginator
+from django.db.models import Q, QuerySet
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.translation import gettext as _
 
+from billing.common.spreadsheets import XLSX_TYPE
 from billing.contracts.models import Customer
+from billing.delivery.documents import NotReady, file_name, invoice_pdf
+from billing.delivery.storage import Damaged
+from billing.invoicing.models import Invoice
+from billing.ksef.queries import marks_for
 from portal import slots
 from portal.accounts.access import customer_view
+from portal.household import downloads, queries
+from portal.household.explanation import explain
+from portal.household.forms import BillFilter
+from portal.household.views.common import download, page_of, panels, with_badges
+
+
+@customer_view
+def bills(request: HttpRequest, customer: Customer) -> HttpResponse:
+    years = [day.year for day in customer.invoices.dates("issued", "year", "DESC")]
+    form, invoices = BillFilter(request.GET, years), customer.invoices.order_by("-pk")
+    form.is_valid()
+    if year := form.cleaned_data.get("rok"):
+        invoices = invoices.filter(issued__year=year)
+    if kind := form.cleaned_data.get("rodzaj"):
+        invoices = invoices.filter(kind=kind)
+    if query := form.cleaned_data.get("q"):
+        address = queries.matching(query, "contract__search_text")
+        invoices = invoices.filter(Q(number__icontains=query) | address)
+    page = page_of(request, invoices.defer("working_json"))
+    context = {
+        "customer": customer,
+        "form": form,
+        "years": years,
+        "page": page,
+        "rows": with_badges(page),
+        "several_contracts": customer.contracts.count() > 1,
+    }
+    return render(request, "household/bills.html", context)
 
 
 @customer_view
 def bill(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
-    invoice = get_object_or_404(customer.invoices, pk=pk)
-    panels = [p.render(request) for make in slots.BILL_PANELS if (p := make(request, invoice))]
-    context = {"customer": customer, "invoice": invoice, "panels": panels}
+    invoice = get_object_or_404(customer.invoices.prefetch_related("lines"), pk=pk)
+    marks = marks_for(invoice)
+    context = {
+        "customer": customer,
+        "invoice": invoice,
+        "badges": with_badges([invoice])[0][1],
+        "waiting": downloads.waiting_for_ksef() if marks and not marks.ready else "",
+        "ksef_number": marks.number if marks else "",
+        "correction": customer.invoices.filter(previous=invoice).first(),
+        "why": explain(invoice),
+        "panels": panels(slots.BILL_PANELS, request, invoice),
+    }
     return render(request, "household/bill.html", context)
 
 
 @customer_view
-def bill_pdf(request: HttpRequest, customer: Customer, pk: int) -> HttpResponseBase:
-    from billing.delivery.documents import NotReady, invoice_pdf
-
+def bill_pdf(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
     invoice = get_object_or_404(customer.invoices, pk=pk)
     try:
-        pdf = invoice_pdf(invoice)
+        return download(invoice_pdf(invoice), file_name(invoice), "application/pdf", inline=True)
+    except Damaged:
+        messages.error(request, downloads.unreadable())
     except NotReady:
-        messages.info(request, _("The PDF will be ready once KSeF has numbered this invoice."))
-        return redirect("household-bill", customer.number, pk)
-    return FileResponse(io.BytesIO(pdf), filename=f"{invoice.number.replace('/', '-')}.pdf")
+        pass  # The bill's page says that it waits for KSeF.
+    return redirect("household-bill", customer.number, pk)
+
+
+def _of_year(customer: Customer, year: int) -> QuerySet[Invoice]:
+    if not 1990 <= year <= 2200 or not customer.invoices.filter(issued__year=year).exists():
+        raise Http404
+    return customer.invoices.filter(issued__year=year).order_by("pk")
+
+
+@customer_view
+def year_sheet(request: HttpRequest, customer: Customer, year: int) -> HttpResponse:
+    workbook = downloads.bills_workbook(_of_year(customer, year))
+    return download(workbook, f"faktury-{year}.xlsx", XLSX_TYPE)
+
+
+@customer_view
+def year_zip(request: HttpRequest, customer: Customer, year: int) -> HttpResponseBase:
+    parts = Paginator(_of_year(customer, year).select_related("document"), downloads.BILLS_IN_A_ZIP)
+    context = {"customer": customer, "year": year, "parts": parts}
+    if parts.num_pages > 1 and "czesc" not in request.GET:
+        return render(request, "household/zip.html", context)
+    part = parts.get_page(request.GET.get("czesc"))
+    invoices = list(part)
+    left = downloads.render_some(invoices)
+    if left or "czekam" in request.GET:
+        progress = {"total": len(invoices), "done": len(invoices) - left, "left": left}
+        return render(
+            request, "household/zip.html", context | progress, status=202 if left else 200
+        )
+    name = f"faktury-{year}{f'-{part.number}' if parts.num_pages > 1 else ''}.zip"
+    return FileResponse(downloads.bills_zip(invoices), as_attachment=True, filename=name)

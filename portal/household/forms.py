@@ -1,0 +1,106 @@
+from collections.abc import Sequence
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from billing.contracts.models import Customer
+from billing.delivery.notices import TOPICS
+from billing.invoicing.models.invoice import KINDS
+from billing.metering.models import Installation
+from portal.forms import AmountField, DayField
+
+
+class SearchForm(forms.Form):
+    q = forms.CharField(
+        label=_("Address, name or number"), required=False, max_length=100, widget=forms.SearchInput
+    )
+
+    @property
+    def query(self) -> str:
+        return self.cleaned_data["q"] if self.is_valid() else ""
+
+
+class BillFilter(forms.Form):
+    rok = forms.TypedChoiceField(label=_("Year of issue"), coerce=int, required=False)
+    rodzaj = forms.ChoiceField(
+        label=_("kind"), required=False, choices=[("", _("All kinds")), *KINDS.items()]
+    )
+    q = forms.CharField(
+        label=_("Number or address"), required=False, max_length=100, widget=forms.SearchInput
+    )
+
+    def __init__(self, data: Any, years: Sequence[int]) -> None:
+        super().__init__(data)
+        field: Any = self.fields["rok"]
+        field.choices = [("", _("All years")), *((year, str(year)) for year in years)]
+
+
+class ReadingForm(forms.Form):
+    meter = forms.TypedChoiceField(label=_("Which meter?"), coerce=int, widget=forms.RadioSelect)
+    value = AmountField(
+        label=_("What does the meter show, in m³?"),
+        max_digits=15,
+        help_text=_("The black digits are enough. Red ones go after a comma."),
+        widget=forms.TextInput({"inputmode": "decimal", "autocomplete": "off", "class": "dial"}),
+    )
+    day = DayField(label=_("Day of the reading"))
+    photo = forms.FileField(
+        label=_("Photo of the meter (optional)"),
+        required=False,
+        help_text=_("JPEG, PNG or WebP, up to 10 MB."),
+        widget=forms.FileInput({"accept": "image/jpeg,image/png,image/webp"}),
+    )
+
+    def __init__(self, *args: Any, meters: Sequence[Installation], **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.meters = {one.pk: one for one in meters}
+        field: Any = self.fields["meter"]
+        field.choices = [(one.pk, str(one)) for one in meters]
+        if len(meters) == 1:
+            field.widget, field.initial = forms.HiddenInput(), meters[0].pk
+
+
+class ConsentForm(forms.Form):
+    delivery = forms.ChoiceField(
+        choices=[(value, value) for value in ("paper", "electronic")], widget=forms.HiddenInput
+    )
+    agreed = forms.BooleanField(error_messages={"required": _("Tick the box to confirm.")})
+
+
+class ContactForm(forms.ModelForm[Customer]):
+    topics = forms.MultipleChoiceField(
+        label=_("E-mail me about"),
+        choices=TOPICS.items(),
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text=_("Invoices, payment demands and answers to complaints are always sent."),
+    )
+
+    class Meta:
+        model = Customer
+        fields = ["email", "phone", "mailing_street", "mailing_postcode", "mailing_city"]
+        help_texts = {
+            "email": _("For e-invoices and notices."),
+            "mailing_street": _("Only if letters should go to another address."),
+        }
+        widgets = {
+            "email": forms.EmailInput({"autocomplete": "email"}),
+            "phone": forms.TelInput({"autocomplete": "tel"}),
+            "mailing_street": forms.TextInput({"autocomplete": "street-address"}),
+            "mailing_postcode": forms.TextInput({"autocomplete": "postal-code"}),
+            "mailing_city": forms.TextInput({"autocomplete": "address-level2"}),
+        }
+
+    def __init__(self, data: Any, customer: Customer) -> None:
+        # Not bound to the customer itself, which a refused form would leave half-changed.
+        initial = {name: getattr(customer, name) for name in self.Meta.fields}
+        initial["topics"] = [topic for topic in TOPICS if topic not in customer.muted_topics]
+        super().__init__(data, initial=initial)
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        muted = [topic for topic in TOPICS if topic not in self.cleaned_data["topics"]]
+        return {name: self.cleaned_data[name] for name in self.Meta.fields} | {
+            "muted_topics": muted
+        }

@@ -1,0 +1,34 @@
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils import timezone
+
+from billing.rating.rounding import ZERO, gross_of
+from portal.household.calculator import CalculatorForm, price_lists
+from portal.household.explanation import charges
+from portal.household.models import AccessibilityStatement
+from tariffs.models import Area, Tariff
+from tariffs.queries import price_books, vat_percent
+
+
+def prices(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    today = timezone.localdate()
+    started = Tariff.objects.published().filter(starts__lte=today)
+    areas = Area.objects.filter(pk__in=started.values("area"))
+    area = areas.first() if pk is None else get_object_or_404(areas, pk=pk)
+    context: dict[str, Any] = {"areas": areas, "area": area, "today": today}
+    if area:
+        book, vat = price_books(area.pk)[area.pk], vat_percent(today) or ZERO
+        lists = price_lists(book, today)
+        form = CalculatorForm(request.GET if "m3" in request.GET else None, lists)
+        context |= {"lists": lists, "vat": vat, "form": form}
+        if form.is_valid() and (bill := form.bill(book, today)):
+            context |= {"bill": bill, "gross": gross_of(bill.net, vat)}
+            context["charges"] = charges(bill.lines, vat)
+    return render(request, "household/prices.html", context)
+
+
+def accessibility(request: HttpRequest) -> HttpResponse:
+    context = {"statement": AccessibilityStatement.objects.first()}
+    return render(request, "household/accessibility.html", context)

@@ -1,0 +1,101 @@
+from typing import Any
+
+from allauth.core import ratelimit
+from django.contrib import messages
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from billing.common.refusal import Refusal
+from billing.contracts.models import Contract, Customer
+from billing.contracts.parties import current_utility
+from billing.metering.models import Installation, Reading, Source
+from billing.metering.self_reading import Unusual, send_reading, take_back
+from portal.accounts.access import customer_view
+from portal.forms import refusals_on
+from portal.household import queries, what_if
+from portal.household.explanation import charges
+from portal.household.forms import ReadingForm
+from portal.household.views.common import contract_chooser, page_of
+
+choose = contract_chooser(gettext_lazy("Send a reading"), "household-contract-readings")
+
+
+def _last_known(contract: Contract, meter: Installation) -> Reading:
+    accepted = queries.readings_of(contract).filter(state=Reading.State.ACCEPTED)
+    last = accepted.filter(meter=meter.meter_id, day__gte=meter.first_day).first()
+    return last or Reading(meter=meter.meter, day=meter.fitted, value=meter.initial)
+
+
+@customer_view
+def readings(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
+    contract, today = get_object_or_404(customer.contracts, pk=pk), timezone.localdate()
+    due = queries.next_reading(contract, today, current_utility().window_days)
+    meters = queries.meters_in_use(contract, today) if due else []
+    sent = (request.POST, request.FILES) if request.method == "POST" else ()
+    form, doubt = ReadingForm(*sent, meters=meters, initial={"day": today}), ""
+    if form.is_valid():
+        if refused := ratelimit.consume_or_429(request, action="send_reading"):
+            return refused
+        given = form.cleaned_data
+        with refusals_on(form, {"date": "day"}):
+            try:
+                reading = send_reading(
+                    form.meters[given["meter"]],
+                    given["value"],
+                    given["day"],
+                    today,
+                    # A confirmation holds only for the value that was questioned.
+                    confirmed=request.POST.get("confirmed") == request.POST["value"],
+                    photo=given["photo"],
+                )
+                return redirect("household-reading", customer.number, pk, reading.pk)
+            except Unusual as unusual:
+                doubt = str(unusual)
+    context = {
+        "customer": customer,
+        "contract": contract,
+        "due": due,
+        "meters": [(meter, _last_known(contract, meter)) for meter in meters],
+        "form": form,
+        "doubt": doubt,
+        "photo_lost": "photo" in request.FILES,
+        "page": page_of(request, queries.readings_of(contract), 12),
+    }
+    return render(request, "household/readings.html", context)
+
+
+def _own(customer: Customer, pk: int, reading: int) -> tuple[Contract, Reading]:
+    contract = get_object_or_404(customer.contracts, pk=pk)
+    return contract, get_object_or_404(queries.readings_of(contract), pk=reading)
+
+
+@customer_view
+def reading(request: HttpRequest, customer: Customer, pk: int, reading: int) -> HttpResponse:
+    (contract, found), today = _own(customer, pk, reading), timezone.localdate()
+    if request.method == "POST":
+        try:
+            take_back(found, today)
+            messages.success(request, _("The reading has been withdrawn. You can send another."))
+            return redirect("household-contract-readings", customer.number, pk)
+        except Refusal as refusal:
+            messages.error(request, str(refusal))
+    billed = bool(contract.priced_to and found.day <= contract.priced_to)
+    stands = found.state != Reading.State.REJECTED
+    context: dict[str, Any] = {"customer": customer, "contract": contract, "reading": found}
+    context["open"] = stands and not billed
+    context["withdrawable"] = context["open"] and found.source == Source.CUSTOMER
+    if stands and (preview := what_if.preview(contract, found, today)):
+        lines = [one for bill in preview.bills for one in charges(bill.lines, preview.vat_percent)]
+        context |= {"preview": preview, "charges": lines}
+    return render(request, "household/reading.html", context)
+
+
+@customer_view
+def photo(request: HttpRequest, customer: Customer, pk: int, reading: int) -> HttpResponseBase:
+    _contract, found = _own(customer, pk, reading)
+    if not (found.photo.name and found.photo.storage.exists(found.photo.name)):
+        raise Http404
+    return FileResponse(found.photo.open("rb"))

@@ -1,0 +1,62 @@
+from collections.abc import Sequence
+from decimal import Decimal
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing.contracts.models import Customer
+from billing.delivery.charts import use_chart
+from billing.metering.loading import load_contract
+from billing.metering.usage import monthly_use
+from billing.rating.rounding import ZERO
+from billing.rating.usage import Use
+from portal.accounts.access import customer_view, is_holder
+from portal.household import downloads, offers, queries
+from portal.household.views.common import contract_chooser, download
+from portal.household.what_if import Setting
+
+choose = contract_chooser(_("My use"), "household-contract-use")
+
+
+def _daily(uses: Sequence[Use]) -> Decimal | None:
+    days = sum(use.known_days for use in uses)
+    return sum((use.volume for use in uses), ZERO) / days if days else None
+
+
+@customer_view
+def use(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
+    contract, today = get_object_or_404(customer.contracts, pk=pk), timezone.localdate()
+    setting = Setting.of(contract, today)
+    day = offers.priced_day(setting)
+    months, rates = monthly_use(setting.data, day, today), offers.rates_on(setting, day)
+    # Only months known in both years are compared, or the seasons would skew the trend.
+    paired = [month for month in months if month.use.complete and month.year_earlier.complete]
+    now, before = _daily([m.use for m in paired]), _daily([m.year_earlier for m in paired])
+    context = {
+        "customer": customer,
+        "contract": contract,
+        "holder": is_holder(request.user, customer),
+        "alerts": queries.open_alerts(customer, today).filter(contract=contract),
+        "facts": setting.data.facts_on(day),
+        "rows": [(month, _daily([month.use])) for month in reversed(months)],
+        "charts": {"narrow": use_chart(months, 340, 220), "wide": use_chart(months, 680, 240)},
+        "daily": _daily([month.use for month in months]),
+        "total": sum((month.use.volume for month in months), ZERO),
+        "trend": (now / before - 1) * 100 if now is not None and before else None,
+        "litre_price": offers.litre_price(setting, rates) if rates else None,
+    }
+    return render(request, "household/use.html", context)
+
+
+@customer_view
+def use_csv(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
+    contract, today = get_object_or_404(customer.contracts, pk=pk), timezone.localdate()
+    first, last = (
+        contract.first_day,
+        max(min(today, contract.last_day or today), contract.first_day),
+    )
+    count = (last.year - first.year) * 12 + last.month - first.month + 1
+    months = monthly_use(load_contract(contract), last, today, count)
+    return download(downloads.use_csv(months), "zuzycie.csv", "text/csv; charset=utf-8")
