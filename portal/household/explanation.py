@@ -145,6 +145,8 @@ def _words(before: Priced, after: Priced) -> dict[Cause, tuple[str, str]]:
 
     def by_service(texts: dict[Service, list[str]]) -> str:
         changed = {service: pair for service, pair in texts.items() if pair[0] != pair[1]}
+        if len(changed) == len(Service) and changed[Service.WATER] == changed[Service.SEWAGE]:
+            return change(changed[Service.WATER])
         return "; ".join(f"{SERVICES[s]}: {change(pair)}" for s, pair in changed.items())
 
     litres = {s: [formats.number(p.volume(s) * 1000 / p.days) for p in both] for s in Service}

@@ -1,16 +1,15 @@
-import io
 from datetime import date
 from decimal import Decimal
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import translation
-from PIL import Image
 
 from billing.common.refusal import Refusal
 from billing.metering.models import Alert, Reading
 from billing.metering.self_reading import Unusual, send_reading, take_back
 from tests import builders
+from tests.household.helpers import picture
 
 pytestmark = pytest.mark.django_db
 
@@ -26,12 +25,6 @@ def meter(time_machine):
 
 def send(meter, value, day=TODAY, confirmed=False, **more):
     return send_reading(meter, Decimal(value), day, TODAY, confirmed=confirmed, **more)
-
-
-def picture():
-    data = io.BytesIO()
-    Image.new("RGB", (8, 8)).save(data, "PNG")
-    return SimpleUploadedFile("licznik.png", data.getvalue())
 
 
 def test_a_usual_reading_is_accepted_once_with_its_photo(meter):

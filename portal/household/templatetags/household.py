@@ -4,6 +4,7 @@ from typing import Any
 
 from django import template
 from django.urls import reverse
+from django.utils.formats import date_format
 from django_stubs_ext import StrOrPromise
 
 from billing.common import formats
@@ -93,3 +94,14 @@ def fee_per(unit: str) -> StrOrPromise:
 @register.filter
 def days(span: Days) -> str:
     return formats.days(*span)
+
+
+@register.filter
+def months(span: Days) -> str:
+    """Such as “paź – gru 2026”, which fits a phone where two full dates don't."""
+    first, last = (date_format(day, "M Y") for day in span)
+    if first == last:
+        return date_format(span.last, "F Y")
+    return (
+        f"{date_format(span.first, 'M') if span.first.year == span.last.year else first} – {last}"
+    )

@@ -12,6 +12,7 @@ from billing.delivery.transfer import Transfer
 from billing.ledger.queries import accounts
 from billing.metering.models import Alert
 from billing.payments.queries import AmountDue, amount_due
+from billing.payments.titles import mentions
 from portal import slots
 from portal.accounts.access import customer_view, customers_of, holder_view, is_holder
 from portal.accounts.forms import LoginForm
@@ -52,7 +53,7 @@ def _transfer(customer: Customer, utility: Utility, due: AmountDue) -> Transfer 
         return None
     # A title that names no document pays the oldest first.
     named = due.documents[0] if len(due.documents) == 1 else ""
-    title = named if named[:1].isupper() and "/" in named else f"Nr odbiorcy {customer.number}"
+    title = named if mentions(named).documents else f"Nr odbiorcy {customer.number}"
     return Transfer(utility.name, utility.nip, account, due.amount, title)
 
 

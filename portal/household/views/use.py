@@ -44,6 +44,7 @@ def use(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
         "charts": {"narrow": use_chart(months, 340, 220), "wide": use_chart(months, 680, 240)},
         "daily": _daily([month.use for month in months]),
         "total": sum((month.use.volume for month in months), ZERO),
+        "since": max(months[0].use.days.first, contract.first_day),
         "trend": (now / before - 1) * 100 if now is not None and before else None,
         "litre_price": offers.litre_price(setting, rates) if rates else None,
     }
