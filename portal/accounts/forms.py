@@ -7,7 +7,7 @@ from django import forms
 from django.contrib.auth.models import User
 from django.http import HttpRequest
 from django.utils import timezone
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from billing.common.refusal import Refusal
@@ -21,7 +21,7 @@ INVITATION = "invitation"
 
 class CodeForm(forms.Form):
     number = forms.CharField(
-        label=_("customer number"),
+        label=pgettext_lazy("as on a bill", "customer number"),
         max_length=30,
         widget=forms.TextInput({"inputmode": "numeric", "autocomplete": "off"}),
     )

@@ -112,7 +112,9 @@ class CalculatorForm(forms.Form):
                 self.initial[name] = Decimal(initial)
             else:
                 choices = [(v, wording.value_text(name, v)) for v in _values(name, groups)]
-                self.fields[name] = forms.ChoiceField(label=label, choices=choices, initial=initial)
+                self.fields[name] = forms.ChoiceField(
+                    label=label, choices=choices, initial=initial, required=name != "zone"
+                )
 
     def first_fields(self) -> list[forms.BoundField]:
         return [field for field in self if field.name in FIRST_ASKED]

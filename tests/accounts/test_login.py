@@ -15,6 +15,11 @@ def landing(response):
     return response.request["PATH_INFO"]
 
 
+def log_in_and_confirm(client, user):
+    log_in(client, user)
+    client.post(reverse("account_reauthenticate"), {"password": builders.PASSWORD})
+
+
 def test_each_login_lands_where_its_work_is():
     one, two = builders.customer(), builders.customer()
     assert landing(log_in(Client(), builders.login(one))) == "/klient/1001/"
@@ -43,7 +48,7 @@ def test_a_forgotten_password_is_replaced_through_a_mailed_link(client):
 
 def test_a_new_address_replaces_the_old_once_confirmed(client):
     user = builders.login()
-    log_in(client, user)
+    log_in_and_confirm(client, user)
     client.post(reverse("account_email"), {"email": "nowy@example.com", "action_add": ""})
     assert "nowy@example.com" in client.get(reverse("account_email")).text
     client.post(mailed_path())
@@ -52,7 +57,7 @@ def test_a_new_address_replaces_the_old_once_confirmed(client):
 
 def test_with_a_second_factor_the_password_alone_opens_nothing(client):
     user = builders.staff("clerk")
-    log_in(client, user)
+    log_in_and_confirm(client, user)
     secret = client.get(reverse("mfa_activate_totp")).context["form"].secret
 
     def code(step):

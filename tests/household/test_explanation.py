@@ -28,6 +28,7 @@ def test_a_bill_goes_from_readings_to_vat_and_names_its_group(home, read):
     assert "18 m³ × 7,23 zł = 130,14 zł + VAT 10,41 zł" in text
     assert "Razem z VAT 356,72 zł" in text
     assert "G1AIW+Ś" in text
+    assert "Złóż reklamację" in text
     assert "Forma faktury: faktura papierowa" in text
 
 
@@ -35,9 +36,9 @@ def test_the_difference_from_the_previous_bill_is_given_by_cause(town, read):
     home = builders.contract(starts="2024-07-01")
     builders.meter(home, {"2024-08-31": 31, "2024-10-31": "40.5"})
     text = read(builders.bill("2024-11-02")[-1])
-    # Water and sewage are 16,65 zł net a m³. A day fewer is 0.5 m³; the other 21 m³ is use.
+    # Water and sewage are 16,64 zł net a m³. A day fewer is 0.5 m³; the other 21 m³ is use.
     assert "było 62, jest 61 −8,99 zł" in text
-    assert "było 500, jest 156 −377,62 zł" in text
+    assert "było 500, jest 156 −377,40 zł" in text
     assert "mniej niż ostatnio" in text
 
 
@@ -47,10 +48,10 @@ def test_a_settlement_shows_the_forecasts_that_it_takes_back(town, read):
     [january], [february] = builders.bill("2025-02-02"), builders.bill("2025-03-02")
     assert "To prognoza" in read(january)
     text = read(builders.bill("2025-04-02")[0])
-    assert "szacunkowo 359,64 zł" in text  # 20 m³ × 16,65 zł × 1.08
+    assert "szacunkowo 359,42 zł" in text  # 20 m³ × 16,64 zł × 1.08
     assert january.number in text
     assert february.number in text
-    assert "Odliczone prognozy −359,64 zł" in text
+    assert "Odliczone prognozy −359,42 zł" in text
 
 
 def test_a_correction_shows_before_and_after_and_its_original_points_to_it(home, read):
@@ -60,7 +61,7 @@ def test_a_correction_shows_before_and_after_and_its_original_points_to_it(home,
     text = read(correction)
     assert "Błędny odczyt" in text
     assert f"{original.number} 356,72 zł" in text
-    assert "−179,82 zł Po korekcie 176,90 zł" in text  # 10 m³ × 16,65 zł × 1.08
+    assert "−179,71 zł Po korekcie 177,01 zł" in text  # 10 m³ × 16,64 zł × 1.08
     assert f"skorygowany: {correction.number}" in read(original)
 
 

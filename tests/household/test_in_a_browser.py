@@ -51,6 +51,7 @@ def test_from_a_paper_bill_to_the_next_one_with_the_lower_fee(page, live_server,
     page.fill("[name=password2]", builders.PASSWORD)
     shown(page)
     press("Załóż konto")
+    assert "Sprawdź pocztę" in shown(page)
     page.goto(live_server.url + mailed_path())
     press("To mój adres")
 
@@ -115,3 +116,7 @@ def test_the_other_pages_are_accessible(page, live_server, time_machine):
     check(url("contract-use", home, home.pk), "/klient/1001/dane/dostep/")
     own = ["accounts-account", "accounts-add-customer", "account_email", "account_change_password"]
     check(*map(reverse, [*own, "mfa_index", "mfa_activate_totp"]))
+    page.fill("[name=password]", builders.PASSWORD)
+    page.keyboard.press("Enter")
+    page.wait_for_url("**/wlacz/")
+    assert_accessible(page)

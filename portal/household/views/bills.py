@@ -51,7 +51,6 @@ def bill(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
         "invoice": invoice,
         "badges": with_badges([invoice])[0][1],
         "waiting": downloads.waiting_for_ksef() if marks and not marks.ready else "",
-        "ksef_number": marks.number if marks else "",
         "correction": customer.invoices.filter(previous=invoice).first(),
         "why": explain(invoice),
         "panels": panels(slots.BILL_PANELS, request, invoice),
