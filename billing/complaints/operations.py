@@ -23,6 +23,7 @@ from billing.ledger.operations import lock_accounts
 
 SERIES = "SP"
 MOST_OPEN_ONLINE = 50
+EARLIEST_YEAR = 1990
 
 
 class CaseClosed(Refusal):
@@ -52,6 +53,8 @@ def open_case(
     for field, day in (("received", received), ("since", since)):
         if day and day > today:
             raise Refusal(_("%s is in the future.") % formats.day(day), field)
+        if day and day.year < EARLIEST_YEAR:
+            raise Refusal(_("Check the year: %s is too long ago.") % day.year, field)
     case = Case(
         kind=kind,
         channel=channel,

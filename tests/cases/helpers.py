@@ -32,7 +32,7 @@ def blank_pdf():
     return data.getvalue()
 
 
-def complaint(contract, kind="group", text="To jest dom, nie firma.", **more):
+def complaint(contract, /, kind="group", text="To jest dom, nie firma.", **more):
     return open_case(contract.customer, kind, text, **{"today": TODAY, "contract": contract} | more)
 
 
