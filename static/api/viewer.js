@@ -6,6 +6,7 @@ SwaggerUIBundle({
   url: viewer.dataset.schema,
   domNode: viewer,
   deepLinking: true,
+  syntaxHighlight: false,
   // The default would send the document's address to a validator on another host.
   validatorUrl: null,
   requestInterceptor(request) {
