@@ -7,6 +7,7 @@ from django.contrib.auth.models import User
 from django.db.models import QuerySet
 from django.utils.cache import add_never_cache_headers
 from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiExample
 from rest_framework import serializers, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -15,6 +16,11 @@ from portal.accounts.access import customers_of
 
 ID = "[0-9]{1,18}"
 PDF: dict[Any, Any] = {(200, "application/pdf"): OpenApiTypes.BINARY}
+
+
+def example(**body: Any) -> list[OpenApiExample]:
+    """A request for the viewer to start from."""
+    return [OpenApiExample("Example", body, request_only=True)]
 
 
 def validated(

@@ -25,6 +25,8 @@ def _clerk_choices() -> list[tuple[int, str]]:
 
 class QueueFilter(forms.Form):
     q = forms.CharField(label=_("Case, customer or contract"), max_length=100, required=False)
+    # Set by the link on a customer's page.
+    customer = CustomerField(required=False, widget=forms.HiddenInput)
     state = forms.ChoiceField(
         label=_("State"),
         required=False,
@@ -64,8 +66,7 @@ class QueueFilter(forms.Form):
             "all": Q(),
         }
         cases = Case.objects.filter(by_state.get(state, Q(state=state)))
-        if asked["kind"]:
-            cases = cases.filter(kind=asked["kind"])
+        cases = cases.filter(**{name: asked[name] for name in ("kind", "customer") if asked[name]})
         if owner:
             cases = cases.filter(owner={"me": user.pk, "nobody": None}.get(owner, owner))
         for word in fold(asked["q"]).split():

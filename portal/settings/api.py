@@ -36,7 +36,10 @@ SPECTACULAR_SETTINGS = {
     "DESCRIPTION": (
         "A customer's contracts, meters, readings, invoices, balance and cases, and the utility's "
         "tariffs. Send a token as `Authorization: Bearer …`. Amounts (in PLN) and volumes (in m³) "
-        "are decimal strings. A range of days includes both ends."
+        "are decimal strings. A range of days includes both ends.\n\n"
+        "Bad input is answered with 400 and messages by field, a missing or revoked token with "
+        "401, a token of the other kind with 403, another customer's record with 404, and too "
+        "many requests with 429."
     ),
     "SCHEMA_PATH_PREFIX": "/api/v1/",
     "SERVE_INCLUDE_SCHEMA": False,

@@ -5,7 +5,6 @@ const viewer = document.getElementById("viewer");
 SwaggerUIBundle({
   url: viewer.dataset.schema,
   domNode: viewer,
-  deepLinking: true,
   syntaxHighlight: false,
   // The default would send the document's address to a validator on another host.
   validatorUrl: null,
@@ -14,3 +13,13 @@ SwaggerUIBundle({
     return request;
   },
 });
+
+// Swagger UI leaves some of its fields without a name for screen readers.
+new MutationObserver(() => {
+  for (const field of viewer.querySelectorAll(":is(textarea, input, select):not([aria-label])")) {
+    const row = field.closest("tr")?.dataset ?? {};
+    if (field.labels.length === 0) {
+      field.setAttribute("aria-label", row.propertyName ?? row.paramName ?? "Request body");
+    }
+  }
+}).observe(viewer, { childList: true, subtree: true });

@@ -128,6 +128,7 @@ def test_the_queue_sorts_by_deadline_and_filters(client, home, clerk):
         ({"owner": "nobody"}, [late, question]),
         ({"q": "lucja zolc"}, [question]),
         ({"q": fresh.number}, [fresh]),
+        ({"customer": zolc.customer.number}, [question]),
         ({"owner": "x"}, []),
     ]:
         assert list(client.get(reverse("cases-office-queue"), query).context["page"]) == expected

@@ -32,7 +32,7 @@ from billing.complaints.models import (
 from billing.contracts.models import Contract, Customer
 from billing.invoicing.models import Invoice
 from portal.accounts.access import customers_of
-from portal.api.base import ID, PDF, CustomerViewSet, OwnRecord, validated
+from portal.api.base import ID, PDF, CustomerViewSet, OwnRecord, example, validated
 from portal.api.errors import NotYet
 from portal.api.fields import IdFilter, Plain, customer_filter, money
 from portal.cases import downloads
@@ -132,7 +132,11 @@ class Cases(CustomerViewSet):
     def get_serializer_class(self) -> type[CaseSerializer]:
         return CaseSerializer if self.action == "list" else CaseDetailSerializer
 
-    @extend_schema(request=NewCaseSerializer, responses={201: CaseDetailSerializer})
+    @extend_schema(
+        request=NewCaseSerializer,
+        responses={201: CaseDetailSerializer},
+        examples=example(customer="1001", kind="question", description="Kiedy będzie odczyt?"),
+    )
     def create(self, request: Request) -> Response:
         """File a case. Filing the very same again on that day returns the first."""
         given = validated(NewCaseSerializer, request.data, request)
@@ -141,7 +145,11 @@ class Cases(CustomerViewSet):
         )
         return Response(CaseDetailSerializer(case).data, status.HTTP_201_CREATED)
 
-    @extend_schema(request=NewMessageSerializer, responses={201: MessageSerializer})
+    @extend_schema(
+        request=NewMessageSerializer,
+        responses={201: MessageSerializer},
+        examples=example(text="Dom kupiłam w marcu."),
+    )
     @action(detail=True, methods=["post"])
     def messages(self, request: Request, **route: Any) -> Response:
         """Write in an open case, or send the documents that were asked for."""

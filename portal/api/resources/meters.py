@@ -13,7 +13,7 @@ from rest_framework.response import Response
 from billing.metering.models import Installation, Reading
 from billing.metering.self_reading import send_reading, take_back
 from portal.accounts.access import customers_of
-from portal.api.base import CustomerViewSet, OwnRecord, validated
+from portal.api.base import CustomerViewSet, OwnRecord, example, validated
 from portal.api.fields import IdFilter, PastDay, Plain, customer_filter, volume
 
 _NO_END = Value(date.max)
@@ -119,7 +119,11 @@ class Readings(CustomerViewSet):
             .order_by("-day", "-pk")
         )
 
-    @extend_schema(request=NewReadingSerializer, responses={201: ReadingSerializer})
+    @extend_schema(
+        request=NewReadingSerializer,
+        responses={201: ReadingSerializer},
+        examples=example(meter=1, value="130.5"),
+    )
     def create(self, request: Request) -> Response:
         """Send a reading. Sending the same one again returns it.
 

@@ -13,7 +13,7 @@ from rest_framework.response import Response
 from billing.common.refusal import Refusal
 from billing.metering.readings import Saved
 from portal.api.authentication import RemoteTokenAuthentication
-from portal.api.base import validated
+from portal.api.base import example, validated
 from portal.api.fields import Plain, volume
 from portal.api.parsing import LimitedJSONParser
 from portal.api.remote_readings import MOST_AT_ONCE, RemoteReading, record_remote
@@ -89,7 +89,11 @@ class RemoteReadings(views.APIView):
     throttle_classes = [TokenThrottle]
     parser_classes = [LimitedJSONParser]
 
-    @extend_schema(request=BatchSerializer, responses=BatchResultSerializer)
+    @extend_schema(
+        request=BatchSerializer,
+        responses=BatchResultSerializer,
+        examples=example(readings=[{"radio_id": "R-7", "date": "2026-03-31", "value": "130.512"}]),
+    )
     def post(self, request: Request) -> Response:
         """Post readings in bulk. The sound ones are saved; sending them again changes nothing."""
         items = validated(BatchSerializer, request.data)["readings"]
