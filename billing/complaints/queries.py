@@ -28,7 +28,7 @@ def letters_due() -> QuerySet[Decision]:
 
 def issued_meanwhile(case: Case) -> QuerySet[Invoice]:
     """The contract's documents since the case came that no decision has claimed."""
-    documents = case.customer.invoices.filter(contract__pk=case.contract_id, decisions=None)
+    documents = case.customer.invoices.filter(contract=case.contract, decisions=None)
     return documents.filter(issued__gte=case.received).order_by("pk")
 
 

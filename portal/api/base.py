@@ -53,7 +53,7 @@ class CustomerViewSet(viewsets.ReadOnlyModelViewSet[Any]):
     def get_serializer(self, *args: Any, **options: Any) -> Any:
         if args:
             rows = args[0] if options.get("many") else [args[0]]
-            options["context"] = self.get_serializer_context() | self.context_for(rows)
+            options["context"] = {**self.get_serializer_context(), **self.context_for(rows)}
         return super().get_serializer(*args, **options)
 
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
@@ -76,4 +76,4 @@ class OwnRecord(serializers.PrimaryKeyRelatedField[Any]):
 
     def get_queryset(self) -> QuerySet[Any]:
         mine = {f"{self.customer_path}__in": customers_of(self.context["request"].user)}
-        return super().get_queryset().filter(**mine)
+        return cast(QuerySet[Any], super().get_queryset()).filter(**mine)

@@ -6,15 +6,13 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 from drf_spectacular.views import SpectacularAPIView
 
-LISTS = ("customers", "contracts", "meters", "readings", "invoices", "tariffs", "cases")
-
 schema = SpectacularAPIView.as_view()
 
 
 @require_safe
 def index(request: HttpRequest) -> HttpResponse:
-    routes = {"schema": "api-schema", "docs": "api-docs"} | {n: f"api-{n}-list" for n in LISTS}
-    return JsonResponse({n: request.build_absolute_uri(reverse(r)) for n, r in routes.items()})
+    links = {name: reverse(f"api-{name}") for name in ("schema", "docs")}
+    return JsonResponse({name: request.build_absolute_uri(url) for name, url in links.items()})
 
 
 @require_safe

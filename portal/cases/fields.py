@@ -38,6 +38,14 @@ class FilesField(forms.FileField):
         return [clean_one(file) for file in data or []]
 
 
+class FormWithFiles(forms.Form):
+    """Ends in a field `files`, which can't be declared, as a form has an attribute of that name."""
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.fields["files"] = FilesField()
+
+
 class LongText(forms.CharField):
     def __init__(self, rows: int = 5, **options: Any) -> None:
         widget = forms.Textarea({"rows": rows})

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.complaints.models import Kind
 from billing.contracts.models import Customer
 from billing.invoicing.models import Invoice
-from portal.cases.fields import ContractChoice, FilesField, LongText, invoice_label
+from portal.cases.fields import ContractChoice, FormWithFiles, LongText, invoice_label
 from portal.forms import DayField
 
 INVOICES_OFFERED = 48
@@ -23,7 +23,7 @@ _ASKED = {
 }
 
 
-class NewCaseForm(forms.Form):
+class NewCaseForm(FormWithFiles):
     kind = forms.ChoiceField(label=_("What is it about?"), widget=forms.RadioSelect)
     contract = ContractChoice()
     invoice = forms.TypedChoiceField(
@@ -31,7 +31,6 @@ class NewCaseForm(forms.Form):
     )
     description = LongText(rows=6, label=_("Tell us what is wrong, or ask your question"))
     since = DayField(label=_("Since when, if you know"), required=False)
-    files = FilesField()
 
     def __init__(
         self, customer: Customer, named: Invoice | None, *args: Any, **options: Any
@@ -55,6 +54,5 @@ class NewCaseForm(forms.Form):
         fields["invoice"].choices = [("", "—"), *labels.items()]
 
 
-class MessageForm(forms.Form):
+class MessageForm(FormWithFiles):
     text = LongText(label=_("Your message"), required=False)
-    files = FilesField()

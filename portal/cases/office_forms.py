@@ -14,7 +14,7 @@ from billing.complaints.models import Case, Kind, State
 from billing.complaints.queries import clerks, letters_due
 from billing.complaints.settings import warning_until
 from billing.invoicing.models import Invoice
-from portal.cases.fields import ContractChoice, FilesField, LongText
+from portal.cases.fields import ContractChoice, FormWithFiles, LongText
 from portal.forms import DayField
 from portal.office.pickers import ContractField, CustomerField
 
@@ -78,7 +78,7 @@ class QueueFilter(forms.Form):
         return cases.in_queue_order()
 
 
-class RegisterForm(forms.Form):
+class RegisterForm(FormWithFiles):
     customer = CustomerField()
     kind = forms.ChoiceField(label=_("Kind of case"), choices=Kind.choices)
     received = DayField(label=_("Day it came"), help_text=_("The deadline runs from this day."))
@@ -88,7 +88,6 @@ class RegisterForm(forms.Form):
     invoice = forms.CharField(label=_("Invoice number"), max_length=24, required=False)
     description = LongText(label=_("What the customer wrote"), help_text=_("They will see this."))
     since = DayField(label=_("Wrong since"), required=False)
-    files = FilesField()
 
     def clean_invoice(self) -> Invoice | None:
         number = self.cleaned_data["invoice"]
@@ -98,15 +97,14 @@ class RegisterForm(forms.Form):
         return found
 
 
-class ReplyForm(forms.Form):
+class ReplyForm(FormWithFiles):
     REPLY, ASK, ANSWER, LETTER = "reply", "ask", "answer", "letter"
 
     purpose = forms.ChoiceField(label=_("This message"), widget=forms.RadioSelect)
     text = LongText(label=_("Text that the customer will see"))
-    files = FilesField()
 
-    def __init__(self, case: Case, *args: Any, **options: Any) -> None:
-        super().__init__(*args, prefix="reply", **options)
+    def __init__(self, case: Case, data: Any = None, files: Any = None) -> None:
+        super().__init__(data, files, prefix="reply")
         purposes = [
             (self.ANSWER, _("answers the question and closes the case")),
             (self.REPLY, _("is a reply, and the case stays open")),
@@ -133,8 +131,8 @@ class HandlingForm(forms.Form):
     kind = forms.ChoiceField(label=_("Kind of case"), choices=Kind.choices)
     contract = ContractChoice()
 
-    def __init__(self, case: Case, *args: Any, **options: Any) -> None:
+    def __init__(self, case: Case, data: Any = None, files: Any = None) -> None:
         initial = {"owner": case.owner_id, "kind": case.kind, "contract": case.contract_id}
-        super().__init__(*args, prefix="handling", initial=initial, **options)
+        super().__init__(data, files, prefix="handling", initial=initial)
         contract: Any = self.fields["contract"]
         contract.queryset = case.customer.contracts.all()

@@ -55,6 +55,8 @@ def test_another_customers_invoice_or_file_is_out_of_reach(client, home):
     page = client.post(url, {"kind": "invoice", "invoice": invoice.pk, "description": "Cudza"})
     assert list(page.context["form"].errors) == ["invoice"]
     assert invoice.number not in page.text
+    assert "pliki ponownie" not in page.text
+    assert "pliki ponownie" in client.post(url, {"files": [photo()]}).text
     file = theirs.attachments.get().pk
     assert client.get(portal("cases-attachment", home, mine.pk, file)).status_code == 404
 
