@@ -52,6 +52,7 @@ SPECTACULAR_SETTINGS = {
         "InvoiceKindEnum": "portal.api.fields.INVOICE_KINDS",
         "InvoiceSideEnum": "billing.invoicing.models.Side",
         "MessageSideEnum": "billing.complaints.models.Message.Side",
+        "PaymentStatusEnum": "billing.payments.queries.Status",
         "ReadingStateEnum": "billing.metering.models.Reading.State",
     },
 }
