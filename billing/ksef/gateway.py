@@ -122,7 +122,7 @@ class Gateway:
                     continuation_token=more,
                     access_token=self._token,
                 )
-                found |= {result.invoice_hash: result for result in page.invoices}
+                found |= {str(result.invoice_hash): result for result in page.invoices}
                 if not (more := page.continuation_token):
                     return found
 
