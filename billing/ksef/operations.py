@@ -80,18 +80,28 @@ def may_withdraw(submission: Submission | None) -> bool:
 
 @transaction.atomic
 def send(invoice: Invoice) -> None:
-    """Queue an invoice that was rejected, withdrawn, never queued, or only sent as a trial."""
-    config.require_configured()
+    """Queue an invoice that was rejected, withdrawn, never queued, or only sent as a trial.
+
+    Its corrections go with it, or KSeF would be left with amounts that no longer stand.
+    """
+    start_exchange()
+    if not _queue(invoice):
+        raise Refusal(_("Invoice %s is already in KSeF or on its way.") % invoice)
+    for correction in invoice.corrections.all():
+        _queue(correction)
+
+
+def _queue(invoice: Invoice) -> bool:
     submission = Submission.objects.select_for_update().filter(pk=invoice.pk).first()
     if not may_send(submission):
-        raise Refusal(_("Invoice %s is already in KSeF or on its way.") % invoice)
+        return False
     if submission is None or submission.environment != config.environment():
         submission = Submission(invoice=invoice, environment=config.environment())
     # Written anew, in case the program was at fault and has been mended since.
-    submission.state, submission.xml, submission.attempts = State.WAITING, "", 0
-    submission.reason = ""
+    submission.state, submission.xml = State.WAITING, ""
+    submission.attempts, submission.reason = 0, ""
     submission.save()
-    start_exchange()
+    return True
 
 
 @transaction.atomic
@@ -114,6 +124,11 @@ def send_all_missed(today: date) -> int:
 @transaction.atomic
 def withdraw(invoice: Invoice, reason: str) -> None:
     """Keep an invoice and its unsent corrections out of KSeF, so that their PDFs can go out."""
+    _withdraw(invoice, reason)
+    request_documents()
+
+
+def _withdraw(invoice: Invoice, reason: str) -> None:
     submission = Submission.objects.select_for_update().filter(pk=invoice.pk).first()
     if not (submission and may_withdraw(submission)):
         raise Refusal(_("Only a rejected or unsent invoice can be kept outside KSeF."))
@@ -126,7 +141,6 @@ def withdraw(invoice: Invoice, reason: str) -> None:
     for one, why in {submission: reason.strip(), **reasons}.items():
         one.state, one.reason = State.WITHDRAWN, why
         one.save()
-    request_documents()
 
 
 def withdraw_cancelled(issued: Sequence[Invoice]) -> None:
@@ -139,7 +153,7 @@ def withdraw_cancelled(issued: Sequence[Invoice]) -> None:
     )
     for correction in of_rejected.exclude(lines__side=Side.AFTER).select_related("corrects"):
         reason = in_polish(lambda: _("Rejected by KSeF, then cancelled by correction %s."))
-        withdraw(correction.corrects or correction, reason % correction)
+        _withdraw(correction.corrects or correction, reason % correction)
 
 
 def may_give_up(batch: Batch, now: datetime) -> bool:

@@ -57,9 +57,7 @@ def write(invoice: Invoice, original_number: str) -> bytes:
     for key, value in _descriptions(invoice):
         add_all(add(body, "DodatkowyOpis"), Klucz=one_line(key), Wartosc=one_line(value))
     _rows(body, invoice)
-    _balance(add(body, "Rozliczenie"), invoice)
-    if invoice.gross > 0 or invoice.balance_after > 0:
-        _payment(add(body, "Platnosc"), invoice)
+    _settlement(body, invoice)
     if one_line(invoice.reason) != one_line(invoice.reason, 3500):
         whole = one_line(f"Przyczyna korekty: {invoice.reason}", 3500)
         add(add(add(root, "Stopka"), "Informacje"), "StopkaFaktury", whole)
@@ -162,6 +160,8 @@ def _descriptions(invoice: Invoice) -> Iterator[tuple[str, str]]:
     yield "Umowa", invoice.buyer.contract
     if invoice.buyer.supply.street:
         yield "Punkt poboru", str(invoice.buyer.supply)
+    if invoice.balance_before > 0:
+        yield "Wcześniejsze należności, płatne osobno", formats.money(invoice.balance_before)
     for meter in invoice.working.meters:
         yield f"{METERS[meter.role]} {meter.number}", _readings(meter)
         for fault in meter.faults:
@@ -199,15 +199,16 @@ def _rows(body: Element, invoice: Invoice) -> None:
             add(row, "StanPrzed", YES)
 
 
-def _balance(balance: Element, invoice: Invoice) -> None:
-    before, after = amount(abs(invoice.balance_before)), amount(abs(invoice.balance_after))
-    if invoice.balance_before > 0:
-        add_all(add(balance, "Obciazenia"), Kwota=before, Powod="Wcześniejsze należności")
-        add(balance, "SumaObciazen", before)
-    elif invoice.balance_before < 0:
-        add_all(add(balance, "Odliczenia"), Kwota=before, Powod="Nadpłata na koncie odbiorcy")
-        add(balance, "SumaOdliczen", before)
-    add(balance, "DoRozliczenia" if invoice.balance_after < 0 else "DoZaplaty", after)
+def _settlement(body: Element, invoice: Invoice) -> None:
+    """A credit is deducted. Arrears are not added: the buyer's books would pay them twice."""
+    settlement, credit = add(body, "Rozliczenie"), max(-invoice.balance_before, Decimal(0))
+    if credit:
+        add_all(add(settlement, "Odliczenia"), Kwota=amount(credit), Powod="Nadpłata na koncie")
+        add(settlement, "SumaOdliczen", amount(credit))
+    left = invoice.gross - credit
+    add(settlement, "DoRozliczenia" if left < 0 else "DoZaplaty", amount(abs(left)))
+    if left > 0:
+        _payment(add(body, "Platnosc"), invoice)
 
 
 def _payment(payment: Element, invoice: Invoice) -> None:

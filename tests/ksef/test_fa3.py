@@ -108,7 +108,7 @@ def test_a_second_correction_names_the_original_and_starts_from_the_first():
 def test_a_correction_to_zero_has_only_rows_before():
     fa = parsed(correction(invoice()))
     assert fa.rows == [("10", "5", "50.00", "before")]
-    assert (*fa.totals, fa["DoZaplaty"]) == ("-50.00", "-4.00", "-54.00", "0.00")
+    assert (*fa.totals, fa["DoRozliczenia"]) == ("-50.00", "-4.00", "-54.00", "54.00")
 
 
 @pytest.mark.parametrize(
@@ -144,12 +144,12 @@ def test_a_trial_invoice_without_a_seller_is_refused():
 @pytest.mark.parametrize(
     ("before", "expected"),
     [
-        ("20", {"Obciazenia/Kwota": "20.00", "SumaObciazen": "20.00", "DoZaplaty": "74.00"}),
+        ("20", {"DodatkowyOpis[4]/Wartosc": "20,00 zł", "DoZaplaty": "54.00"}),
         ("-20", {"Odliczenia/Kwota": "20.00", "SumaOdliczen": "20.00", "DoZaplaty": "34.00"}),
         ("-60", {"Odliczenia/Kwota": "60.00", "DoRozliczenia": "6.00", "DoZaplaty": None}),
     ],
 )
-def test_the_earlier_balance_changes_what_is_to_pay_but_not_the_total(before, expected):
+def test_a_credit_lowers_what_is_to_pay_and_arrears_are_only_mentioned(before, expected):
     whose = contract()
     opening = {"kind": Entry.Kind.OPENING, "day": TODAY, "due": TODAY, "amount": Decimal(before)}
     post([Entry(customer=whose.customer, **opening)])

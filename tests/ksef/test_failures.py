@@ -195,12 +195,15 @@ def test_what_ksef_has_or_may_have_is_neither_withdrawn_nor_queued_again(ksef):
     assert states() == ["accepted", "sent"]
 
 
-def test_later_corrections_of_a_withdrawn_invoice_stay_outside_too(ksef):
+def test_corrections_of_a_withdrawn_invoice_stay_outside_until_it_is_sent_after_all(ksef):
     bill = invoice()
     operations.withdraw(bill, "Awaria całkowita")
     correction(bill, line(7))
     run()
     assert (states(), ksef.calls) == (["withdrawn", "withdrawn"], [])
+    operations.send(bill)
+    run()
+    assert states() == ["accepted", "accepted"]
 
 
 def test_ksefs_own_error_on_one_invoice_is_retried_five_times_before_staff_get_it(ksef):
