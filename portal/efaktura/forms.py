@@ -10,6 +10,14 @@ from portal.forms import refusals_on
 from portal.office.pickers import CustomerField
 
 ATTENTION, MISSED, EVERYTHING = "", "missed", "all"
+# Polish names a group of invoices by other words than one invoice.
+STATES = {
+    Submission.State.WAITING.value: pgettext_lazy("KSeF invoices", "waiting to be sent"),
+    Submission.State.SENT.value: pgettext_lazy("KSeF invoices", "sent, no answer yet"),
+    Submission.State.ACCEPTED.value: pgettext_lazy("KSeF invoices", "accepted"),
+    Submission.State.REJECTED.value: pgettext_lazy("KSeF invoices", "rejected"),
+    Submission.State.WITHDRAWN.value: pgettext_lazy("KSeF invoices", "kept outside KSeF"),
+}
 
 
 class OptionsForm(forms.ModelForm[Options]):
@@ -24,7 +32,7 @@ class FilterForm(forms.Form):
         required=False,
         choices=[
             (ATTENTION, _("rejected or delayed")),
-            *Submission.State.choices,
+            *STATES.items(),
             (MISSED, _("with a NIP, never queued")),
             (EVERYTHING, pgettext_lazy("KSeF", "all")),
         ],

@@ -55,7 +55,7 @@ def overview(request: HttpRequest) -> HttpResponse:
         contact=contact.current(),
         form=form,
         last_change=Options.history.first(),
-        tiles=[(state, counts[state]) for state in Submission.State],
+        tiles=[(state, label, counts[state]) for state, label in forms.STATES.items()],
         rejected=counts[Submission.State.REJECTED],
         missed=health.missed(today).count(),
         search=search,
