@@ -61,7 +61,8 @@ def office_panel(request: HttpRequest, invoice: Invoice) -> Panel:
 def bill_panel(request: HttpRequest, invoice: Invoice) -> Panel | None:
     submission = Submission.objects.filter(pk=invoice.pk).first()
     marks = queries.marks_of(submission) if submission else None
-    if not (submission and marks):
+    # While the invoice waits, its page says so in place of the PDF.
+    if not (submission and marks and marks.ready):
         return None
     context = {
         "invoice": invoice,

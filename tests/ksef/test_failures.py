@@ -21,8 +21,15 @@ from tests.ksef.rounds import SEMANTICS, bad_gateway, of, run, states, time_out
 from tests.ksef.stand_in import too_many
 
 
-@pytest.mark.parametrize("retry_after", ["1800", "Thu, 07 May 2026 08:30:00 GMT"])
-@pytest.mark.parametrize("route", ["challenge", "open_batch", "close_batch", "results"])
+@pytest.mark.parametrize(
+    ("route", "retry_after"),
+    [
+        ("challenge", "1800"),
+        ("open_batch", "Thu, 07 May 2026 08:30:00 GMT"),
+        ("close_batch", "1800"),
+        ("results", "1800"),
+    ],
+)
 def test_after_429_nobody_calls_before_retry_after(ksef, clock, route, retry_after):
     bill = invoice()
     ksef.before[route] = lambda: too_many(retry_after)

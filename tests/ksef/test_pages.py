@@ -7,6 +7,7 @@ from django.urls import reverse
 
 from billing.ksef.models import Batch, Options
 from portal.efaktura.contributions import todos
+from portal.household.downloads import waiting_for_ksef
 from tests import builders
 from tests.ksef.documents import TODAY, correction, invoice, invoices, line
 from tests.ksef.rounds import SEMANTICS, of, run, states
@@ -149,7 +150,7 @@ def test_a_customer_sees_that_the_invoice_waits_and_then_its_number_and_xml(ksef
         reverse(route, args=[bill.customer.number, bill.pk])
         for route in ("household-bill", "efaktura-bill-xml")
     )
-    assert "czeka na nadanie numeru KSeF" in client.get(page).text
+    assert waiting_for_ksef() in client.get(page).text
     assert client.get(xml).status_code == 404
     run()
     assert of(bill).number in client.get(page).text
