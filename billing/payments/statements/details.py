@@ -67,8 +67,10 @@ def _keyed(text: str) -> Details:
     head, *parts = _KEY.split(text)
     values: dict[str, str] = {}
     for key, value in zip(parts[::2], parts[1::2], strict=True):
-        # The bank's own keys stand before the title, but for TNR, which closes the field.
-        if key == "TNR" or "TYT." not in values:
+        # A key that comes again is the payer's own words, but for TNR, which closes the field.
+        if key in values and "TYT." in values and key != "TNR":
+            values["TYT."] += f"; {key}:{value}"
+        else:
             values[key] = value.strip().rstrip(";")
     title = values.pop("TYT.", "")
     tail = re.search(r"[0-9]{1,24}$", "".join(values.get("ID IPH", "").split())[:40])

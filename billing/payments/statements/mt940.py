@@ -132,7 +132,7 @@ def _balance(field: _Field) -> tuple[Balance, str]:
 def _line(field: _Field, text: str, currency: str) -> BankLine:
     found = _OPERATION.match(field.first_line)
     # Without a type code right after it, what was matched is only a part of the amount.
-    if not found or not found["id"] or re.fullmatch(r"[Oo][0-9]{3}", found["id"]):
+    if not found or not (found["id"] or "").startswith(("N", "S", "F")):
         raise Refusal(
             _("The date or amount of the operation “%s” can't be read.")
             % clean(field.first_line, 40)
