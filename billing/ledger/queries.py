@@ -1,6 +1,7 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
+from typing import TypeVar
 
 from django.db.models import BigIntegerField, Count, Q, Value
 from django.db.models.functions import Coalesce
@@ -10,6 +11,8 @@ from billing.ledger.allocation import NOTHING, Account, Movement, replay
 from billing.ledger.models import Entry
 
 CHUNK = 500
+
+Key = TypeVar("Key")
 
 
 def balances(customer_ids: Iterable[int], on: date) -> dict[int, Decimal]:
@@ -50,7 +53,7 @@ def account(customer_id: int, on: date) -> Account:
     return accounts([customer_id], on)[customer_id]
 
 
-def chunks(ids: Iterable[int]) -> Iterator[list[int]]:
+def chunks(ids: Iterable[Key]) -> Iterator[list[Key]]:
     """Portions small enough to replay at once."""
     listed = list(ids)
     return (listed[start : start + CHUNK] for start in range(0, len(listed), CHUNK))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from itertools import accumulate
+from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -17,6 +18,7 @@ from billing.ledger.queries import movements
 class Row:
     """`total` is the sum of the entries so far, interest notes included."""
 
+    total: Decimal
     id: int
     day: date
     kind: str
@@ -26,7 +28,6 @@ class Row:
     invoice: int | None
     letter: int | None
     payment: int | None
-    total: Decimal
 
     @property
     def label(self) -> str:
@@ -39,15 +40,18 @@ def statement_of(customer: Customer, on: date) -> list[Row]:
     """Every entry up to a day, the latest first. One query."""
     entries = Entry.objects.filter(customer=customer, day__lte=on).order_by("day", "pk")
     links = ("invoice", "letter", "booking__payment")
-    rows = list(entries.values_list("pk", "day", "kind", "reference", "due", "amount", *links))
+    rows: list[Any] = list(
+        entries.values_list("pk", "day", "kind", "reference", "due", "amount", *links)
+    )
     totals = accumulate(row[5] for row in rows)
-    return [Row(*row, total) for row, total in zip(rows, totals, strict=True)][::-1]
+    return [Row(total, *row) for row, total in zip(rows, totals, strict=True)][::-1]
 
 
 def table(rows: list[Row]) -> Iterator[list[object]]:
     """A statement for download, the earliest entry first."""
     yield [_("Date"), _("Kind of entry"), _("Document"), _("Due date"), _("Amount"), _("Balance")]
-    yield from ([r.day, r.label, r.reference, r.due, r.amount, r.total] for r in reversed(rows))
+    for row in reversed(rows):
+        yield [row.day, row.label, row.reference, row.due, row.amount, row.total]
 
 
 def running_totals(customer_ids: Iterable[int]) -> dict[int, Decimal]:

@@ -44,7 +44,10 @@ def _total(rows: QuerySet[Any]) -> Decimal:
 
 def summary(first: date, last: date) -> Summary:
     within = Entry.objects.filter(day__range=(first, last)).values_list("kind")
-    sums = {kind: rest for kind, *rest in within.annotate(Count("pk"), ExactSum("amount"))}
+    sums = {
+        kind: (count, total)
+        for kind, count, total in within.annotate(Count("pk"), ExactSum("amount"))
+    }
     return Summary(
         _total(Entry.objects.filter(day__lt=first)),
         [(str(kind.label), *sums[kind]) for kind in Entry.Kind if kind in sums],

@@ -66,6 +66,7 @@ def _namesakes(payer: str) -> list[Customer]:
     words = sorted(name_words(payer))[:12]
     if not words:
         return []
-    shared = sum(Case(When(search_text__contains=word, then=Value(1)), default=0) for word in words)
+    hits = (Case(When(search_text__contains=word, then=1), default=0) for word in words)
+    shared = sum(hits, Value(0))
     alike = Customer.objects.alias(shared=shared).filter(shared__gte=1).order_by("-shared", "pk")
     return [customer for customer in alike[:_CONSIDERED] if same_name(payer, customer)]

@@ -13,7 +13,6 @@ from billing.contracts.models import Customer
 from billing.contracts.parties import account_of
 from billing.invoicing.models import Invoice
 from billing.ledger.models import Entry
-from billing.ledger.operations import post, reversal_of
 from billing.payments import letters, notes, refunds, reminders
 from billing.payments.importing import import_statements
 from billing.payments.models import Dispatch, Payment
@@ -45,7 +44,7 @@ def populate(town: Any) -> None:
     settings.inspector = "Państwowy Powiatowy Inspektor Sanitarny\nul. Czysta 2\n00-000 Przykładowo"
     settings.save()
     debtor = town.contracts[DEBTOR].customer
-    _stop_paying(debtor, town.today)
+    _remind(debtor, town.today)
     notes.issue_notes([town.contracts[LATE_FIRM].customer_id], town.today)
     notes.issue_notes([debtor.pk], town.today, with_unpaid=True)
     # No PDF is made here: each is rendered when someone opens it.
@@ -96,20 +95,16 @@ def _transfers(town: Any, on: date) -> Iterator[BankLine]:
             day = invoice.due + timedelta(days=2 + luck % 7)
         else:
             day = invoice.issued + timedelta(days=2 + luck % 11)
-        amount = invoice.gross + min(invoice.balance_before, 0)
+        amount = invoice.gross + min(invoice.balance_before, Decimal(0))
         if day < on and amount > 0:
             yield _transfer(town, invoice.customer, day, amount, invoice.number)
 
 
-def _stop_paying(debtor: Customer, today: date) -> None:
+def _remind(debtor: Customer, today: date) -> None:
     """Remind the debtor of their first unpaid bill, as the daily task would have."""
-    bills = list(debtor.invoices.filter(issued__gt=today - DEBTOR_STOPPED).order_by("pk"))
-    # Where the town was billed without `before_run`, these were paid like everyone's.
-    paid = debtor.entries.filter(kind="payment", reference__in=[bill.number for bill in bills])
-    post([reversal_of(entry, entry.day, "Wpłata wycofana przez bank") for entry in paid])
-    if bills:
+    if first_due := amount_due(debtor, today).due:
         wait = timedelta(days=payment_settings().reminder_after_days)
-        reminders.issue_reminders([debtor.pk], min(bills[0].due + wait, today))
+        reminders.issue_reminders([debtor.pk], min(first_due + wait, today))
 
 
 def _riddles(town: Any) -> list[BankLine]:

@@ -52,7 +52,7 @@ def _parse(data: bytes) -> Element:
         root = etree.fromstring(data, parser)
     except etree.XMLSyntaxError as error:
         raise on_line(error.lineno or 1, _("The XML is damaged or nested too deeply.")) from None
-    if root.getroottree().docinfo.doctype:  # type: ignore[attr-defined]
+    if root.getroottree().docinfo.doctype:  # type: ignore[union-attr]
         raise Refusal(_("A statement can't have a DOCTYPE."))
     return root
 
