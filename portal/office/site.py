@@ -18,11 +18,11 @@ from billing.common.roles import roles_of
 from portal.office.menu import menu_for
 
 # Recovery codes alone are no second factor.
-_FACTORS = [Authenticator.Type.TOTP, Authenticator.Type.WEBAUTHN]
+SECOND_FACTORS = [Authenticator.Type.TOTP, Authenticator.Type.WEBAUTHN]
 
 
 def _lacks_second_factor(request: HttpRequest) -> bool:
-    return settings.PRODUCTION and not is_mfa_enabled(request.user, _FACTORS)
+    return settings.PRODUCTION and not is_mfa_enabled(request.user, SECOND_FACTORS)
 
 
 class OfficeSite(admin.AdminSite):

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any
+from typing import Any, cast
 
 from django.contrib import admin
+from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
@@ -30,6 +31,23 @@ def staff_view(*editors: Role) -> Callable[[View], View]:
         return admin.site.admin_view(guarded)
 
     return decorate
+
+
+def administrator_view(view: View) -> View:
+    """For superusers alone."""
+
+    @wraps(view)
+    def guarded(request: HttpRequest, **kwargs: Any) -> Any:
+        if not signed_in(request).is_superuser:
+            raise PermissionDenied
+        return view(request, **kwargs)
+
+    return staff_view(*Role)(guarded)
+
+
+def signed_in(request: HttpRequest) -> User:
+    """The user of a request that has passed `staff_view`."""
+    return cast(User, request.user)
 
 
 def office_page(

@@ -1,14 +1,24 @@
-"""Filters that put an invoice's parts into words."""
+"""Filters for the office's pages."""
 
+from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from django import template
+from django.conf import settings
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
 
 from billing.common import formats
+from billing.common.roles import has_role
 from billing.invoicing import wording
 from billing.invoicing.models.invoice import KINDS
-from billing.metering.models import ROLES, Source
-from tariffs.wording import SERVICES
+from billing.metering.models import ROLES, Meter, Source
+from portal.office import duties
+from portal.office.queries.change_log import moment
+from portal.office.queries.work import LEGALISED_FOR
+from tariffs.book import GroupSpec
+from tariffs.wording import FEE_PER, SERVICES
 
 register = template.Library()
 
@@ -21,6 +31,8 @@ for _function in (
 ):
     register.filter(_function)
 
+register.filter("fee_per", lambda per: FEE_PER[per])
+register.filter("moment", lambda value: moment(value) if value else "")
 register.filter("kind_name", lambda kind: KINDS[kind])
 register.filter("role_name", lambda role: ROLES[role])
 register.filter("service_name", lambda service: SERVICES[service])
@@ -30,3 +42,25 @@ register.filter("source_name", lambda source: dict(Source.choices).get(source, "
 @register.filter
 def signed_money(amount: Decimal) -> str:
     return f"+{formats.money(amount)}" if amount > 0 else formats.money(amount)
+
+
+@register.filter
+def may(user: Any, duty: str) -> bool:
+    """Whether the user has one of the duties in `portal.office.duties`, such as "UPKEEP"."""
+    return has_role(user, getattr(duties, duty))
+
+
+@register.filter
+def in_language(texts: dict[str, str]) -> str:
+    return texts.get(get_language() or "") or texts[settings.LANGUAGE_CODE]
+
+
+@register.filter
+def legalised_until(meter: Meter) -> date | None:
+    return meter.legalised + LEGALISED_FOR if meter.legalised else None
+
+
+@register.filter
+def advice(group: GroupSpec) -> str:
+    limits = [(_("above %s"), group.advised_over), (_("up to %s"), group.advised_upto)]
+    return " ".join(text % formats.volume(m3) for text, m3 in limits if m3 is not None)

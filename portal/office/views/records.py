@@ -1,28 +1,150 @@
 """The pages of one customer, contract or invoice."""
 
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+import io
+from collections.abc import Iterable
+from typing import Any
 
-from billing.contracts.models import Contract, Customer
+from django.contrib import messages
+from django.core.paginator import Page
+from django.db.models import Q, QuerySet
+from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
+from django.utils import timezone
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+
+from billing.common.refusal import Refusal
+from billing.contracts.facts import FACT_NAMES, facts_on
+from billing.contracts.models import Contract, ContractFacts, Customer
+from billing.contracts.parties import account_of, current_utility
+from billing.delivery import documents
+from billing.delivery.charts import use_chart
 from billing.invoicing.models import Invoice
+from billing.ledger.queries import balances
+from billing.metering.loading import load_contract
+from billing.metering.models import Fault, Installation
+from billing.metering.usage import monthly_use
+from portal.office.paging import page_of
+from portal.office.queries import contracts as queries
+from portal.office.queries.change_log import value_text
 from portal.office.staff import office_page, staff_view
-from portal.slots import OFFICE_CUSTOMER_PANELS, OFFICE_INVOICE_PANELS
+from portal.office.views.guided import contract_or_404
+from portal.slots import BILL_BADGES, OFFICE_CUSTOMER_PANELS, OFFICE_INVOICE_PANELS, Slot
+
+MOST_LISTED = 12
+
+
+def _panels(request: HttpRequest, slot: Slot[Any], record: Any) -> list[str]:
+    return [panel.render(request) for make in slot if (panel := make(request, record))]
+
+
+def _badged(invoices: Iterable[Invoice]) -> list[tuple[Invoice, list[Any]]]:
+    listed = list(invoices)
+    answers = [source(listed) for source in BILL_BADGES] if listed else []
+    return [(one, [badges[one.pk] for badges in answers if one.pk in badges]) for one in listed]
+
+
+def _invoice_list(request: HttpRequest, invoices: QuerySet[Invoice]) -> dict[str, Any]:
+    page: Page[Invoice] = page_of(request, invoices.order_by("-pk"), MOST_LISTED)
+    return {"page": page, "invoices": _badged(page)}
 
 
 @staff_view()
 def customer(request: HttpRequest, pk: int) -> HttpResponse:
-    found = get_object_or_404(Customer, pk=pk)
-    panels = [p.render(request) for make in OFFICE_CUSTOMER_PANELS if (p := make(request, found))]
-    return office_page(request, "office/panels.html", str(found), panels=panels)
+    found, today = get_object_or_404(Customer, pk=pk), timezone.localdate()
+    contracts = found.contracts.select_related("hold").prefetch_related("facts")
+    shown = list(contracts.order_by("-pk")[:MOST_LISTED])
+    meters = Installation.objects.filter(contract__in=shown, removed=None).select_related("meter")
+    return office_page(
+        request,
+        "office/customer.html",
+        found.name,
+        customer=found,
+        today=today,
+        account=account_of(found, current_utility()),
+        balance=balances([pk], today)[pk],
+        contracts=[
+            (
+                one,
+                facts_on(list(one.facts.all()), today),
+                [m for m in meters if m.contract_id == one.pk],
+            )
+            for one in shown
+        ],
+        contract_count=found.contracts.count(),
+        panels=_panels(request, OFFICE_CUSTOMER_PANELS, found),
+        **_invoice_list(request, found.invoices.select_related("contract")),
+    )
+
+
+def _terms_over_time(rows: list[ContractFacts]) -> list[tuple[str, list[tuple[str, bool]]]]:
+    """For each fact that was ever set, its value in each set, and whether it changed there."""
+    table = []
+    for field in map(ContractFacts._meta.get_field, FACT_NAMES):
+        texts = [value_text(field, getattr(row, field.name)) for row in rows]
+        changed = [text != before for text, before in zip(texts, texts[:1] + texts, strict=False)]
+        if any(texts):
+            label = str(capfirst(field.verbose_name))  # type: ignore[union-attr]
+            table.append((label, list(zip(texts, changed, strict=True))))
+    return table
 
 
 @staff_view()
 def contract(request: HttpRequest, pk: int) -> HttpResponse:
-    return redirect("office-customer", get_object_or_404(Contract, pk=pk).customer_id)
+    found, today = contract_or_404(pk), timezone.localdate()
+    rows, day = list(found.facts.all()), queries.nearest_day(found, today)
+    months = monthly_use(load_contract(found), day, today)
+    flats = Contract.objects.filter(parent=found).select_related("customer")
+    return office_page(
+        request,
+        "office/contract.html",
+        _("Contract %s") % found,
+        contract=found,
+        today=today,
+        day=day,
+        groups=queries.groups_on(found, today),
+        fact_sets=rows,
+        terms=_terms_over_time(rows),
+        declared=any(row.basis == "declared" for row in rows),
+        meters=found.installations.select_related("meter").reverse(),
+        readings=queries.readings_of(found)[:MOST_LISTED],
+        faults=Fault.objects.filter(installation__contract=pk).select_related(
+            "installation__meter"
+        ),
+        pins=found.pins.select_related("group__tariff"),
+        declarations=found.declarations.order_by("-day")[:MOST_LISTED],
+        pending=found.revisions.filter(settled_on=None),
+        chart=use_chart(months) if any(month.use.known_days for month in months) else "",
+        flats=flats[:MOST_LISTED],
+        flat_count=flats.count(),
+        **_invoice_list(request, found.invoices.all()),
+    )
 
 
 @staff_view()
 def invoice(request: HttpRequest, pk: int) -> HttpResponse:
+    invoices = Invoice.objects.select_related("customer", "contract", "corrects")
+    found = get_object_or_404(invoices.prefetch_related("lines"), pk=pk)
+    original = found.corrects_id or pk
+    related = Invoice.objects.filter(Q(pk=original) | Q(corrects=original)).exclude(pk=pk)
+    return office_page(
+        request,
+        "office/invoice.html",
+        f"{found.get_kind_display()} {found.number}",
+        invoice=found,
+        contract=found.contract,
+        badges=_badged([found])[0][1],
+        related=related.order_by("pk"),
+        panels=_panels(request, OFFICE_INVOICE_PANELS, found),
+    )
+
+
+@staff_view()
+def invoice_pdf(request: HttpRequest, pk: int) -> HttpResponseBase:
     found = get_object_or_404(Invoice, pk=pk)
-    panels = [p.render(request) for make in OFFICE_INVOICE_PANELS if (p := make(request, found))]
-    return office_page(request, "office/panels.html", str(found), panels=panels)
+    try:
+        pdf = documents.invoice_pdf(found)
+    except Refusal as refusal:
+        messages.warning(request, str(refusal))
+        return redirect("office-invoice", pk)
+    return FileResponse(io.BytesIO(pdf), filename=documents.file_name(found))

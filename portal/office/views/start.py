@@ -1,9 +1,19 @@
+"""The start page and the ways from it to one record."""
+
 from django.contrib import admin
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from billing.common.roles import has_role
+from billing.contracts.models import Utility
+from billing.invoicing.models import Run
+from portal.office.guides import GUIDES
+from portal.office.paging import page_of
+from portal.office.queries import search as queries
 from portal.office.staff import office_page, staff_view
+from portal.office.today import tariff_warnings
 from portal.slots import OFFICE_TODAY
 
 
@@ -11,10 +21,54 @@ from portal.slots import OFFICE_TODAY
 def start(request: HttpRequest) -> HttpResponse:
     today = timezone.localdate()
     todos = [todo for source in OFFICE_TODAY for todo in source(request, today) if todo.count]
-    todos.sort(key=lambda todo: not todo.urgent)
-    return office_page(request, "office/start.html", _("Today's work"), todos=todos, today=today)
+    return office_page(
+        request,
+        "office/start.html",
+        _("Today's work"),
+        today=today,
+        todos=sorted(todos, key=lambda todo: not todo.urgent),
+        warnings=tariff_warnings(today),
+        utility=Utility.objects.first(),
+        guides={slug: g for slug, g in GUIDES.items() if has_role(request.user, g.roles)},
+        runs=Run.objects.all()[:3],
+    )
 
 
 @staff_view()
 def records(request: HttpRequest) -> HttpResponse:
     return admin.site.index(request)
+
+
+@staff_view()
+def search(request: HttpRequest) -> HttpResponse:
+    text = queries.tidy(request.GET.get("q", ""))
+    found = queries.search(text)
+    if found.invoices:
+        return redirect("office-invoice", found.invoices[0].pk)
+    page = page_of(request, found.contracts)
+    if page.paginator.count == 1 and not found.customers:
+        contract = page[0]
+        if found.meters or contract.number.casefold() == text.casefold():
+            return redirect("office-contract", contract.pk)
+        return redirect("office-customer", contract.customer_id)
+    return office_page(
+        request,
+        "office/search.html",
+        _("Search results"),
+        office_query=text,
+        page=page,
+        found=found,
+    )
+
+
+@staff_view()
+def choose_contract(request: HttpRequest, task: str) -> HttpResponse:
+    if task not in GUIDES:
+        raise Http404
+    guide, text = GUIDES[task], queries.tidy(request.GET.get("q", ""))
+    page = page_of(request, queries.find_contracts(text))
+    if page.paginator.count == 1:
+        return redirect(guide.url_name, page[0].pk)
+    return office_page(
+        request, "office/choose.html", guide.label, text=text, page=page, target=guide.url_name
+    )

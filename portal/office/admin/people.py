@@ -1,0 +1,26 @@
+"""Logins, without the stock screens that would set rights and show secrets unrecorded."""
+
+from importlib import import_module
+
+from allauth.account.models import EmailAddress
+from allauth.mfa.models import Authenticator
+from django.contrib import admin
+from django.contrib.auth.models import Group, User
+
+from billing.common.admin_base import RoleAdmin
+
+for _app, _models in {
+    "django.contrib.auth": [User, Group],
+    "allauth.account": [EmailAddress],
+    "allauth.mfa": [Authenticator],
+}.items():
+    import_module(f"{_app}.admin")
+    admin.site.unregister([model for model in _models if admin.site.is_registered(model)])
+
+
+@admin.register(User)
+class UserAdmin(RoleAdmin):
+    list_display = ["email", "is_staff", "is_active", "last_login"]
+    list_filter = ["is_staff", "is_active"]
+    search_fields = ["email", "last_name"]
+    fields = ["email", "first_name", "last_name", *list_display[1:], "date_joined"]

@@ -1,0 +1,177 @@
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from billing.common import formats
+from billing.metering.fitting import Fitting
+from billing.metering.models import ROLES, Fault, Installation, Meter, Source
+from portal.forms import DayField
+from portal.office.forms.base import Step, dial, reason_field
+from portal.office.operations.meters import dial_field
+from portal.office.queries.contracts import last_reading
+
+DETAILS = ("q3", "digits", "radio_id", "legalised")
+USUAL_METER = {"q3": Decimal("2.5"), "digits": 5, "initial": 0}
+
+
+def _last_read(installation: Installation) -> str:
+    day, value = last_reading(installation)
+    return gettext("Last reading: %(value)s on %(day)s") % {
+        "value": formats.volume(value),
+        "day": formats.day(day),
+    }
+
+
+class DialsForm(Step):
+    """A reading for each of some meters, which come through `with_last_reading`."""
+
+    heading = _("Readings")
+
+    def __init__(
+        self, *args: Any, meters: Iterable[Installation], required: bool = True, **options: Any
+    ) -> None:
+        super().__init__(*args, **options)
+        self.meters = {dial_field(one): one for one in meters}
+        for name, one in self.meters.items():
+            self.fields[name] = dial(f"{one}, m³", required=required, help_text=_last_read(one))
+
+    def dials(self) -> dict[Installation, Decimal]:
+        given = self.cleaned_data
+        return {one: given[name] for name, one in self.meters.items() if given[name] is not None}
+
+
+class MeterChoice(Step):
+    """A step that begins by choosing one of a contract's meters."""
+
+    def __init__(self, *args: Any, meters: QuerySet[Installation], **options: Any) -> None:
+        super().__init__(*args, **options)
+        choice = forms.ModelChoiceField(meters, label=_("Meter"), empty_label=None)
+        self.fields = {"installation": choice} | self.fields
+
+
+class RemovalForm(MeterChoice):
+    heading = _("The meter taken out")
+    aliases = {"to": "day"}
+    day = DayField(label=_("Day of removal"))
+    final = dial(_("Final reading in m³"))
+
+
+class FaultForm(MeterChoice):
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.add_fields(Fault, ["first_day", "last_day", "daily_m3"])
+        self.fields["reason"] = reason_field()
+
+
+class NewMeterForm(Step):
+    """The meter that a swap brings, which takes the old one's role."""
+
+    heading = _("The meter fitted")
+    aliases = {"from": "fitted"}
+    meter = forms.CharField(label=_("Meter number"), max_length=40)
+    initial_value = dial(_("Initial reading in m³"), initial=0)
+    fitted = DayField(
+        label=_("Day of fitting"),
+        required=False,
+        help_text=_("Only if it is later. The days in between are billed at the usual use."),
+    )
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        options["initial"] = USUAL_METER | options.get("initial", {})
+        super().__init__(*args, **options)
+        self.aliases = {**self.aliases, "initial": "initial_value", "number": "meter"}
+        self.add_fields(Meter, DETAILS)
+
+    def fitting(self, contract_id: int, fitted: date, role: str = "") -> Fitting:
+        """`fitted` and `role` apply unless the form has its own."""
+        given = self.cleaned_data
+        return Fitting(
+            meter=given["meter"],
+            contract_id=contract_id,
+            role=given.get("role", role),
+            fitted=given.get("fitted") or fitted,
+            initial=given["initial_value"],
+            **self.values(DETAILS),
+        )
+
+
+class FittingForm(NewMeterForm):
+    heading = ""
+    fitted = DayField(label=_("Day of fitting"))
+    role = forms.ChoiceField(label=_("Role of the meter"), choices=list(ROLES.items()))
+
+
+class FirstMeterForm(FittingForm):
+    heading = _("Meter")
+    hint = _("Leave the number empty if there is no meter yet, or none is needed.")
+    fitted = None  # type: ignore[assignment]
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        for field in self.fields.values():
+            field.required = False
+
+    def clean(self) -> None:
+        if self.cleaned_data.get("meter"):
+            self.require(["initial_value", "role", "q3", "digits"])
+
+
+class MeterDetailsForm(Step):
+    aliases = {"to": "removed"}
+
+    def __init__(self, *args: Any, installation: Installation, **options: Any) -> None:
+        own = ["role", "initial", *(["removed", "final"] if installation.removed else [])]
+        initial = {name: getattr(installation, name) for name in own}
+        initial |= {name: getattr(installation.meter, name) for name in DETAILS}
+        super().__init__(*args, initial=initial, **options)
+        self.names = list(initial)
+        self.add_fields(Installation, own)
+        self.add_fields(Meter, DETAILS)
+        for name in own:
+            self.fields[name].required = True
+        self.fields["reason"] = reason_field()
+
+
+class ReadingForm(Step):
+    day = DayField(label=_("Day of the reading"))
+    source = forms.ChoiceField(
+        label=_("Source"),
+        choices=[(s.value, s.label) for s in (Source.UTILITY, Source.CUSTOMER, Source.AGREED)],
+    )
+
+
+class NoteForm(Step):
+    note = forms.CharField(label=_("Note"), max_length=500, required=False)
+
+
+class ReviewForm(Step):
+    verdict = forms.ChoiceField(
+        label=_("Decision"),
+        widget=forms.RadioSelect,
+        choices=[("accept", _("Accept the reading")), ("reject", _("Reject the reading"))],
+    )
+    note = forms.CharField(
+        label=_("Note"),
+        max_length=500,
+        required=False,
+        help_text=_("A rejection needs one. The customer may see it."),
+    )
+
+    def clean(self) -> None:
+        if self.cleaned_data.get("verdict") == "reject":
+            self.require(["note"])
+
+
+class RightValueForm(Step):
+    value = dial(_("The right reading in m³"))
+    reason = reason_field(required=False)
+
+
+class WithdrawalForm(Step):
+    reason = reason_field(printed=False)

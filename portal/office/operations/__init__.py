@@ -1,0 +1,1 @@
+"""Changes that combine several of the billing apps' operations in one transaction."""

@@ -1,0 +1,124 @@
+"""Fitting, swapping and removing meters, and reading several on one day."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from billing.common import formats
+from billing.common.polish import in_polish
+from billing.common.refusal import Refusal
+from billing.contracts import revisions
+from billing.metering.fitting import Fitting, fit, removal
+from billing.metering.models import Installation, Meter, Reading
+from billing.metering.readings import record_reading
+from billing.metering.timeline import check_dial
+from billing.rating.days import DAY
+
+Dials = Mapping[Installation, Decimal]
+
+
+def dial_field(installation: Installation) -> str:
+    """What a refusal calls the reading of one meter among several."""
+    return f"dial_{installation.pk}"
+
+
+@contextmanager
+def blaming(field: str) -> Iterator[None]:
+    try:
+        yield
+    except Refusal as refusal:
+        raise Refusal(str(refusal), field) from refusal
+
+
+def refuse_future(day: date, today: date, field: str) -> None:
+    if day > today:
+        raise Refusal(_("%s is in the future.") % formats.day(day), field)
+
+
+@transaction.atomic
+def fit_meter(fitting: Fitting, today: date) -> None:
+    """Add a meter to a contract. Unlike an import, it never restates what is on record."""
+    revisions.lock([fitting.contract_id])
+    refuse_future(fitting.fitted, today, "from")
+    known = Meter.objects.filter(number=fitting.meter).first()
+    if known and (known.q3, known.digits) != (fitting.q3, fitting.digits):
+        raise Refusal(
+            _("Meter %(meter)s is on record with Q3 %(q3)s and %(digits)s digits.")
+            % {"meter": known, "q3": formats.number(known.q3, 0, 2), "digits": known.digits},
+            "meter",
+        )
+    if known and known.installations.filter(contract=fitting.contract_id, fitted=fitting.fitted):
+        raise Refusal(_("Meter %s is already fitted on this contract.") % known, "meter")
+    fit(fitting, reason=in_polish(lambda: _("Fitting of meter %s") % fitting.meter))
+
+
+@transaction.atomic
+def remove_meter(installation: Installation, day: date, final: Decimal, today: date) -> None:
+    revisions.lock([installation.contract_id])
+    installation.refresh_from_db()
+    if installation.removed:
+        raise Refusal(
+            _("Meter %(meter)s was already removed on %(day)s.")
+            % {"meter": installation.meter, "day": formats.day(installation.removed)}
+        )
+    refuse_future(day, today, "to")
+    reason = in_polish(lambda: _("Removal of meter %s") % installation.meter)
+    fit(removal(installation, day, final), reason=reason)
+
+
+@transaction.atomic
+def swap_meter(old: Installation, day: date, final: Decimal, new: Fitting, today: date) -> None:
+    """Days between the removal and `new.fitted` are billed as faulty days."""
+    if new.meter == old.meter.number:
+        raise Refusal(_("This is the number of the meter being removed."), "meter")
+    if new.fitted < day:
+        raise Refusal(_("The new meter can't be fitted before the old one is removed."), "from")
+    remove_meter(old, day, final, today)
+    fit_meter(replace(new, role=old.role, contract_id=old.contract_id), today)
+
+
+@transaction.atomic
+def correct_meter(installation: Installation, right: Fitting, reason: str, today: date) -> None:
+    """Restate a meter's details. A handover reading changes for seller and buyer alike."""
+    sharing = installation.meter.installations.exclude(pk=installation.pk)
+    contracts = revisions.lock(
+        [installation.contract_id, *sharing.values_list("contract", flat=True)]
+    )
+    installation.refresh_from_db()
+    if right.removed:
+        refuse_future(right.removed, today, "to")
+    neighbours = []
+    for other in sharing:
+        if other.removed == installation.first_day - DAY and other.final != right.initial:
+            check_dial(other.meter, right.initial, "initial")
+            other.final = right.initial
+        elif right.final is not None and right.removed == other.first_day - DAY:
+            if other.initial == right.final:
+                continue
+            check_dial(other.meter, right.final, "final")
+            other.initial = right.final
+        else:
+            continue
+        # Each side is checked against the other, so one of them has to move first.
+        other.save()
+        neighbours.append(other)
+    restated = [replace(Fitting.of(one), q3=right.q3, digits=right.digits) for one in neighbours]
+    fit(right, reason=reason)
+    fit(*restated, reason=reason)
+    for other in neighbours:
+        family = [contracts[k] for k in (other.contract_id, other.contract.parent_id) if k]
+        revisions.note_change(family, max(other.first_day, installation.first_day - DAY), reason)
+
+
+@transaction.atomic
+def read_meters(dials: Dials, day: date, source: str, today: date, note: str = "") -> None:
+    """Record all of these readings, or none."""
+    for installation, value in dials.items():
+        reading = Reading(meter=installation.meter, day=day, value=value, source=source, note=note)
+        with blaming(dial_field(installation)):
+            record_reading(reading, today)

@@ -1,0 +1,47 @@
+"""The office's own lines of today's work."""
+
+from datetime import date
+
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from billing.common import formats
+from billing.invoicing.models import Run
+from portal.office import background
+from portal.office.queries import work
+from portal.slots import Todo
+
+
+def todos(request: HttpRequest, today: date) -> list[Todo]:
+    counted = [
+        (_("Held contracts"), work.held(), "office-holds", True),
+        (_("Readings to review"), work.readings_to_review(), "office-reviews", False),
+        (_("Changes awaiting correction"), work.to_correct(), "office-corrections", False),
+        (_("Missing readings"), work.missing_readings(), "office-missing", False),
+        (_("Invoices with fees only"), work.fees_only(today), "office-fees-only", False),
+        (_("High use"), work.high_use(today), "office-high-use", False),
+        (
+            _("Meters due for legalisation"),
+            work.legalisation_ending(today),
+            "office-legalisation",
+            False,
+        ),
+    ]
+    found = [Todo(label, rows.count(), reverse(to), urgent) for label, rows, to, urgent in counted]
+    run = Run.objects.first()
+    if run and run.state != Run.State.DONE:
+        stuck = run.state == Run.State.STOPPED or background.stalled(run.updated_at)
+        label = _("Billing run that has stopped") if stuck else _("Billing run in progress")
+        found.append(Todo(label, 1, reverse("office-run", args=[run.pk]), stuck))
+    return found
+
+
+def tariff_warnings(today: date) -> list[str]:
+    ending = _("Tariff “%(tariff)s” ends on %(day)s, and no successor is published.")
+    ended = _("Tariff “%(tariff)s” ended on %(day)s. Its last prices apply until a new one starts.")
+    return [
+        (ended if tariff.last_day < today else ending)
+        % {"tariff": tariff.name, "day": formats.day(tariff.last_day)}
+        for tariff in work.tariffs_ending(today)
+    ]

@@ -1,0 +1,129 @@
+"""Guided tasks that issue documents for one contract."""
+
+from collections.abc import Sequence
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from billing.common.refusal import Refusal
+from billing.invoicing import chunks, corrections, holds, runs
+from billing.invoicing.issuing import Draft, vat_rate
+from billing.invoicing.models import Invoice
+from portal.office import duties
+from portal.office.forms.base import ReasonForm
+from portal.office.forms.contracts import CorrectionForm, ReissueForm
+from portal.office.operations import billing
+from portal.office.staff import staff_view
+from portal.office.views.guided import contract_or_404, posted, task_page
+
+
+def _issued(request: HttpRequest, pk: int, invoices: Sequence[Invoice]) -> HttpResponse:
+    if invoices:
+        messages.success(request, _("Issued: %s.") % ", ".join(map(str, invoices)))
+    else:
+        messages.info(request, _("There was nothing to issue."))
+    return redirect("office-contract", pk)
+
+
+@staff_view(*duties.UPKEEP)
+def correct(request: HttpRequest, pk: int) -> HttpResponse:
+    contract, today = contract_or_404(pk), timezone.localdate()
+    try:
+        review, problem = corrections.review(contract, today), ""
+    except Refusal as refusal:
+        review, problem = None, str(refusal)
+    form = CorrectionForm(posted(request))
+
+    def perform() -> HttpResponse:
+        issued = billing.issue_corrections(contract, **form.cleaned_data, on=today)
+        return _issued(request, pk, issued)
+
+    return task_page(
+        request,
+        _("Corrections"),
+        [form],
+        perform,
+        "office/correct.html",
+        contract=contract,
+        review=review,
+        problem=problem,
+        pending=contract.revisions.filter(settled_on=None).select_related("created_by"),
+    )
+
+
+@staff_view(*duties.UPKEEP)
+def bill_now(request: HttpRequest, pk: int) -> HttpResponse:
+    """Try a contract again without waiting for the next run, which also lifts its hold."""
+    contract, today = contract_or_404(pk), timezone.localdate()
+    family = chunks.rate(list(runs.family_of(contract)), today)
+    outcome = next(one.outcome for one in family if one.contract.pk == pk)
+    problem = holds.reason(outcome.held) if outcome.held else ""
+    drafts = [Draft.of(contract, bill) for bill in outcome.bills if bill.lines]
+    try:
+        due = [(draft, draft.totals(vat_rate(today))) for draft in drafts]
+    except Refusal as refusal:
+        due, problem = [], str(refusal)
+
+    def perform() -> HttpResponse:
+        return _issued(request, pk, runs.bill_contract(contract, today))
+
+    return task_page(
+        request,
+        _("Bill now"),
+        [],
+        perform,
+        "office/bill_now.html",
+        contract=contract,
+        due=due,
+        outcome=outcome,
+        problem=problem,
+        submit=_("Issue") if due else _("Check again"),
+    )
+
+
+@staff_view(*duties.UPKEEP)
+def release(request: HttpRequest, pk: int) -> HttpResponse:
+    contract, form = contract_or_404(pk), ReasonForm(posted(request))
+
+    def perform() -> HttpResponse:
+        reason, today = form.cleaned_data["reason"], timezone.localdate()
+        return _issued(request, pk, billing.release_and_bill(contract, reason, today))
+
+    return task_page(
+        request,
+        _("Release at zero"),
+        [form],
+        perform,
+        contract=contract,
+        intro=_("The volume below zero is billed as zero, and the invoice is issued at once."),
+        submit=_("Release and bill"),
+    )
+
+
+@staff_view(*duties.UPKEEP)
+def reissue(request: HttpRequest, pk: int) -> HttpResponse:
+    invoice = get_object_or_404(Invoice, pk=pk)
+    form = ReissueForm(posted(request))
+
+    def perform() -> HttpResponse:
+        new = billing.reissue_invoice(invoice, **form.cleaned_data, on=timezone.localdate())
+        messages.success(request, _("The invoice is corrected to zero and issued again."))
+        return redirect("office-invoice", new.pk)
+
+    intro = _(
+        "The invoice is corrected to zero and issued again to the buyer named here, with their "
+        "details as they now stand. The contract keeps its customer: for later invoices, "
+        "enter a change of owner."
+    )
+    return task_page(
+        request,
+        _("Wrong buyer on %s") % (invoice.corrects or invoice),
+        [form],
+        perform,
+        contract=invoice.contract,
+        intro=intro,
+        submit=_("Correct and issue again"),
+    )

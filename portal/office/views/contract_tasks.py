@@ -1,0 +1,249 @@
+"""Guided tasks on customers and contracts."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from billing.common.refusal import Refusal
+from billing.contracts import operations
+from billing.contracts.facts import FACT_NAMES, facts_on, values_of
+from billing.contracts.models import Contract, Customer, Pin
+from billing.contracts.parties import save_customer
+from portal.office import duties
+from portal.office.forms import contracts as forms
+from portal.office.forms.meters import DialsForm, FirstMeterForm
+from portal.office.operations import contracts
+from portal.office.queries.contracts import (
+    fitted_meters,
+    groups_on,
+    next_period,
+    suggested_number,
+)
+from portal.office.staff import staff_view
+from portal.office.views.guided import contract_or_404, posted, saved, task_page
+
+USUAL_TERMS = {
+    "kind": "household",
+    "services": "both",
+    "basis": "meter",
+    "cycle_months": 2,
+    "delivery": "paper",
+}
+
+
+@staff_view(*duties.CONTRACTS)
+def edit_customer(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    customer = get_object_or_404(Customer, pk=pk) if pk else Customer()
+    form = forms.CustomerForm(posted(request), initial=vars(customer))
+
+    def perform() -> HttpResponse:
+        for name, value in form.cleaned_data.items():
+            setattr(customer, name, value)
+        save_customer(customer)
+        messages.success(request, _("The customer's details are saved."))
+        return redirect("office-customer", customer.pk)
+
+    if not pk:
+        return task_page(request, _("New customer"), [form], perform)
+    intro = _("Issued invoices keep the details that they were issued with.")
+    return task_page(
+        request, _("Customer's details"), [form], perform, customer=customer, intro=intro
+    )
+
+
+@staff_view(*duties.CONTRACTS)
+def new_contract(request: HttpRequest) -> HttpResponse:
+    data, today = posted(request), timezone.localdate()
+    party = forms.PartyForm(data, initial={"customer": request.GET.get("odbiorca")})
+    details = forms.ContractForm(data, initial={"number": suggested_number(), "starts": today})
+    terms = forms.FactsForm(data, initial=USUAL_TERMS)
+    meter = FirstMeterForm(data)
+
+    def perform() -> HttpResponse:
+        contract = details.contract()
+        fitting = meter.fitting(0, contract.starts) if meter.cleaned_data["meter"] else None
+        contracts.sign_contract(party.party(), contract, terms.facts(), fitting, today)
+        return saved(request, contract, _("Contract %s is open.") % contract)
+
+    steps = [party, details, terms, meter]
+    return task_page(request, _("New contract"), steps, perform, submit=_("Open the contract"))
+
+
+@staff_view(*duties.CONTRACTS)
+def change_owner(request: HttpRequest, pk: int) -> HttpResponse:
+    contract, data, today = contract_or_404(pk), posted(request), timezone.localdate()
+    when = forms.HandoverForm(data, initial={"day": contract.last_day or today})
+    dials = DialsForm(data, meters=fitted_meters(contract))
+    address = {name.removeprefix("supply_"): getattr(contract, name) for name in forms.SUPPLY}
+    buyer = forms.PartyForm(data, initial=address)
+    buyer.heading = _("Buyer")
+    number = forms.NumberForm(data, initial={"number": suggested_number()})
+    terms = forms.FactsForm(data, initial=values_of(facts_on(list(contract.facts.all()), today)))
+
+    def perform() -> HttpResponse:
+        bought = contracts.change_owner(
+            contract,
+            when.cleaned_data["day"],
+            dials.dials(),
+            buyer.party(),
+            number.cleaned_data["number"],
+            terms.facts(),
+            today,
+        )
+        message = _("Contract %(old)s has ended, and the buyer's contract %(new)s is open.")
+        return saved(request, contract, message % {"old": contract, "new": bought})
+
+    return task_page(
+        request,
+        _("Change of owner"),
+        [when, dials, buyer, number, terms],
+        perform,
+        contract=contract,
+        intro=_("One reading closes the seller's contract and opens the buyer's."),
+        submit=_("Hand over"),
+    )
+
+
+@staff_view(*duties.CONTRACTS)
+def end(request: HttpRequest, pk: int) -> HttpResponse:
+    contract, data, today = contract_or_404(pk), posted(request), timezone.localdate()
+    when = forms.EndForm(data, initial={"day": contract.last_day or today})
+    dials = DialsForm(data, meters=fitted_meters(contract), required=False)
+    dials.hint = _("Without them, the last invoice is held until they are entered or accepted.")
+
+    def perform() -> HttpResponse:
+        day, removed = when.cleaned_data["day"], when.cleaned_data["removed"]
+        contracts.end_contract(contract, day, dials.dials(), removed, today)
+        return saved(request, contract, _("The contract's last day is saved."))
+
+    intro = _("The first run after the last day issues the last invoice.")
+    return task_page(
+        request, _("End a contract"), [when, dials], perform, contract=contract, intro=intro
+    )
+
+
+@staff_view(*duties.CONTRACTS)
+def resume(request: HttpRequest, pk: int) -> HttpResponse:
+    contract = contract_or_404(pk)
+
+    def perform() -> HttpResponse:
+        contracts.resume_contract(contract)
+        return saved(request, contract, _("The contract runs on."))
+
+    title, intro = _("Take back the end"), _("The contract will run on as if it had never ended.")
+    return task_page(request, title, [], perform, contract=contract, intro=intro, submit=title)
+
+
+@staff_view(*duties.CONTRACTS)
+def supply_address(request: HttpRequest, pk: int) -> HttpResponse:
+    contract = contract_or_404(pk)
+    form = forms.AddressForm(posted(request), initial=vars(contract))
+
+    def perform() -> HttpResponse:
+        contracts.change_supply_address(contract, **form.cleaned_data)
+        return saved(request, contract, _("The supply address is saved."))
+
+    return task_page(request, _("Supply address"), [form], perform, contract=contract)
+
+
+def _terms_task(
+    request: HttpRequest, contract: Contract, since: date, names: Sequence[str], **page: str
+) -> HttpResponse:
+    data = posted(request)
+    standing = values_of(facts_on(list(contract.facts.all()), since))
+    when = forms.SinceForm(data, initial={"since": since})
+    terms = forms.FactsForm(data, names=names, initial=standing)
+
+    def perform() -> HttpResponse:
+        # What was left alone may have been different on an earlier day, and must stay so.
+        changes = terms.values(terms.changed_data)
+        day, reason = when.cleaned_data["since"], when.cleaned_data["reason"]
+        if not operations.change_facts(contract, day, changes, reason):
+            raise Refusal(_("Nothing differs from the terms on record."))
+        for group in groups_on(contract, day):
+            if group.problem:
+                messages.warning(request, group.problem)
+        return saved(request, contract, _("The new terms are saved."))
+
+    return task_page(
+        request, page["title"], [when, terms], perform, contract=contract, intro=page["intro"]
+    )
+
+
+@staff_view(*duties.CONTRACTS)
+def change_terms(request: HttpRequest, pk: int) -> HttpResponse:
+    contract = contract_or_404(pk)
+    rows = {str(row.pk): row.valid_from for row in contract.facts.all()}
+    since = rows.get(request.GET.get("warunki", ""), max(timezone.localdate(), contract.starts))
+    intro = _(
+        "Only what you alter here changes. Services, basis, billing period and forecasts "
+        "can change only on the first day of a period."
+    )
+    return _terms_task(request, contract, since, FACT_NAMES, title=_("Change terms"), intro=intro)
+
+
+@staff_view(*duties.CONTRACTS)
+def change_cycle(request: HttpRequest, pk: int) -> HttpResponse:
+    contract = contract_or_404(pk)
+    return _terms_task(
+        request,
+        contract,
+        next_period(contract, timezone.localdate()),
+        ("cycle_months", "forecast", "delivery"),
+        title=_("Change of cycle"),
+        intro=_("A cycle changes on the first day of a period. The next one is filled in."),
+    )
+
+
+@staff_view(*duties.CONTRACTS)
+def pin(request: HttpRequest, pk: int) -> HttpResponse:
+    contract = contract_or_404(pk)
+    since = date.fromordinal(contract.billed_to.toordinal() + 1) if contract.billed_to else None
+    form = forms.PinForm(
+        posted(request), contract=contract, initial={"since": since or contract.first_day}
+    )
+
+    def perform() -> HttpResponse:
+        operations.pin_group(contract, **form.cleaned_data)
+        return saved(request, contract, _("The group is pinned."))
+
+    intro = _(
+        "A pin overrides the terms for one service in one tariff. Prefer correcting the terms: "
+        "they carry over to the next tariff, and a pin does not."
+    )
+    return task_page(request, _("Pin a group"), [form], perform, contract=contract, intro=intro)
+
+
+@staff_view(*duties.CONTRACTS)
+def unpin(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(Pin, pk=pk)
+    form = forms.UnpinForm(posted(request), initial={"since": timezone.localdate()})
+
+    def perform() -> HttpResponse:
+        operations.unpin(found, **form.cleaned_data)
+        return saved(request, found.contract, _("The terms decide the group again."))
+
+    title = _("Unpin group %s") % found.group
+    return task_page(request, title, [form], perform, contract=found.contract)
+
+
+@staff_view(*duties.UPKEEP)
+def declare(request: HttpRequest, pk: int) -> HttpResponse:
+    contract, today = contract_or_404(pk), timezone.localdate()
+    form = forms.DeclarationForm(posted(request), initial={"day": today})
+
+    def perform() -> HttpResponse:
+        operations.declare_volume(contract, **form.cleaned_data)
+        return saved(request, contract, _("The declared volume is saved."))
+
+    intro = _(
+        "For water that no meter measures, such as the fire brigade's. The contract's basis must "
+        "be “declared volume”. A second entry for one day replaces the first. Where the tariff "
+        "has no group for such water, pin one."
+    )
+    return task_page(request, _("Declared water"), [form], perform, contract=contract, intro=intro)

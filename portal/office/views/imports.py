@@ -1,0 +1,105 @@
+"""Importing any registered kind of file, with a preview first."""
+
+from typing import Any
+
+from django import forms
+from django.core.exceptions import PermissionDenied
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.translation import gettext as _
+
+from billing.common.roles import Role, has_role
+from billing.imports import limits
+from billing.imports.kinds import ImportKind, all_kinds
+from portal.office import background
+from portal.office.forms.office import ConfirmImportForm, FileForm
+from portal.office.models import UploadedFile
+from portal.office.operations import uploads
+from portal.office.paging import page_of
+from portal.office.staff import office_page, signed_in, staff_view
+from portal.office.tasks import process_upload
+from portal.office.views.guided import posted, task_page
+
+
+def _kind_for(request: HttpRequest, name: str) -> ImportKind:
+    """Each kind names the roles that may import it."""
+    if name not in all_kinds():
+        raise Http404
+    kind = all_kinds()[name]
+    allowed = request.may_edit = has_role(request.user, kind.roles)  # type: ignore[attr-defined]
+    if request.method == "POST" and not allowed:
+        raise PermissionDenied
+    return kind
+
+
+@staff_view()
+def overview(request: HttpRequest) -> HttpResponse:
+    kinds = all_kinds()
+    page = page_of(request, UploadedFile.objects.select_related("user").defer("result"), 20)
+    return office_page(
+        request,
+        "office/imports.html",
+        _("Import a file"),
+        kinds=[kind for kind in kinds.values() if has_role(request.user, kind.roles)],
+        page=page,
+        uploads=[(one, getattr(kinds.get(one.kind), "label", one.kind)) for one in page],
+    )
+
+
+@staff_view(*Role)
+def upload(request: HttpRequest, kind: str) -> HttpResponse:
+    chosen, data = _kind_for(request, kind), posted(request)
+    file = FileForm(data, request.FILES or None)
+    options: Any = (chosen.options or forms.Form)(data)
+
+    def perform() -> HttpResponse:
+        typed = {
+            name: request.POST.getlist(name) for name in options.fields if name in request.POST
+        }
+        received = uploads.receive(chosen, file.cleaned_data["file"], typed, signed_in(request))
+        background.start(process_upload, received.pk)
+        return redirect("office-upload", received.pk)
+
+    return task_page(
+        request,
+        chosen.label,
+        [file, options],
+        perform,
+        "office/upload.html",
+        kind=chosen,
+        intro=chosen.description,
+        megabytes=limits.MOST_BYTES // limits.MEGABYTE,
+        submit=_("Check the file"),
+    )
+
+
+@staff_view(*Role)
+def preview(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(UploadedFile, pk=pk)
+    kind, form = _kind_for(request, found.kind), ConfirmImportForm(posted(request))
+
+    def perform() -> HttpResponse:
+        if "discard" in request.POST:
+            uploads.discard(found)
+        elif "resume" not in request.POST:
+            uploads.confirm(found, form.cleaned_data["skip_bad_rows"], signed_in(request))
+        background.start(process_upload, pk)
+        return redirect("office-upload", pk)
+
+    return task_page(
+        request,
+        f"{kind.label}: {found.name}",
+        [form],
+        perform,
+        "office/import_preview.html",
+        upload=found,
+        form=form,
+        working=found.working,
+        stalled=found.working and background.stalled(found.updated_at),
+    )
+
+
+@staff_view()
+def bad_rows(request: HttpRequest, pk: int) -> FileResponse:
+    file = get_object_or_404(UploadedFile.objects.exclude(bad_rows=""), pk=pk).bad_rows
+    return FileResponse(file.open("rb"), as_attachment=True, filename="bledne-wiersze.csv")

@@ -1,0 +1,54 @@
+"""The lists behind today's work."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from portal.office.paging import page_of
+from portal.office.queries import work
+from portal.office.staff import office_page, staff_view
+
+
+def _list(request: HttpRequest, name: str, title: str, rows: Any, **more: Any) -> HttpResponse:
+    page = page_of(request, rows)
+    return office_page(request, f"office/lists/{name}.html", title, page=page, **more)
+
+
+@staff_view()
+def holds(request: HttpRequest) -> HttpResponse:
+    return _list(request, "holds", _("Held contracts"), work.held())
+
+
+@staff_view()
+def reviews(request: HttpRequest) -> HttpResponse:
+    return _list(request, "reviews", _("Readings to review"), work.readings_to_review())
+
+
+@staff_view()
+def missing(request: HttpRequest) -> HttpResponse:
+    return _list(request, "missing", _("Missing readings"), work.missing_readings())
+
+
+@staff_view()
+def corrections(request: HttpRequest) -> HttpResponse:
+    return _list(request, "corrections", _("Changes awaiting correction"), work.to_correct())
+
+
+@staff_view()
+def fees_only(request: HttpRequest) -> HttpResponse:
+    rows = work.fees_only(timezone.localdate())
+    return _list(request, "fees_only", _("Invoices with fees only"), rows)
+
+
+@staff_view()
+def high_use(request: HttpRequest) -> HttpResponse:
+    return _list(request, "high_use", _("High use"), work.high_use(timezone.localdate()))
+
+
+@staff_view()
+def legalisation(request: HttpRequest) -> HttpResponse:
+    today = timezone.localdate()
+    rows = work.legalisation_ending(today)
+    return _list(request, "legalisation", _("Meters due for legalisation"), rows, today=today)

@@ -1,0 +1,229 @@
+"""Guided tasks on meters and readings."""
+
+import mimetypes
+from dataclasses import replace
+
+from django.contrib import messages
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from billing.common import formats
+from billing.common.refusal import Refusal
+from billing.invoicing.models import Hold
+from billing.metering import faults, readings
+from billing.metering.fitting import Fitting
+from billing.metering.models import Fault, Installation, Reading, Source
+from billing.rating.days import Days
+from billing.rating.holds import Cause
+from portal.office import duties
+from portal.office.forms import meters as forms
+from portal.office.forms.base import ReasonForm
+from portal.office.operations import meters
+from portal.office.queries import contracts as queries
+from portal.office.staff import staff_view
+from portal.office.views.guided import contract_or_404, posted, saved, task_page
+
+NEIGHBOURS_SHOWN = 6
+
+
+@staff_view(*duties.UPKEEP)
+def fit(request: HttpRequest, pk: int) -> HttpResponse:
+    contract, today = contract_or_404(pk), timezone.localdate()
+    form = forms.FittingForm(posted(request), initial={"fitted": today})
+
+    def perform() -> HttpResponse:
+        meters.fit_meter(form.fitting(contract.pk, today), today)
+        return saved(request, contract, _("The meter is fitted."))
+
+    return task_page(request, _("Fit a meter"), [form], perform, contract=contract)
+
+
+def _removal_form(request: HttpRequest, pk: int) -> forms.RemovalForm:
+    fitted = Installation.objects.filter(contract=pk, removed=None).select_related("meter")
+    initial = {"day": timezone.localdate(), "installation": request.GET.get("wodomierz")}
+    return forms.RemovalForm(posted(request), meters=fitted, initial=initial)
+
+
+@staff_view(*duties.UPKEEP)
+def remove(request: HttpRequest, pk: int) -> HttpResponse:
+    contract, form = contract_or_404(pk), _removal_form(request, pk)
+
+    def perform() -> HttpResponse:
+        meters.remove_meter(**form.cleaned_data, today=timezone.localdate())
+        return saved(request, contract, _("The meter is removed."))
+
+    return task_page(request, _("Remove a meter"), [form], perform, contract=contract)
+
+
+@staff_view(*duties.UPKEEP)
+def swap(request: HttpRequest, pk: int) -> HttpResponse:
+    contract, out = contract_or_404(pk), _removal_form(request, pk)
+    present = queries.fitted_meters(contract).first()
+    alike = {"q3": present.meter.q3, "digits": present.meter.digits} if present else {}
+    new = forms.NewMeterForm(posted(request), initial=alike)
+
+    def perform() -> HttpResponse:
+        old, day, final = out.values(["installation", "day", "final"]).values()
+        fitting = new.fitting(contract.pk, day, old.role)
+        meters.swap_meter(old, day, final, fitting, timezone.localdate())
+        return saved(request, contract, _("The meter is swapped."))
+
+    return task_page(request, _("Meter swap"), [out, new], perform, contract=contract)
+
+
+@staff_view(*duties.UPKEEP)
+def correct_meter(request: HttpRequest, pk: int) -> HttpResponse:
+    installation = get_object_or_404(Installation, pk=pk)
+    form = forms.MeterDetailsForm(posted(request), installation=installation)
+
+    def perform() -> HttpResponse:
+        right = replace(Fitting.of(installation), **form.values(form.names))
+        reason = form.cleaned_data["reason"]
+        meters.correct_meter(installation, right, reason, timezone.localdate())
+        return saved(request, installation.contract, _("The meter's details are saved."))
+
+    return task_page(
+        request,
+        _("Details of meter %s") % installation.meter,
+        [form],
+        perform,
+        contract=installation.contract,
+        intro=_("A handover reading is corrected for the seller and the buyer together."),
+    )
+
+
+@staff_view(*duties.UPKEEP)
+def mark_faulty(request: HttpRequest, pk: int) -> HttpResponse:
+    contract = contract_or_404(pk)
+    newest_first = contract.installations.select_related("meter").reverse()
+    form = forms.FaultForm(posted(request), meters=newest_first)
+
+    def perform() -> HttpResponse:
+        given = form.cleaned_data
+        days = Days(given["first_day"], given["last_day"])
+        meters.refuse_future(days.last, timezone.localdate(), "last_day")
+        faults.mark_faulty(given["installation"], days, given["reason"], given["daily_m3"])
+        return saved(request, contract, _("The days are marked as faulty."))
+
+    intro = _(
+        "These days are billed at the daily mean of the three months before; failing that, of "
+        "the same days a year earlier; failing that, of the previous year."
+    )
+    return task_page(request, _("Faulty meter"), [form], perform, contract=contract, intro=intro)
+
+
+@staff_view(*duties.UPKEEP)
+def unmark_faulty(request: HttpRequest, pk: int) -> HttpResponse:
+    fault, form = get_object_or_404(Fault, pk=pk), ReasonForm(posted(request))
+    contract = fault.installation.contract
+
+    def perform() -> HttpResponse:
+        faults.unmark_faulty(fault, form.cleaned_data["reason"])
+        return saved(request, contract, _("The days are billed by the meter again."))
+
+    title = _("Take back the fault of %s") % formats.days(fault.first_day, fault.last_day)
+    return task_page(request, title, [form], perform, contract=contract)
+
+
+@staff_view(*duties.UPKEEP)
+def enter_readings(request: HttpRequest, pk: int) -> HttpResponse:
+    contract, data, today = contract_or_404(pk), posted(request), timezone.localdate()
+    when = forms.ReadingForm(data, initial={"day": queries.nearest_day(contract, today)})
+    # A removed meter is offered until its last days are billed.
+    unbilled = contract.installations.exclude(removed__lte=contract.billed_to or contract.starts)
+    dials = forms.DialsForm(data, meters=queries.with_last_reading(unbilled), required=False)
+
+    def perform() -> HttpResponse:
+        if not dials.dials():
+            raise Refusal(_("Enter at least one reading."))
+        meters.read_meters(dials.dials(), **when.cleaned_data, today=today)
+        return saved(request, contract, _("The reading is saved."))
+
+    return task_page(request, _("Enter a reading"), [when, dials], perform, contract=contract)
+
+
+@staff_view(*duties.UPKEEP)
+def accept_last_reading(request: HttpRequest, pk: int) -> HttpResponse:
+    contract, data = contract_or_404(pk), posted(request)
+    hold = Hold.objects.filter(contract=contract, cause=Cause.NO_LAST_READING).first()
+    day = (hold and hold.last_day) or contract.last_day
+    unread = list(queries.unread_on(contract, day)) if day else []
+    if not (day and unread):
+        messages.info(request, _("No last reading is missing."))
+        return redirect("office-contract", pk)
+    dials, note = forms.DialsForm(data, meters=unread), forms.NoteForm(data)
+
+    def perform() -> HttpResponse:
+        today = timezone.localdate()
+        meters.read_meters(dials.dials(), day, Source.AGREED, today, note.cleaned_data["note"])
+        return saved(request, contract, _("The last reading is accepted."))
+
+    intro = _("Nobody read the meter on %s. The invoice will mark this value as agreed.")
+    return task_page(
+        request,
+        _("Accept a last reading"),
+        [dials, note],
+        perform,
+        contract=contract,
+        intro=intro % formats.day(day),
+    )
+
+
+@staff_view(*duties.UPKEEP)
+def reading(request: HttpRequest, pk: int) -> HttpResponse:
+    """Review a reading that waits, or correct one that was accepted."""
+    found = get_object_or_404(Reading.objects.select_related("meter"), pk=pk)
+    contract, data = queries.contract_of(found), posted(request)
+    # A second verdict must be refused as such, not be read as a correction.
+    reviewing = found.state == Reading.State.PENDING or "verdict" in request.POST
+    review = forms.ReviewForm(data)
+    right = forms.RightValueForm(data, initial={"value": found.value})
+
+    def decide() -> HttpResponse:
+        accept = review.cleaned_data["verdict"] == "accept"
+        readings.review_reading(found, accept, timezone.localdate(), review.cleaned_data["note"])
+        done = _("The reading is accepted.") if accept else _("The reading is rejected.")
+        messages.success(request, done)
+        return redirect("office-reviews")
+
+    def correct() -> HttpResponse:
+        readings.correct_reading(found, **right.cleaned_data)
+        return saved(request, contract, _("The reading is corrected."))
+
+    others = queries.readings_of(contract).filter(meter=found.meter, state=Reading.State.ACCEPTED)
+    return task_page(
+        request,
+        _("Reading of meter %s") % found.meter,
+        [review if reviewing else right],
+        decide if reviewing else correct,
+        "office/reading.html",
+        contract=contract,
+        reading=found,
+        earlier=others.filter(day__lt=found.day)[:NEIGHBOURS_SHOWN],
+        closed=found.state == Reading.State.REJECTED,
+    )
+
+
+@staff_view(*duties.UPKEEP)
+def withdraw_reading(request: HttpRequest, pk: int) -> HttpResponse:
+    found, form = get_object_or_404(Reading, pk=pk), forms.WithdrawalForm(posted(request))
+    contract = queries.contract_of(found)
+
+    def perform() -> HttpResponse:
+        readings.withdraw_reading(found, form.cleaned_data["reason"])
+        return saved(request, contract, _("The reading is withdrawn."))
+
+    title = _("Withdraw the reading of %s") % formats.day(found.day)
+    return task_page(request, title, [form], perform, contract=contract)
+
+
+@staff_view()
+def reading_photo(request: HttpRequest, pk: int) -> FileResponse:
+    photo = get_object_or_404(Reading, pk=pk).photo
+    if not (photo.name and photo.storage.exists(photo.name)):
+        raise Http404
+    # Python before 3.13 may not know WebP, the only other format that uploads allow.
+    content_type = mimetypes.guess_type(photo.name)[0] or "image/webp"
+    return FileResponse(photo.open("rb"), content_type=content_type)

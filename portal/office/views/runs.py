@@ -1,0 +1,107 @@
+"""Dry runs and real ones, each with its progress."""
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from billing.common import formats
+from billing.invoicing import runs
+from billing.invoicing.models import Run
+from billing.invoicing.tasks import continue_run
+from portal.office import background, duties
+from portal.office.forms.office import DryRunForm, RunForm
+from portal.office.models import DryRun
+from portal.office.operations import dry_runs
+from portal.office.paging import page_of
+from portal.office.staff import office_page, staff_view
+from portal.office.tasks import continue_dry_run
+from portal.office.views.guided import posted, task_page
+
+DRY_RUNS_LISTED = 5
+
+
+@staff_view(*duties.DRY_RUNS)
+def overview(request: HttpRequest) -> HttpResponse:
+    form = DryRunForm(posted(request), initial={"on": timezone.localdate()})
+
+    def perform() -> HttpResponse:
+        started = dry_runs.start(form.cleaned_data["on"])
+        background.start(continue_dry_run, started.pk)
+        return redirect("office-dry-run", started.pk)
+
+    return task_page(
+        request,
+        _("Billing runs"),
+        [form],
+        perform,
+        "office/runs.html",
+        page=page_of(request, Run.objects.select_related("started_by"), 20),
+        dry_runs=[(one, dry_runs.result_of(one)) for one in DryRun.objects.all()[:DRY_RUNS_LISTED]],
+    )
+
+
+@staff_view(*duties.DRY_RUNS)
+def dry_run(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(DryRun, pk=pk)
+    if request.method == "POST":
+        background.start(continue_dry_run, pk)
+        return redirect("office-dry-run", pk)
+    working = found.state == Run.State.RUNNING
+    return office_page(
+        request,
+        "office/dry_run.html",
+        _("Dry run for %s") % formats.day(found.on),
+        run=found,
+        working=working,
+        stalled=working and background.stalled(found.updated_at),
+        result=dry_runs.result_of(found),
+        warnings=[] if working else runs.warnings(found.on),
+        can_be_run=found.on <= timezone.localdate(),
+    )
+
+
+@staff_view(*duties.RUNS)
+def new_run(request: HttpRequest) -> HttpResponse:
+    today = timezone.localdate()
+    form = RunForm(posted(request), initial={"on": request.GET.get("dzien", today)})
+
+    def perform() -> HttpResponse:
+        if going := Run.objects.filter(state=Run.State.RUNNING).first():
+            messages.warning(request, _("Another run has not finished yet."))
+            return redirect("office-run", going.pk)
+        started = runs.start_run(form.cleaned_data["on"], today)
+        background.start(continue_run, started.pk)
+        return redirect("office-run", started.pk)
+
+    intro = _(
+        "This issues every invoice that is due, and sends it. An issued invoice can only be "
+        "corrected. Running it a second time issues nothing more."
+    )
+    return task_page(
+        request,
+        _("Issue invoices"),
+        [form],
+        perform,
+        intro=intro,
+        warnings=runs.warnings(today),
+        submit=_("Issue invoices"),
+    )
+
+
+@staff_view(*duties.RUNS)
+def run(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(Run, pk=pk)
+    if request.method == "POST":
+        background.start(continue_run, pk)
+        return redirect("office-run", pk)
+    working = found.state == Run.State.RUNNING
+    return office_page(
+        request,
+        "office/run.html",
+        _("Billing run of %s") % formats.day(found.on),
+        run=found,
+        working=working,
+        stalled=working and background.stalled(found.updated_at),
+    )
