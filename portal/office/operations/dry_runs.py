@@ -11,12 +11,12 @@ from django.utils import timezone
 
 from billing.common.actor import current_user
 from billing.common.refusal import Refusal
+from billing.common.serial import from_json, to_json
 from billing.common.sums import ExactSum
 from billing.contracts.models import Contract
 from billing.invoicing import chunks, holds, issuing, numbering
 from billing.invoicing.chunks import Rated
 from billing.invoicing.models import Invoice, Run
-from billing.invoicing.snapshots import from_json, to_json
 from billing.invoicing.stretches import latest_stretches
 from billing.rating.results import Bill
 from billing.rating.rounding import ZERO, gross_of, round_money, vat_on
