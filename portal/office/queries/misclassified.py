@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 
-from django.db.models import Exists, Max, Min, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Case, Exists, Max, Min, OuterRef, Q, QuerySet, Subquery, When
 
 from billing.common.sums import ExactSum
 from billing.contracts.models import Contract, ContractFacts
@@ -108,7 +108,7 @@ def _candidates(
     for_large = {group.code for group in advising if group.advised_over is not None}
     rows = lines.exclude(item=Item.SURCHARGE).values_list("invoice__contract", "service")
     for key, service, m3, first, last, large_group in rows.order_by().annotate(
-        m3=ExactSum("quantity", 4, filter=Q(item__in=VOLUME_ITEMS)),
+        m3=ExactSum(Case(When(item__in=VOLUME_ITEMS, then="quantity")), 4),
         first=Min("invoice__first_day"),
         last=Max("invoice__last_day"),
         large_group=Max("group", filter=Q(group__in=for_large or [""])),

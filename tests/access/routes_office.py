@@ -1,0 +1,97 @@
+from datetime import date
+
+from django.contrib.contenttypes.models import ContentType
+from django.core.files.base import ContentFile
+
+from billing.contracts.models import Pin
+from billing.delivery import storage
+from billing.invoicing.models import Run
+from billing.metering.models import Fault
+from portal.office.models import DryRun, UploadedFile
+from tariffs.models import Group
+from tests.access.table import ANYONE, NOBODY, STAFF, Route
+from tests.office.helpers import blank_pdf
+
+CLERK = {"clerk"}
+UPKEEP = {"clerk", "billing"}
+BILLING = {"billing"}
+DRY_RUNS = {"billing", "tariffs"}
+
+READ_ONLY = (
+    "start records search reviews holds missing corrections fees-only high-use legalisation "
+    "import sales misclassified changes staff"
+)
+CLERKS_TASKS = "address terms cycle pin change-owner end resume"
+UPKEEP_TASKS = "declare fit remove swap fault read last-reading correct bill-now release"
+
+
+def routes(world):
+    day, contract = date(2025, 4, 1), {"pk": world.contract.pk}
+    reading = world.installation.meter.readings.first()
+    reading.photo.save("meter.png", ContentFile(b"picture"))
+    pin = Pin.objects.create(
+        contract=world.contract, group=Group.objects.first(), first_day=day, reason="Próba"
+    )
+    fault = Fault.objects.create(
+        installation=world.installation, first_day=day, last_day=day, daily_m3=1, reason="Próba"
+    )
+    dry_run = DryRun.objects.create(on=day, total=0, state="done")
+    upload = UploadedFile(kind="readings", state="refused", user=world.users["clerk"])
+    upload.bad_rows.save("rows.csv", ContentFile(b"row"))
+    storage.store(blank_pdf(), world.invoice)
+    of_records = [
+        ("customer", world.customer, NOBODY),
+        ("edit-customer", world.customer, CLERK),
+        ("contract", world.contract, NOBODY),
+        ("unpin", pin, CLERK),
+        ("meter", world.installation, UPKEEP),
+        ("unmark-fault", fault, UPKEEP),
+        ("reading", reading, UPKEEP),
+        ("reading-photo", reading, NOBODY),
+        ("withdraw", reading, UPKEEP),
+        ("invoice", world.invoice, NOBODY),
+        ("invoice-pdf", world.invoice, NOBODY),
+        ("reissue", world.invoice, UPKEEP),
+        ("run", Run.objects.first(), BILLING),
+        ("dry-run", dry_run, DRY_RUNS),
+        ("upload", upload, UPKEEP),
+        ("bad-rows", upload, NOBODY),
+    ]
+    return [
+        *(Route(f"office-{name}", STAFF) for name in READ_ONLY.split()),
+        *(Route(f"office-{name}", STAFF, contract, CLERK) for name in CLERKS_TASKS.split()),
+        *(Route(f"office-{name}", STAFF, contract, UPKEEP) for name in UPKEEP_TASKS.split()),
+        *(Route(f"office-{name}", STAFF, {"pk": row.pk}, post) for name, row, post in of_records),
+        Route("office-choose", STAFF, {"task": "wymiana"}),
+        Route("office-new-customer", STAFF, post=CLERK),
+        Route("office-new-contract", STAFF, post=CLERK),
+        Route("office-runs", STAFF, post=DRY_RUNS),
+        Route("office-new-run", STAFF, post=BILLING),
+        Route("office-import-kind", STAFF, {"kind": "readings"}, UPKEEP),
+        Route("office-utility", STAFF, post=BILLING),
+        # For superusers, whom the table does not have.
+        Route("office-add-staff", NOBODY),
+        Route("office-edit-staff", NOBODY, {"pk": world.users["clerk"].pk}),
+        *admin_routes(world),
+    ]
+
+
+def admin_routes(world):
+    customers = ContentType.objects.get_for_model(world.customer)
+    return [
+        Route("admin:index", STAFF),
+        Route("admin:app_list", STAFF, {"app_label": "contracts"}),
+        Route("admin:jsi18n", STAFF, post=STAFF),
+        # These four only redirect.
+        Route("admin:login", STAFF, post=STAFF),
+        Route("admin:logout", ANYONE, post=ANYONE),
+        Route("admin:password_change", STAFF, post=STAFF),
+        Route("admin:password_change_done", STAFF, post=STAFF),
+        # Without its parameters it refuses everyone.
+        Route("admin:autocomplete", NOBODY),
+        Route(
+            "admin:view_on_site",
+            NOBODY,
+            {"content_type_id": customers.pk, "object_id": world.customer.pk},
+        ),
+    ]
