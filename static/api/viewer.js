@@ -14,8 +14,10 @@ SwaggerUIBundle({
   },
 });
 
-// Swagger UI leaves some of its fields without a name for screen readers.
+// Swagger UI leaves some of its fields without a name for screen readers, and code that
+// scrolls out of the keyboard's reach.
 new MutationObserver(() => {
+  for (const code of viewer.querySelectorAll("pre.microlight, pre.curl")) code.tabIndex = 0;
   for (const field of viewer.querySelectorAll(":is(textarea, input, select):not([aria-label])")) {
     const row = field.closest("tr")?.dataset ?? {};
     if (field.labels.length === 0) {

@@ -44,7 +44,8 @@ def test_each_item_gets_its_result_and_a_repeat_changes_nothing(radio, home):
     assert [reading.value for reading in saved] == [Decimal("125.5"), Decimal("20.125")]
 
 
-def test_a_module_moved_to_the_next_meter_is_told_apart_by_the_day(radio, home):
+def test_a_module_moved_to_the_next_meter_is_told_apart_by_the_day(radio):
+    builders.tariff()
     contract = builders.contract()
     old = builders.meter(contract, radio_id="R-1")
     fit(removal(old, date(2025, 5, 1), Decimal(30)))

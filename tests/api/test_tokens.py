@@ -1,4 +1,5 @@
 import re
+from types import SimpleNamespace
 
 import pytest
 from allauth.account.signals import password_reset
@@ -11,6 +12,12 @@ from portal.api.models import Token
 from tests import builders
 
 LISTS = ["customers", "contracts", "meters", "readings", "invoices", "cases"]
+
+
+@pytest.fixture
+def home(db):
+    """These tests need a customer, but no bills."""
+    return SimpleNamespace(customer=builders.customer())
 
 
 def ask(secret, path="customers/"):
@@ -55,8 +62,9 @@ def test_staff_make_and_revoke_a_remote_reading_token(client, db):
 
 def test_a_token_follows_its_login(api, home):
     user = api.token.user
+    assert api.get("/api/v1/customers/").json()["count"] == 1
     user.accesses.all().delete()
-    assert api.get("/api/v1/invoices/").json()["count"] == 0
+    assert api.get("/api/v1/customers/").json()["count"] == 0
     user.is_active = False
     user.save()
     assert api.get("/api/v1/invoices/").status_code == 401
