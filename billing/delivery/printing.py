@@ -52,7 +52,8 @@ def batch_pdf(batch: Batch) -> bytes:
             source = sources.enter_context(pikepdf.open(stored))
             merged.pages.extend(source.pages)
             if len(source.pages) % 2:
-                merged.add_blank_page(page_size=tuple(source.pages[-1].mediabox)[2:])
+                _left, _bottom, width, height = map(round, map(float, source.pages[-1].mediabox))
+                merged.add_blank_page(page_size=(width, height))
         merged.Root.ViewerPreferences = pikepdf.Dictionary(
             Duplex=pikepdf.Name.DuplexFlipLongEdge, PrintScaling=pikepdf.Name("/None")
         )

@@ -1,8 +1,12 @@
 """WeasyPrint, set up once a process: only then does its memory stay flat."""
 
+import gc
 import html
 import mimetypes
+import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -14,6 +18,8 @@ from weasyprint.urls import URLFetcher, URLFetcherResponse
 
 STYLE_SHEET = "delivery/print.css"
 FONT = "fonts/Inter-Regular.woff2"
+# WeasyPrint would make a box of each template's indent, and then throw it away.
+INDENT = re.compile(r"(?<=>)\s+(?=</?(?:div|p|h1|h2|table|thead|tbody|tr|th|td)[ >])")
 
 
 class PackageOnly(URLFetcher):
@@ -31,9 +37,24 @@ class PackageOnly(URLFetcher):
 
 def typeset(source: str) -> bytes:
     fetcher, fonts, styles = _shared()
-    document = HTML(string=_within_the_font(source), url_fetcher=fetcher)
-    pdf: bytes = document.write_pdf(stylesheets=[styles], font_config=fonts, pdf_variant="pdf/a-3u")
+    with _no_collecting():
+        document = HTML(string=INDENT.sub("", _within_the_font(source)), url_fetcher=fetcher)
+        pdf: bytes = document.write_pdf(
+            stylesheets=[styles], font_config=fonts, pdf_variant="pdf/a-3u"
+        )
     return pdf
+
+
+@contextmanager
+def _no_collecting() -> Iterator[None]:
+    """A document's boxes all live until it is written, so looking for garbage is wasted."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @cache

@@ -18,6 +18,7 @@ from tariffs.models import Subsidy
 from tests import builders
 from tests.builders import bill, contract, day, meter
 from tests.delivery.helpers import invoice, wording
+from tests.effluent import lab
 
 pytestmark = pytest.mark.django_db
 
@@ -131,6 +132,16 @@ def test_a_subsidy_is_said_to_be_deducted_already(town):
     text = wording(bill("2025-05-02")[0])
     assert "Część ceny pokrywa gmina" in text
     assert "−36,00 zł" in text
+
+
+def test_a_surcharge_shows_its_working():
+    works = lab.plant("gorzow")
+    lab.sample(works, "2025-03-03", ("BZT5", 900, 700))
+    lab.sample(works, "2025-03-15", ("BZT5", 700, 700))
+    text = wording(lab.surcharges("2025-04-01")[0])
+    assert "To opłata za przekroczenie" in text
+    assert "03.03.2025 900 700 200 12 120 m³ 24 kg 6,19 zł/kg" in text
+    assert "za litr" not in text
 
 
 def test_arrears_are_shown_but_not_asked_for_again(town):
