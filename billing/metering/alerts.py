@@ -36,7 +36,8 @@ def update_alerts(contract_ids: Collection[int], today: date) -> list[Alert]:
         return []
     known = Alert.objects.filter(contract__in=histories, last_day__gte=today - LOOK_BACK)
     latest = {alert.contract_id: alert for alert in known.order_by("last_day")}
-    new, changed, mistaken = [], [], []
+    new: list[Alert] = []
+    changed, mistaken = [], []
     for contract_id, history in histories.items():
         days, alert = history.latest(), latest.get(contract_id)
         if days is None:

@@ -30,7 +30,7 @@ def note_for_invoice(invoice: Invoice) -> str | None:
     if Access.objects.filter(customer=invoice.customer_id).exists():
         return None
     code, _created = ActivationCode.objects.get_or_create(
-        customer_id=invoice.customer_id, defaults={"code": _new_code}
+        customer_id=invoice.customer_id, defaults={"code": _new_code()}
     )
     return _(
         "Set up your e-BOK account at %(address)s. "
@@ -46,9 +46,10 @@ def issue_code(customer: Customer, by: User | None = None) -> ActivationCode:
     return ActivationCode.objects.create(customer=customer, code=_new_code(), issued_by=by)
 
 
-def customer_serial(number: str) -> int | None:
+def customer_serial(number: str) -> int:
+    """The value of a typed customer number, or -1, which is nobody's."""
     digits = "".join(number.split())
-    return int(digits) if re.fullmatch(r"[0-9]{1,16}", digits) else None
+    return int(digits) if re.fullmatch(r"[0-9]{1,16}", digits) else -1
 
 
 def find_code(number: str, typed: str) -> ActivationCode:

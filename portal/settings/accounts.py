@@ -36,7 +36,7 @@ ACCOUNT_EMAIL_SUBJECT_PREFIX = "[e-BOK] "
 ACCOUNT_RATE_LIMITS = {
     "wrong_activation_code": "20/h/ip,10/h/key",
     "invite": "20/d/user",
-    "send_reading": "120/h/user",
+    "send_reading": "600/h/user,20/d/key",
 }
 if not REDIS_URL:
     # Limits are counted in the cache, which has to be one for all of a server's processes.

@@ -39,7 +39,7 @@ def test_home_shows_only_its_own_areas_current_outages(client, home):
 
 def test_use_is_given_in_litres_with_the_price_of_one(client, home):
     text = words(client.get(url("use", home), follow=True))
-    assert "295 l" in text  # 18 m³ in 61 days
+    assert "Litry na dobę 295" in text  # 18 m³ in 61 days
     assert "0,0184 zł" in text  # (7,42 + 9,61) × 1.08 ÷ 1000
     rows = client.get(url("use-csv", home, home.pk)).content.decode().splitlines()
     assert rows[1:] == ["2025-03;9,148;31;295;", "2025-04;8,852;30;295;"]

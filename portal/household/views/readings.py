@@ -37,9 +37,10 @@ def readings(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
     sent = (request.POST, request.FILES) if request.method == "POST" else ()
     form, doubt = ReadingForm(*sent, meters=meters, initial={"day": today}), ""
     if form.is_valid():
-        if refused := ratelimit.consume_or_429(request, action="send_reading"):
-            return refused
         given = form.cleaned_data
+        limit = {"action": "send_reading", "key": str(given["meter"])}
+        if refused := ratelimit.consume_or_429(request, **limit):
+            return refused
         with refusals_on(form, {"date": "day"}):
             try:
                 reading = send_reading(
