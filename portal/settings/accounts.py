@@ -1,4 +1,4 @@
-from portal.settings.environment import DATA_DIR, REDIS_URL, SITE_URL
+from portal.settings.environment import DATA_DIR, PRODUCTION, REDIS_URL, SITE_URL, env
 
 AUTHENTICATION_BACKENDS = [
     "django.contrib.auth.backends.ModelBackend",
@@ -38,6 +38,8 @@ ACCOUNT_RATE_LIMITS = {
     "invite": "20/d/user",
     "send_reading": "600/h/user,20/d/key",
 }
+# Behind a proxy, all visitors would otherwise share its address and so one limit.
+ALLAUTH_TRUSTED_PROXY_COUNT = env.int("STRUGA_PROXIES", 1 if PRODUCTION else 0)
 if not REDIS_URL:
     # Limits are counted in the cache, which has to be one for all of a server's processes.
     CACHES = {
