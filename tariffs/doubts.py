@@ -16,6 +16,8 @@ from tariffs.sheet import CRITERIA_COLUMNS, ITEMS, Finding, figure_column
 # How far, in percentage points, a group's change may be from the middle one. Fees move more
 # unevenly than prices, as they share out fixed costs.
 USUAL_SPREAD = {"price": Decimal(3), "fee": Decimal(8)}
+# On a small fee, a few grosze are many percent.
+SMALLEST_JUMP = {"price": Decimal("0.05"), "fee": Decimal("0.50")}
 FEWEST_TO_COMPARE = 3
 
 Groups = Mapping[int, GroupSpec]
@@ -24,7 +26,7 @@ Groups = Mapping[int, GroupSpec]
 def doubts(checked: Checked, predecessors: Sequence[GroupSpec] = ()) -> list[Finding]:
     """`predecessors` are the groups that these replace, with their last prices in force."""
     bad = {(error.row, error.column) for error in checked.errors}
-    found = []
+    found: list[Finding] = []
     for service in Service:
         groups = {
             n: g for n, g in checked.without_errors_in("service").items() if g.service == service
@@ -77,7 +79,8 @@ def _jumps(groups: Groups, predecessors: Mapping[str, GroupSpec]) -> Iterator[Fi
         # Where the groups all move differently, as after a new costing, none stands out.
         allowed = max(USUAL_SPREAD[item], 4 * median(abs(change - usual) for change in changes))
         for row, (before, after, change) in steps.items():
-            if abs(change - usual) > allowed:
+            excess = abs(change - usual)
+            if excess > allowed and before * excess / 100 >= SMALLEST_JUMP[item]:
                 message = _(
                     "From %(before)s to %(after)s is %(change)s, while most groups change by "
                     "about %(usual)s."

@@ -24,6 +24,7 @@ CRITERIA_COLUMNS = tuple(
 GROUP_COLUMNS = ("service", "code", *CRITERIA_COLUMNS, *ADVICE_COLUMNS, "fee_per")
 
 _NUMBER = re.compile(r"-?[0-9]{1,8}(\.[0-9]{1,12})?")
+_FIGURE_COLUMN = re.compile(r"(price|fee)_([0-9]+)")
 _DASHES = ("-", "–", "—")
 
 Row = Mapping[str, str]
@@ -53,8 +54,8 @@ def columns(periods: int) -> list[str]:
 def column_label(column: str) -> str:
     if column in CRITERIA:
         return str(wording.label(column))
-    item, _underscore, period = column.partition("_")
-    if item in ITEMS and period.isdigit():
+    if figure := _FIGURE_COLUMN.fullmatch(column):
+        item, period = figure.groups()
         return (_("price in period %s") if item == "price" else _("fee in period %s")) % period
     return {
         "service": _("service"),
@@ -71,6 +72,20 @@ def number(text: str) -> Decimal | None:
     """A number written with a comma or a point, perhaps with spaces and "zł"; else None."""
     plain = "".join(text.split()).lower().removesuffix("zł").replace(",", ".").replace("−", "-")
     return Decimal(plain) + 0 if _NUMBER.fullmatch(plain) else None
+
+
+def is_numeric(column: str) -> bool:
+    return column in (*Q3_COLUMNS, *ADVICE_COLUMNS) or bool(_FIGURE_COLUMN.fullmatch(column))
+
+
+def tidy(column: str, text: str) -> str:
+    """A cell in the sheet's own spelling, so that equal cells are equal text. Errors stay."""
+    if column in LISTED:
+        return "|".join(sorted(value.strip() for value in text.split("|")))
+    if is_numeric(column) and (figure := number(text)) is not None:
+        in_grosze = _FIGURE_COLUMN.fullmatch(column) and figure == round(figure, 2)
+        return f"{figure:.2f}" if in_grosze else as_text(figure)
+    return text or (FeePer.PERIOD.value if column == "fee_per" else "")
 
 
 def row_of(group: GroupSpec) -> dict[str, str]:

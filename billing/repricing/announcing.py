@@ -15,6 +15,7 @@ from billing.common import formats
 from billing.contracts.models import Contract, Customer
 from billing.delivery.notices import notify
 from billing.metering.loading import load_contracts
+from billing.rating.days import add_months
 from billing.rating.groups import rate_on
 from billing.rating.holds import Held
 from billing.rating.inputs import ContractData
@@ -40,7 +41,9 @@ def _live_services(book: PriceBook, tariff: Tariff, today: date) -> list[Service
 
 
 def worth_announcing(tariff: Tariff, today: date) -> bool:
-    """An earlier tariff that is entered only to bill old days is no news."""
+    """A tariff that has been replaced, or whose first prices have, is no news."""
+    if today >= add_months(tariff.starts, tariff.months[0]):
+        return False
     return bool(_live_services(price_books(tariff.area_id)[tariff.area_id], tariff, today))
 
 

@@ -72,9 +72,12 @@ class Assessment:
 
     @cached_property
     def doubts(self) -> list[Finding]:
+        before = publishing.predecessors(self.book, self.spec)
+        # What was accepted when the tariff was published is not asked about again.
+        accepted = doubts(Checked(self._published.groups, ()), before) if self.draft.erratum else []
         found = [
             *disagreements(self.grid, self.vat),
-            *doubts(self.checked, publishing.predecessors(self.book, self.spec)),
+            *(doubt for doubt in doubts(self.checked, before) if doubt not in accepted),
         ]
         if not self.checked.errors:
             running = [one for one in self.book.subsidies if one.last >= self.tariff.starts]

@@ -68,15 +68,21 @@ def lock(draft: Draft, version: int) -> Draft:
     return found
 
 
+def _contents(draft: Draft) -> list[object]:
+    return [draft.grid, *(getattr(draft.tariff, name) for name in DETAILS)]
+
+
 @contextmanager
 def _editing(draft: Draft, version: int) -> Iterator[Draft]:
-    """Any edit withdraws the request for approval."""
+    """Any edit withdraws the request for approval. Saving what is already there is no edit."""
     with transaction.atomic():
         locked = lock(draft, version)
+        before = _contents(locked)
         yield locked
-        locked.version += 1
-        locked.submitted_by = None
-        locked.save()
+        if _contents(locked) != before:
+            locked.version += 1
+            locked.submitted_by = None
+            locked.save()
     draft.refresh_from_db()
 
 
@@ -113,7 +119,14 @@ def save_details(draft: Draft, details: Mapping[str, object], version: int) -> N
         locked.grid_json = grid.with_rows(grid.rows, locked.periods).to_json()
 
 
+def drop_jobs(draft: Draft) -> None:
+    # Locking waits for a chunk in progress, whose findings then go with the rest.
+    for job in draft.jobs.select_for_update():
+        job.delete()
+
+
 @transaction.atomic
 def discard(draft: Draft, version: int) -> None:
     locked = lock(draft, version)
+    drop_jobs(locked)
     (locked if locked.erratum else locked.tariff).delete()

@@ -84,7 +84,10 @@ class Grid:
     def with_rows(self, rows: Mapping[str, Row], periods: int) -> "Grid":
         """The grid after an edit. What was known of the cells that remain is kept."""
         columns = sheet.columns(periods)
-        new = {key: {name: row.get(name, "") for name in columns} for key, row in rows.items()}
+        new = {
+            key: {name: sheet.tidy(name, row.get(name, "")) for name in columns}
+            for key, row in rows.items()
+        }
         return Grid(
             new,
             [one for one in self.printed if one.column in new.get(one.row, ())],
@@ -169,10 +172,9 @@ def _exact(figure: Decimal | None) -> str:
 def as_table(rows: Sequence[Row], periods: int) -> list[Sequence[object]]:
     """The sheet for download, with figures as numbers so that a spreadsheet can work on them."""
     columns = sheet.columns(periods)
-    numeric = {*sheet.figure_columns(periods), *sheet.Q3_COLUMNS, *sheet.ADVICE_COLUMNS}
 
     def cell(column: str, text: str) -> object:
-        figure = sheet.number(text) if column in numeric else None
+        figure = sheet.number(text) if sheet.is_numeric(column) else None
         return (text or None) if figure is None else figure
 
     return [columns, *([cell(name, row.get(name, "")) for name in columns] for row in rows)]

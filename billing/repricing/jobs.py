@@ -4,6 +4,7 @@ from collections.abc import Callable
 from datetime import date
 from typing import Any
 
+from django.conf import settings
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
@@ -19,6 +20,10 @@ from billing.repricing.models import Draft, Effect, Job
 CHUNK_SIZE = 200
 # Correcting reads each contract's whole history, and holds up billing while it issues.
 CORRECTING_CHUNK_SIZE = 25
+
+
+def on_workers() -> bool:
+    return not settings.CELERY_TASK_ALWAYS_EAGER
 
 
 def awaiting_correction(draft: Draft) -> QuerySet[Contract]:
@@ -76,7 +81,8 @@ def _corrections(job: Job, today: date) -> None:
         effects.append(effect)
         job.made += effect.corrections
     Effect.objects.bulk_create(effects)
-    if job.state == Job.State.DONE:
+    # With no workers this would render a town's PDFs inside a request, so they wait in the outbox.
+    if job.state == Job.State.DONE and on_workers():
         issuing.request_documents()
 
 

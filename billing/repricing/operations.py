@@ -31,9 +31,7 @@ def start_impact(draft: Draft, version: int, today: date) -> Job:
     draft = drafts.lock(draft, version)
     assessment = Assessment(draft, today)
     assessment.require_sound()
-    # Locking waits for a chunk in progress, whose findings then go with the rest.
-    for earlier in draft.jobs.select_for_update():
-        earlier.delete()
+    drafts.drop_jobs(draft)
     return _start(
         Job.Kind.IMPACT,
         draft.tariff,
@@ -97,5 +95,5 @@ def publish_draft(draft: Draft, version: int, user: User, today: date) -> Draft:
 def start_notices(tariff: Tariff, today: date) -> Job:
     """Tell the customers of a published tariff. Those already told are not told again."""
     if not announcing.worth_announcing(tariff, today):
-        raise Refusal(_("This tariff is neither in force nor about to start."))
+        raise Refusal(_("Customers are told of a tariff only before or in its first price period."))
     return _start(Job.Kind.NOTICES, tariff, today, total=announcing.audience(tariff, today).count())

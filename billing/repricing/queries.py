@@ -13,7 +13,7 @@ from billing.repricing.assessment import Assessment
 from billing.repricing.models import Draft, Effect, Job, Move
 
 LARGEST_SHOWN = 10
-_EDGES = (None, -20, -10, -5, -2, 0, 2, 4, 6, 8, 10, 15, 20, 30, None)
+_EDGES = (None, -20, -10, -5, -2, *range(11), 15, 20, 30, None)
 
 
 def awaiting_approval() -> QuerySet[Draft]:

@@ -2,11 +2,11 @@ import time
 from datetime import timedelta
 
 from celery import shared_task
-from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
 from billing.repricing import jobs
+from billing.repricing.jobs import on_workers
 from billing.repricing.models import Job
 
 # Redis redelivers a task that takes long, so each does a little and queues the next.
@@ -14,10 +14,6 @@ SECONDS_A_TASK = 20
 # Without workers a request does the work, and the progress page asks for the next part.
 SECONDS_A_REQUEST = 3
 STALLED_AFTER = timedelta(minutes=2)
-
-
-def on_workers() -> bool:
-    return not settings.CELERY_TASK_ALWAYS_EAGER
 
 
 def queue(job: Job) -> None:

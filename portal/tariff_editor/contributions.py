@@ -3,10 +3,11 @@ from datetime import date
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
+from billing.repricing.jobs import on_workers
 from billing.repricing.models import Job
 from billing.repricing.queries import awaiting_approval
-from billing.repricing.tasks import on_workers
 from portal.office import sections
 from portal.slots import OFFICE_MENU, OFFICE_TODAY, OfficeLink, Todo
 
@@ -32,7 +33,7 @@ for _order, (_label, _route) in enumerate(
         (_("Tariffs"), "tariff-list"),
         (_("Gmina's subsidies"), "admin:tariffs_subsidy_changelist"),
         (_("Monthly claim to the gmina"), "tariff-claim"),
-        (_("VAT rates"), "admin:tariffs_vatrate_changelist"),
+        (pgettext_lazy("menu", "VAT rates"), "admin:tariffs_vatrate_changelist"),
         (_("Average-use norms"), "admin:contracts_norm_changelist"),
         (_("Areas"), "admin:tariffs_area_changelist"),
     ],

@@ -22,11 +22,11 @@ TERMS = (*sheet.CRITERIA_COLUMNS, "fee_per", *sheet.ADVICE_COLUMNS)
 
 @dataclass
 class Remark:
-    """One message, with each (label, cell id) that it is about."""
+    """One message. `places` gives, by service and column, each (code, cell id) that it is about."""
 
     id: str
     message: str
-    places: list[tuple[str, str]] = field(default_factory=list)
+    places: dict[str, list[tuple[str, str]]] = field(default_factory=dict)
 
 
 def cell_id(key: str, column: str) -> str:
@@ -36,39 +36,32 @@ def cell_id(key: str, column: str) -> str:
 def remarks(findings: Iterable[Finding], rows: Mapping[str, Row], prefix: str) -> list[Remark]:
     """Findings gathered by message, as a misprint is often repeated down a column."""
     keys, found = list(rows), dict[str, Remark]()
-    for finding in findings:
-        remark = found.setdefault(
-            finding.message, Remark(f"{prefix}-{len(found)}", finding.message)
-        )
-        if finding.row is not None:
-            key = keys[finding.row]
-            remark.places.append(
-                (place_name(rows[key], finding.column), cell_id(key, finding.column))
-            )
+    for one in findings:
+        remark = found.setdefault(one.message, Remark(f"{prefix}-{len(found)}", one.message))
+        if one.row is not None:
+            key = keys[one.row]
+            cells = remark.places.setdefault(_place(rows[key]["service"], one.column), [])
+            cells.append((rows[key]["code"] or "?", cell_id(key, one.column)))
     return list(found.values())
 
 
-def place_name(row: Row, column: str) -> str:
-    service = str(wording.SERVICES.get(row["service"], "")).lower()
-    details = ", ".join(filter(None, [service, sheet.column_label(column)]))
-    return f"{row['code'] or '?'} ({details})"
+def _place(service: str, column: str) -> str:
+    parts = [str(wording.SERVICES.get(service, "")), sheet.column_label(column)]
+    return ", ".join(filter(None, parts))
 
 
 def cell_text(column: str, text: str) -> str:
     """A stored cell as the reader writes it."""
-    figure = sheet.number(text)
-    if figure is None or column in ("code", *CRITERIA):
-        return text
+    figure = sheet.number(text) if sheet.is_numeric(column) else None
     # Without a mark between thousands, which in English would read back as a decimal comma.
-    needed = len(f"{figure.normalize():f}".partition(".")[2])
-    return number_format(figure, max(needed, 0 if column in TERMS else 2))
+    return text if figure is None else number_format(f"{figure:f}")
 
 
 def changes(amendments: Iterable[Sequence[str]]) -> list[tuple[str, ...]]:
     """An erratum's cells as (place, before, after)."""
     return [
         (
-            place_name({"service": service, "code": code}, column),
+            f"{code} · {_place(service, column)}",
             *(_options(column).get(text) or cell_text(column, text) for text in (before, after)),
         )
         for service, code, column, before, after in amendments
@@ -107,7 +100,12 @@ class GridLayout:
     @cached_property
     def _marks(self) -> dict[str, Remark]:
         every = [*self.doubts, *self.errors]
-        return {cell: remark for remark in every for _label, cell in remark.places}
+        return {
+            cell: remark
+            for remark in every
+            for cells in remark.places.values()
+            for _code, cell in cells
+        }
 
     @property
     def rows(self) -> list[dict[str, Any]]:
@@ -133,7 +131,6 @@ class GridLayout:
     def _cell(self, key: str, row: Row, column: str) -> dict[str, Any]:
         value, options = cell_text(column, row[column]), self.options[column]
         if options:
-            value = "|".join(sorted(value.split("|"))) or ("period" if column == "fee_per" else "")
             # A value from a faulty sheet stays on show until someone chooses another.
             options = options if value in options else options | {value: value}
         net = sheet.number(row[column]) if column in self.figures else None

@@ -18,15 +18,23 @@ from tariffs.criteria import Service
 LEAVE_OUT = "skip"
 
 
-def _role_options(periods: int, labelled: bool) -> dict[str, str]:
+def _meaning_options(labelled: bool) -> dict[str, str]:
+    """What a column can hold. With no item, it is a price or a fee as each row says."""
     items = {"price": _("price"), "fee": pgettext("subscription", "fee")}
-    items = {"": _("as the row says")} | items if labelled else items
-    kinds = {Kind.NET: _("net"), Kind.GROSS: _("gross"), Kind.INDEX: _("growth index")}
+    items = {"": ""} | items if labelled else items
+    kinds = {Kind.NET: _("net"), Kind.GROSS: _("gross"), Kind.INDEX: pgettext("growth", "index")}
     return {"": _("choose…"), LEAVE_OUT: _("leave out")} | {
-        Role(item, kind, period).key: _("period %(period)s: %(what)s")
-        % {"period": period + 1, "what": f"{items[item]} {kinds[kind]}" if item else kinds[kind]}
-        for item, period, kind in product(items, range(periods), kinds)
+        f"{item}:{kind}": f"{items[item]} {kinds[kind]}".strip()
+        for item, kind in product(items, kinds)
     }
+
+
+def _role(meaning: str, period: str) -> Role | None:
+    """A column not yet chosen has a role with no period, which merging refuses."""
+    if meaning == LEAVE_OUT:
+        return None
+    item, _colon, kind = meaning.partition(":")
+    return Role(item, Kind(kind or Kind.NET), int(period) if kind and period else None)
 
 
 def _value(target: Target) -> str:
@@ -56,18 +64,28 @@ class TableForm:
         # Matches made for one service say nothing of the other.
         self.rematched = bool(self.service) and self.data.get(self.shown_name) != self.service
         self.proposed = targets_for(self.table, self.grid, self.service) if self.service else []
-        self.role_options = _role_options(self.periods, self.table.labelled)
-        self.role_values = [
-            self._posted(f"column-{n}", self.role_options, role.key if role else "")
-            for n, role in enumerate(self.table.roles)
-        ]
+        self.meaning_options = _meaning_options(self.table.labelled)
+        self.period_options = {"": _("choose…")} | {
+            str(period): _("period %s") % (period + 1) for period in range(self.periods)
+        }
+        self.columns = [self._column(n, role) for n, role in enumerate(self.table.roles)]
+
+    def _column(self, index: int, role: Role | None) -> dict[str, str]:
+        meaning = f"{role.item}:{role.kind}" if role else ""
+        period = "" if role is None or role.period is None else str(role.period)
+        return {
+            "meaning_name": self.name(f"column-{index}"),
+            "meaning": self._posted(f"column-{index}", self.meaning_options, meaning),
+            "period_name": self.name(f"period-{index}"),
+            "period": self._posted(f"period-{index}", self.period_options, period),
+        }
 
     def name(self, field: str) -> str:
         return f"table-{self.number}-{field}"
 
     def _posted(self, field: str, options: Mapping[str, Any], default: str) -> str:
         value = self.data.get(self.name(field))
-        return value if value in options else default
+        return str(value) if value in options else default
 
     def _target_options(self, proposed: Target) -> dict[str, str]:
         rows = self.grid.rows
@@ -87,19 +105,13 @@ class TableForm:
 
     @property
     def choice(self) -> Choice:
-        # A column not yet chosen has a role with no period, which merging refuses.
-        special = {"": Role("", Kind.NET, None), LEAVE_OUT: None}
-        roles = [special[v] if v in special else Role.from_key(v) for v in self.role_values]
+        roles = [_role(column["meaning"], column["period"]) for column in self.columns]
         targets = []
         for value in map(self._target_value, range(len(self.proposed))):
             by_name = value in ("", How.SKIP, How.NEW)
             how = How(value or How.UNDECIDED) if by_name else How.CODE
             targets.append(Target(how, () if by_name else tuple(value.split("+"))))
         return Choice(self.service, roles, targets)
-
-    @property
-    def columns(self) -> list[tuple[str, str]]:
-        return [(self.name(f"column-{n}"), value) for n, value in enumerate(self.role_values)]
 
     @property
     def entries(self) -> list[dict[str, Any]]:

@@ -16,12 +16,13 @@ Ceny wody\tod 1 do 12 miesiąca\t\tod 13 do 24 miesiąca\t\tod 25 do 36 miesiąc
 
 
 def test_a_tariff_is_copied_edited_pasted_and_published_and_splits_the_next_bill(
-    page, live_server, client
+    page, live_server, client, time_machine
 ):
+    time_machine.move_to("2025-01-27 12:00Z")
     builders.utility()
     builders.tariff("jaswily", "2024-05-01")
     home = builders.contract(area="jaswily", starts="2024-10-01", cycle_months=3)
-    builders.meter(home, {"2024-12-31": 30, "2025-03-31": 120})
+    meter = builders.meter(home, {"2024-12-31": 30})
     builders.bill("2025-01-02")
     log_in(page, live_server, client, builders.staff("tariffs"))
 
@@ -64,6 +65,8 @@ def test_a_tariff_is_copied_edited_pasted_and_published_and_splits_the_next_bill
     assert Notice.objects.get().customer == home.customer
 
     # 90 m³ in 90 days, of which 31 are before 1 February.
+    time_machine.move_to("2025-04-02 12:00Z")
+    builders.reading(meter, "2025-03-31", 120)
     (invoice,) = builders.bill("2025-04-02")
     assert builders.lines(invoice) == [
         "sewage fee 1 × 7.55",

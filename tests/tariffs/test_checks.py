@@ -72,7 +72,7 @@ def test_two_groups_for_one_contract_block_unless_one_is_narrower(one, other, ti
     assert errors(group(**one), group("B", **other)) == ([(1, "")] if tie else [])
 
 
-@pytest.mark.parametrize("name", ["wagrowiec", "rzeczenica", "jaswily"])
+@pytest.mark.parametrize("name", ["rybnik", "wagrowiec", "rzeczenica", "jaswily"])
 def test_sound_real_tariffs_raise_no_doubt(name):
     assert doubted(bundled(name)) == []
 

@@ -28,7 +28,7 @@ def test_a_rise_is_rebilled_to_the_grosz_and_nothing_is_issued():
         ("G1AIW+Ś", Decimal("147.53"), Decimal("162.23")),
         ("G1BIW+Ś", Decimal("182.77"), Decimal("201.03")),
     ]
-    assert queries.bands(job) == [queries.Band(8, 10, 1)]
+    assert queries.bands(job) == [queries.Band(9, 10, 1)]
     assert [effect.contract for effect in queries.largest_changes(job)] == [home]
     assert queries.moves(job) == []
     assert Invoice.objects.count() == 1

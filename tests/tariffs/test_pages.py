@@ -90,7 +90,8 @@ def test_a_paste_is_shown_and_can_be_remapped_before_it_is_saved(editor):
     draft, text = empty_draft(), "A1\t10,00\t5,00\nRazem\t10,00\t5,00"
     assert "wybierz usługę" in post(editor, "-paste", draft, text=text, apply="").text
     chosen = {"text": text, "apply": "", "table-1-service": "sewage"}
-    chosen |= {"table-1-column-0": "fee:net:1", "table-1-column-1": "price:net:1"}
+    chosen |= {"table-1-column-0": "fee:net", "table-1-column-1": "price:net"}
+    chosen |= {"table-1-period-0": "1", "table-1-period-1": "1"}
     assert "Linia 2: wybierz grupę" in post(editor, "-paste", draft, **chosen).text
     assert draft.grid.rows == {}
     matched = {"table-1-shown": "sewage", "table-1-row-0": "new", "table-1-row-1": "skip"}

@@ -99,6 +99,7 @@ def test_the_second_approver_is_another_person_and_an_edit_withdraws_the_request
     towns.edit(draft, "G1AIW", price_1="9")
     refused(approver)
     operations.submit(draft, draft.version, author, TODAY)
+    towns.edit(draft, "G1AIW", price_1="9,00")
     assert towns.publish(draft, approver).published_at
     assert not queries.awaiting_approval().exists()
 
@@ -130,9 +131,10 @@ def test_notices_can_go_to_everyone_or_to_nobody():
     assert Notice.objects.get().formal
 
 
-def test_an_earlier_tariff_is_no_news():
+@pytest.mark.parametrize("starts", ["2021-05-20", "2024-06-01"])
+def test_a_tariff_that_is_replaced_or_past_its_first_period_is_no_news(starts):
     builders.billed_household()
-    towns.publish(towns.copy("2021-05-20"))
+    towns.publish(towns.copy(starts))
     assert not Notice.objects.exists()
 
 

@@ -23,15 +23,6 @@ class Role:
     kind: Kind
     period: int | None
 
-    @property
-    def key(self) -> str:
-        return "" if self.period is None else f"{self.item}:{self.kind}:{self.period}"
-
-    @classmethod
-    def from_key(cls, key: str) -> "Role":
-        item, kind, period = key.split(":")
-        return cls(item, Kind(kind), int(period))
-
 
 @dataclass(frozen=True)
 class Hints:

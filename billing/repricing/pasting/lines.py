@@ -104,7 +104,7 @@ def read_line(number: int, raw: str) -> Line:
     text, tabbed = "\t".join(parts).strip(), len(parts) > 1
     if not tabbed:
         parts = _WORDS.findall(text)
-    first = next((n for n in range(len(parts)) if _starts_figures(parts, n, tabbed)), None)
+    first = _first_figure(parts, tabbed)
     if first is None:
         return Line(number, text)
     last = max(n for n in range(first, len(parts)) if _is_cell(parts[n]))
@@ -125,20 +125,21 @@ def _visible(character: str) -> bool:
     return character.isprintable() or character.isspace()
 
 
-def _starts_figures(parts: list[str], index: int, tabbed: bool) -> bool:
-    part = parts[index]
-    if figure := _FIGURE.fullmatch(part):
-        if _DECIMALS.search(part) or figure[2]:
-            return True
-    elif not _DASH.fullmatch(part):
-        return bool(_DAMAGED.fullmatch(part)) and "," in part
-    # A dash or a whole number is a figure only once the row has named itself.
-    before, after = "\t".join(parts[:index]), [p for p in parts[index + 1 :] if p]
-    if not all(_is_cell(p) or _ONLY_UNIT.fullmatch(p) for p in after):
-        return False
-    if _ITEM.search(before):
-        return tabbed or not figure
-    return bool(before.strip()) and not figure and any(map(_DECIMALS.search, after))
+def _first_figure(parts: list[str], tabbed: bool) -> int | None:
+    words = [n for n, p in enumerate(parts) if p and not (_is_cell(p) or _ONLY_UNIT.fullmatch(p))]
+    label_ends = words[-1] + 1 if words else 0
+    names_item = bool(_ITEM.search("\t".join(parts[:label_ends])))
+    has_decimals = any(map(_DECIMALS.search, parts[label_ends:]))
+    for index, part in enumerate(parts):
+        figure, dash = _FIGURE.fullmatch(part), _DASH.fullmatch(part)
+        if (_DECIMALS.search(part) or figure[2]) if figure else ("," in part and _is_cell(part)):
+            return index
+        # A dash or a whole number is a figure only once the row has named itself.
+        if index >= max(label_ends, 1) and (
+            (dash and (names_item or has_decimals)) or (figure and names_item and tabbed)
+        ):
+            return index
+    return None
 
 
 def _is_cell(part: str) -> bool:

@@ -15,7 +15,7 @@ from billing.repricing.pasting.matching import Choice, How
 from billing.repricing.pasting.tables import Entry, Table
 from tariffs.checks import too_many_groups
 from tariffs.criteria import FeePer
-from tariffs.sheet import MOST_GROUPS, figure_column
+from tariffs.sheet import MOST_GROUPS, figure_column, tidy
 
 _PER_MONTH = re.compile(r"zł ?/ ?(?:\w+ ?/ ?)?(?:m-c|mies)", re.IGNORECASE)
 
@@ -61,7 +61,7 @@ def merge(
         elif one.kind == Kind.NET:
             blank = not row[one.column].strip() and place not in settled
             if place not in written and (blank or overwrite or place in grid.carried):
-                row[one.column] = one.value
+                row[one.column] = tidy(one.column, one.value)
                 outcomes["filled"] += 1
             else:
                 outcomes["confirmed" if same(row[one.column], one.value) else "kept"] += 1

@@ -27,6 +27,7 @@ LONGEST_LINE = 1000
 # With these, the form that shows what was understood stays within Django's 1,000 fields.
 MOST_TABLES = 24
 MOST_COLUMNS = 18
+MOST_COLUMNS_IN_ALL = 200
 MOST_ENTRIES = 500
 HEADING_LINES = 14
 SHOWN = 120
@@ -107,6 +108,8 @@ def read_paste(text: str, months: Sequence[int], vat: Decimal) -> Paste:
             ),
             "text",
         )
+    if sum(table.width for table in reader.tables) > MOST_COLUMNS_IN_ALL:
+        raise _too_much()
     notes = reader.notes
     for table in reader.tables:
         notes += _even_out(table)

@@ -14,9 +14,9 @@ from django.utils.translation import gettext as _
 from billing.common.roles import Role
 from billing.repricing import operations, queries
 from billing.repricing.assessment import Assessment
+from billing.repricing.jobs import on_workers
 from billing.repricing.models import Draft, Job, Policy
 from billing.repricing.queries import Band
-from billing.repricing.tasks import on_workers
 from portal.forms import refusals_on
 from portal.office.paging import page_of
 from portal.office.staff import office_page, staff_view

@@ -17,9 +17,9 @@ from billing.common.roles import Role
 from billing.imports.group_sheets import read_sheet
 from billing.rating.days import DAY
 from billing.repricing import announcing, drafts, operations
+from billing.repricing.jobs import on_workers
 from billing.repricing.models import Draft, Job
 from billing.repricing.price_list import price_list, price_list_pdf
-from billing.repricing.tasks import on_workers
 from portal.forms import refusals_on
 from portal.office.paging import page_of
 from portal.office.staff import office_page, staff_view
