@@ -39,7 +39,7 @@ def check_sheet(rows: Sequence[Row], periods: int) -> Checked:
     errors = [
         *cells.errors,
         *_repeated_codes(cells.without_errors_in("service", "code")),
-        *_rivals(cells.without_errors_in("service", *CRITERIA_COLUMNS)),
+        *_rivals(cells.without_errors_in("service", "code", *CRITERIA_COLUMNS)),
     ]
     return Checked(cells.groups, tuple(sorted(errors, key=lambda error: error.row or 0)))
 

@@ -4,6 +4,7 @@ from decimal import Decimal
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
 from django.utils import timezone
 
 from billing.common.refusal import Refusal
@@ -136,3 +137,42 @@ def test_a_chunk_takes_as_many_queries_for_many_contracts_as_for_one():
         for _home in range(3):
             builders.billed_household()
     assert counts[0] == counts[1]
+
+
+@pytest.fixture
+def three_chunks(monkeypatch):
+    """Three billed households, and tasks that have time for one contract each."""
+    for name in ("CHUNK_SIZE", "CORRECTING_CHUNK_SIZE"):
+        monkeypatch.setattr(jobs, name, 1)
+    for name in ("SECONDS_A_TASK", "SECONDS_A_REQUEST"):
+        monkeypatch.setattr(tasks, name, -1)
+    for _home in range(3):
+        builders.billed_household()
+
+
+def test_without_workers_the_progress_page_drives_the_job(
+    three_chunks, client, django_capture_on_commit_callbacks
+):
+    draft = towns.copy()
+    url = reverse("tariff-job-progress", args=[operations.start_impact(draft, 1, TODAY).pk])
+    client.force_login(builders.staff("tariffs"))
+    assert 'data-follow="POST"' in client.get(url, follow=True).text
+    with django_capture_on_commit_callbacks(execute=True):
+        client.post(url)
+    progress = client.get(url, headers={"Accept": "application/json"}).json()
+    assert progress == {"running": True, "done": 1, "total": 3}
+
+
+def test_on_workers_each_task_queues_the_next_and_the_last_asks_for_documents(
+    three_chunks, monkeypatch
+):
+    requested = []
+    monkeypatch.setattr(jobs.issuing, "request_documents", lambda: requested.append(True))
+    for module in (jobs, tasks):
+        monkeypatch.setattr(module, "on_workers", lambda: True)
+    draft = towns.copy("2025-03-01", rise=10)
+    towns.impact(draft)
+    operations.publish_draft(draft, draft.version, builders.staff("tariffs"), TODAY)
+    tasks.continue_job(Job.objects.get(kind="corrections").pk)
+    assert Invoice.objects.filter(kind="correction").count() == 3
+    assert requested == [True]
