@@ -1,11 +1,10 @@
-"""An outage notice, a recorded consent, and a leak and a paper bill for the manager to see."""
+"""An outage notice, the accessibility statement and a recorded consent."""
 
 from datetime import datetime, time, timedelta
 from typing import TYPE_CHECKING
 
 from django.utils import timezone
 
-from portal.accounts.models import Access
 from portal.household.models import AccessibilityStatement, Consent, Outage
 from portal.household.offers import ELECTRONIC
 from portal.household.operations import consent_text
@@ -38,6 +37,3 @@ def populate(town: "Town") -> None:
             text=consent_text(town.household, ELECTRONIC),
             given_by=town.users["household"].email,
         )
-    for name in ("leak", "paper"):
-        customer = town.contracts[name].customer
-        Access.objects.get_or_create(user=town.users["manager"], customer=customer)
