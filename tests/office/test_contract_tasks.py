@@ -39,7 +39,7 @@ def test_a_new_customer_contract_and_meter_are_entered_on_one_page(desk, home):
 def test_a_refused_meter_leaves_no_customer_or_contract_behind(desk, home):
     taken = home.installations.get().meter.number
     response = submit(desk, url("new-contract"), meter=taken, **NEWCOMER)
-    assert "still serves contract U-1" in errors(response)[""]
+    assert "still serves contract U-1" in errors(response)["meter"]
     assert (Customer.objects.count(), Contract.objects.count()) == (1, 1)
 
 

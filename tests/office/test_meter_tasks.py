@@ -38,6 +38,16 @@ def test_a_refused_swap_leaves_the_old_meter_in_place(desk, home, typed, field):
     assert home.installations.get().removed is None
 
 
+def test_mistyped_dates_of_a_meter_are_mended_outside_billed_time(desk, home):
+    swap(desk, home, fitted="2025-05-12", legalised="2052-01-01")
+    old, new = home.installations.all()
+    submit(desk, url("meter", new), fitted="2025-05-10", legalised="2025-01-01", reason="Omyłka")
+    new = home.installations.last()
+    assert (new.first_day, new.meter.legalised) == (date(2025, 5, 11), date(2025, 1, 1))
+    refused = submit(desk, url("meter", old), fitted="2025-03-02", reason="Omyłka")
+    assert "billed time" in errors(refused)["fitted"]
+
+
 def test_fitting_a_known_meter_does_not_change_its_size(desk, home):
     submit(desk, url("remove", home), day="2025-05-05", final="119")
     refused = submit(desk, url("fit", home), meter="00000001", q3="4", initial_value="119")

@@ -110,6 +110,7 @@ class FittingForm(NewMeterForm):
 class FirstMeterForm(FittingForm):
     heading = _("Meter")
     hint = _("Leave the number empty if there is no meter yet, or none is needed.")
+    aliases = {"from": "meter"}
     fitted = None  # type: ignore[assignment]
 
     def __init__(self, *args: Any, **options: Any) -> None:
@@ -123,10 +124,10 @@ class FirstMeterForm(FittingForm):
 
 
 class MeterDetailsForm(Step):
-    aliases = {"to": "removed"}
+    aliases = {"to": "removed", "from": "fitted"}
 
     def __init__(self, *args: Any, installation: Installation, **options: Any) -> None:
-        own = ["role", "initial", *(["removed", "final"] if installation.removed else [])]
+        own = ["role", "fitted", "initial", *(["removed", "final"] if installation.removed else [])]
         initial = {name: getattr(installation, name) for name in own}
         initial |= {name: getattr(installation.meter, name) for name in DETAILS}
         super().__init__(*args, initial=initial, **options)

@@ -85,34 +85,54 @@ def swap_meter(old: Installation, day: date, final: Decimal, new: Fitting, today
 @transaction.atomic
 def correct_meter(installation: Installation, right: Fitting, reason: str, today: date) -> None:
     """Restate a meter's details. A handover reading changes for seller and buyer alike."""
-    sharing = installation.meter.installations.exclude(pk=installation.pk)
-    contracts = revisions.lock(
-        [installation.contract_id, *sharing.values_list("contract", flat=True)]
-    )
-    installation.refresh_from_db()
+    served = installation.meter.installations.values_list("contract", flat=True)
+    contracts = revisions.lock(served)
+    installation = Installation.objects.select_related("meter").get(pk=installation.pk)
     if right.removed:
         refuse_future(right.removed, today, "to")
-    neighbours = []
-    for other in sharing:
+    # `fit` knows a fitting by its day, and never blanks a module or takes a legalisation back.
+    if right.fitted != installation.fitted:
+        _move_fitting(installation, right.fitted, today)
+    meter = installation.meter
+    if (meter.radio_id, meter.legalised) != (right.radio_id, right.legalised):
+        meter.radio_id, meter.legalised = right.radio_id, right.legalised
+        meter.save()
+    neighbours = _share_handover_readings(installation, right)
+    fit(right, reason=reason)
+    for other in neighbours:
+        fit(replace(Fitting.of(other), q3=right.q3, digits=right.digits), reason=reason)
+        family = [contracts[k] for k in (other.contract_id, other.contract.parent_id) if k]
+        revisions.note_change(family, max(other.first_day, installation.first_day - DAY), reason)
+
+
+def _move_fitting(installation: Installation, day: date, today: date) -> None:
+    refuse_future(day, today, "from")
+    earlier, later = sorted([installation.fitted, day])
+    family = filter(None, [installation.contract, installation.contract.parent])
+    if any(one.priced_to and earlier <= one.priced_to for one in family):
+        raise Refusal(_("The day of fitting can't change in billed time."), "from")
+    if installation.meter.installations.exclude(pk=installation.pk).filter(fitted__lte=later):
+        raise Refusal(_("The meter was in use before, so this day can't change."), "from")
+    installation.fitted = installation.first_day = day
+    installation.save()
+
+
+def _share_handover_readings(installation: Installation, right: Fitting) -> list[Installation]:
+    """Each side of a handover is checked against the other, so the other side moves first."""
+    changed = []
+    for other in installation.meter.installations.exclude(pk=installation.pk):
         if other.removed == installation.first_day - DAY and other.final != right.initial:
             check_dial(other.meter, right.initial, "initial")
             other.final = right.initial
-        elif right.final is not None and right.removed == other.first_day - DAY:
-            if other.initial == right.final:
-                continue
+            changed.append(other)
+        follows = right.removed == other.first_day - DAY
+        if follows and right.final is not None and other.initial != right.final:
             check_dial(other.meter, right.final, "final")
             other.initial = right.final
-        else:
-            continue
-        # Each side is checked against the other, so one of them has to move first.
+            changed.append(other)
+    for other in changed:
         other.save()
-        neighbours.append(other)
-    restated = [replace(Fitting.of(one), q3=right.q3, digits=right.digits) for one in neighbours]
-    fit(right, reason=reason)
-    fit(*restated, reason=reason)
-    for other in neighbours:
-        family = [contracts[k] for k in (other.contract_id, other.contract.parent_id) if k]
-        revisions.note_change(family, max(other.first_day, installation.first_day - DAY), reason)
+    return changed
 
 
 @transaction.atomic
