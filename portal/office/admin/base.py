@@ -11,7 +11,7 @@ from billing.common.admin_base import RoleAdmin, RoleHistoryAdmin
 from billing.common.formats import fold
 
 
-class Browsing(admin.ModelAdmin[Any]):
+class Table(RoleAdmin):
     """`page` names the office's page for a row, and the attribute that holds its argument."""
 
     page = ("office-contract", "contract_id")
@@ -41,9 +41,5 @@ class Browsing(admin.ModelAdmin[Any]):
         return super().get_search_results(request, queryset, term)
 
 
-class Table(Browsing, RoleAdmin):
-    pass
-
-
-class TableWithHistory(Browsing, RoleHistoryAdmin):
+class TableWithHistory(Table, RoleHistoryAdmin):
     pass

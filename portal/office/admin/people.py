@@ -23,4 +23,12 @@ class UserAdmin(RoleAdmin):
     list_display = ["email", "is_staff", "is_active", "last_login"]
     list_filter = ["is_staff", "is_active"]
     search_fields = ["email", "last_name"]
-    fields = ["email", "first_name", "last_name", *list_display[1:], "date_joined"]
+    fields = [
+        "email",
+        "first_name",
+        "last_name",
+        "is_staff",
+        "is_active",
+        "last_login",
+        "date_joined",
+    ]

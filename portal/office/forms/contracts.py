@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from billing.common import formats
 from billing.contracts.facts import FACT_NAMES
@@ -30,7 +31,7 @@ class CustomerForm(Step):
 class PartyForm(Step):
     """A customer on record, or the details of a new one."""
 
-    heading = _("Customer")
+    heading: StrOrPromise = _("Customer")
     hint = _("Give the number of a customer on record, or else the details of a new one.")
     customer = CustomerField(required=False)
 

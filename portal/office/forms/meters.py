@@ -7,6 +7,7 @@ from django import forms
 from django.db.models import QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from billing.common import formats
 from billing.metering.fitting import Fitting
@@ -72,7 +73,7 @@ class FaultForm(MeterChoice):
 class NewMeterForm(Step):
     """The meter that a swap brings, which takes the old one's role."""
 
-    heading = _("The meter fitted")
+    heading: StrOrPromise = _("The meter fitted")
     aliases = {"from": "fitted"}
     meter = forms.CharField(label=_("Meter number"), max_length=40)
     initial_value = dial(_("Initial reading in m³"), initial=0)
@@ -102,7 +103,7 @@ class NewMeterForm(Step):
 
 
 class FittingForm(NewMeterForm):
-    heading = ""
+    heading: StrOrPromise = ""
     fitted = DayField(label=_("Day of fitting"))
     role = forms.ChoiceField(label=_("Role of the meter"), choices=list(ROLES.items()))
 
@@ -130,7 +131,7 @@ class MeterDetailsForm(Step):
         own = ["role", "fitted", "initial", *(["removed", "final"] if installation.removed else [])]
         initial = {name: getattr(installation, name) for name in own}
         initial |= {name: getattr(installation.meter, name) for name in DETAILS}
-        super().__init__(*args, initial=initial, **options)
+        super().__init__(*args, **options | {"initial": initial})
         self.names = list(initial)
         self.add_fields(Installation, own)
         self.add_fields(Meter, DETAILS)
