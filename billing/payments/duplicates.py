@@ -8,6 +8,8 @@ from billing.ledger.queries import chunks
 from billing.payments.models import BankStatement, Payment
 from billing.payments.statements.records import squash
 
+_ByAddressee = dict[str, list[Payment]]
+
 
 def likeness(payment: Payment) -> str:
     """What every format tells alike: the day, the amount and the title."""
@@ -34,19 +36,21 @@ def unknown(payments: Sequence[Payment], statement: BankStatement) -> list[Payme
             unmatched.append(payment)
 
     # The same transfer may come again in another format, which tells more or less about it.
-    unclaimed: dict[str, list[Payment]] = defaultdict(list)
+    unclaimed: dict[str, _ByAddressee] = defaultdict(lambda: defaultdict(list))
     for twins in stored.values():
         for twin in twins:
-            unclaimed[twin.likeness].append(twin)
-    new = []
-    for payment in unmatched:
-        others = unclaimed[payment.likeness]
-        place = next((n for n, other in enumerate(others) if _could_be(payment, other)), None)
-        if place is None:
-            new.append(payment)
-        else:
-            del others[place]
-    return new
+            unclaimed[twin.likeness][twin.addressee].append(twin)
+    return [one for one in unmatched if not _claim(one, unclaimed[one.likeness])]
+
+
+def _claim(payment: Payment, unclaimed: _ByAddressee) -> bool:
+    """Take out a stored payment that this one could be."""
+    for addressee in [payment.addressee, ""] if payment.addressee else list(unclaimed):
+        for place, other in enumerate(unclaimed.get(addressee, [])):
+            if _could_be(payment, other):
+                del unclaimed[addressee][place]
+                return True
+    return False
 
 
 def _leading_up_to(statement: BankStatement, payments: Sequence[Payment]) -> set[int]:
@@ -88,7 +92,6 @@ def _marks(payment: Payment) -> tuple[str, ...]:
 def _could_be(first: Payment, second: Payment) -> bool:
     """Nothing that both tell differs. Each format has references of its own."""
     pairs = [
-        (first.addressee, second.addressee),
         (first.payer_account, second.payer_account),
         (_account(first), _account(second)),
     ]

@@ -169,7 +169,7 @@ def letter_pdf(letter: Letter) -> bytes:
 def authority_pdf(letter: Letter, authority: str) -> bytes:
     """A notice of cut-off as it goes to one of `AUTHORITIES`."""
     addressee = getattr(letter.content.cut_off, authority)
-    context = _context(letter) | {"customer": None, "addressee": addressee}
+    context = _context(letter) | {"addressee": addressee}
     return render_pdf("payments/cut_off_authority.html", context)
 
 

@@ -12,17 +12,14 @@ from billing.ledger.models import Entry
 from billing.payments.history import running_totals
 from billing.payments.queries import Status, invoice_states
 from portal.api.base import CustomerViewSet
-
-
-def _money(source: str, help_text: str) -> serializers.DecimalField:
-    return serializers.DecimalField(16, 2, source=source, help_text=help_text, read_only=True)
+from portal.api.fields import customer_filter, money
 
 
 class AccountEntrySerializer(serializers.ModelSerializer[Entry]):
     customer = serializers.CharField(source="customer.number")
     kind = serializers.CharField(help_text=", ".join(Entry.Kind.values))
     invoice = serializers.IntegerField(source="invoice.pk", allow_null=True)
-    balance = _money("total", "The sum of the entries so far, interest notes included.")
+    balance = money("The sum of the entries so far, interest notes included.", source="total")
 
     class Meta:
         model = Entry
@@ -40,7 +37,7 @@ class AccountEntrySerializer(serializers.ModelSerializer[Entry]):
 
 
 class AccountEntryFilter(django_filters.FilterSet):
-    customer = django_filters.CharFilter("customer__number")
+    customer = customer_filter()
     since = django_filters.DateFilter("day", "gte")
     until = django_filters.DateFilter("day", "lte")
     kind = django_filters.ChoiceFilter(choices=Entry.Kind.choices)
@@ -73,9 +70,9 @@ class AccountEntries(CustomerViewSet):
 class PaymentStateSerializer(serializers.ModelSerializer[Invoice]):
     customer = serializers.CharField(source="customer.number")
     payment_status = serializers.ChoiceField(Status.choices, source="state.status")
-    amount = _money("state.amount", "What later corrections have left to pay: paid + left.")
-    paid = _money("state.paid", "Covered by payments and credits.")
-    left = _money("state.left", "Still to pay.")
+    amount = money("What later corrections have left to pay: paid + left.", source="state.amount")
+    paid = money("Covered by payments and credits.", source="state.paid")
+    left = money("Still to pay.", source="state.left")
     paid_on = serializers.DateField(source="state.paid_on", allow_null=True)
     days_overdue = serializers.IntegerField(source="state.days_overdue")
 
@@ -88,7 +85,7 @@ class PaymentStateSerializer(serializers.ModelSerializer[Invoice]):
 
 
 class PaymentStateFilter(django_filters.FilterSet):
-    customer = django_filters.CharFilter("customer__number")
+    customer = customer_filter()
     number = django_filters.CharFilter()
 
 

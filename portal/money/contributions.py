@@ -18,7 +18,7 @@ from billing.payments.preferences import payment_settings
 from billing.payments.queries import AmountDue, Status, amount_due, invoice_states
 from billing.payments.reminders import remind_of_due_by
 from portal import slots
-from portal.money.views.customer import is_holder
+from portal.accounts.access import is_holder
 from portal.money.views.debts import UNDECIDED_KEY
 from portal.money.views.payments import CASHIERS
 from portal.office import sections
@@ -73,7 +73,7 @@ def home_panel(request: HttpRequest, customer: Customer) -> Panel | None:
     due = amount_due(customer, today)
     notices = customer.money_letters.filter(kind=Letter.Kind.CUT_OFF, due__gte=today)
     context = {
-        "credit": due.credit if due.credit and is_holder(request, customer) else None,
+        "credit": due.credit if due.credit and is_holder(request.user, customer) else None,
         "refunds": list(refunds.waiting().filter(customer=customer)),
         "notices": list(notices) if due.overdue else [],
     }

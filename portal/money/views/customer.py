@@ -1,7 +1,6 @@
 """The customer's own pages."""
 
 from django.contrib import messages
-from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -14,18 +13,13 @@ from billing.contracts.models import Customer
 from billing.contracts.parties import account_of, current_utility
 from billing.payments import history, letters, refunds
 from billing.payments.queries import AmountDue, amount_due
-from portal.accounts.access import customer_view
-from portal.accounts.models import Access
+from portal.accounts.access import customer_view, holder_view, is_holder
 from portal.forms import refusals_on
 from portal.money.files import FORMATS, pdf_file, table_file
 from portal.money.forms import RefundForm
 
 ROWS_A_PAGE = 25
 LATEST = 10
-
-
-def is_holder(request: HttpRequest, customer: Customer) -> bool:
-    return customer.accesses.filter(user=request.user.pk, level=Access.Level.HOLDER).exists()
 
 
 @customer_view
@@ -46,15 +40,13 @@ def statement(request: HttpRequest, customer: Customer) -> HttpResponseBase:
         "page": Paginator(rows, ROWS_A_PAGE).get_page(request.GET.get("strona")),
         "letters": customer.money_letters.defer("content_json").order_by("-pk")[:LATEST],
         "refunds": customer.refund_requests.order_by("-pk")[:LATEST],
-        "holder": is_holder(request, customer),
+        "holder": is_holder(request.user, customer),
     }
     return render(request, "money/statement.html", context)
 
 
-@customer_view
+@holder_view
 def refund(request: HttpRequest, customer: Customer) -> HttpResponseBase:
-    if not is_holder(request, customer):
-        raise PermissionDenied
     today = timezone.localdate()
     credit = amount_due(customer, today).credit
     form = RefundForm(request.POST or None, initial={"amount": credit})
