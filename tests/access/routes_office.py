@@ -80,7 +80,7 @@ def admin_routes(world):
     customers = ContentType.objects.get_for_model(world.customer)
     return [
         Route("admin:index", STAFF),
-        Route("admin:app_list", STAFF, {"app_label": "contracts"}),
+        Route("admin:app_list", STAFF, {"app_label": "contracts"}, post=STAFF),
         Route("admin:jsi18n", STAFF, post=STAFF),
         # These four only redirect.
         Route("admin:login", STAFF, post=STAFF),
