@@ -62,7 +62,7 @@ def test_a_paper_invoice_is_one_polish_pdf_a_page_with_a_slip_that_scans(tmp_pat
     [(x, y)] = places(pdf, "00-950 Warszawa")
     assert 110 < x < 125
     assert 55 < y < 84
-    blocks = ("Usługa", "Razem brutto", "Po nim", "Taryfa:", "Polecenie przelewu")
+    blocks = ("Usługa", "Razem brutto", "Po nim", "Podstawa cen:", "Polecenie przelewu")
     heights = [places(pdf, start)[0][1] for start in blocks]
     assert heights == sorted(heights), "one block is printed over another"
     with pikepdf.open(io.BytesIO(pdf)) as opened:
