@@ -22,7 +22,7 @@ lint:
 
 bench:
 	@tools/setup.sh requirements-dev.txt
-	$(BIN)/python -m bench $(BENCH)
+	$(BIN)/python -m tests.bench $(BENCH)
 
 messages:
 	@tools/setup.sh requirements-dev.txt

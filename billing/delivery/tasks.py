@@ -9,6 +9,7 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
+from billing.common.actor import current_request
 from billing.delivery import queries
 from billing.delivery.models import Channel, Message
 from billing.delivery.rendering import render_next
@@ -21,6 +22,8 @@ DOCUMENTS_A_RENDERER = 5
 MOST_RENDERERS = 16
 # How long a page or a run waits for the mail server to answer when there is no worker.
 CONNECT_SECONDS = 3
+# How long a page renders or sends when there is no worker. The rest waits for `deliver`.
+SECONDS_A_REQUEST = 3
 
 
 @shared_task(queue="sending")
@@ -46,17 +49,18 @@ def prepare_letters() -> None:
 
 @shared_task(queue="rendering")
 def render_due() -> None:
-    if _work(lambda: render_next(queries.to_render()), _task_seconds()):
-        render_due.delay()
+    more = _work(lambda: render_next(queries.to_render()), _task_seconds())
     if not _in_process():
         send_due.delay()
+        if more:
+            render_due.delay()
 
 
 @shared_task(queue="sending")
 def send_due() -> None:
     with _sender() as sender:
         more = _work(lambda: sender.send_next(queries.to_send()), _task_seconds())
-    if more:
+    if more and not _in_process():
         send_due.delay()
 
 
@@ -94,7 +98,9 @@ def _sender() -> Sender:
 
 
 def _task_seconds() -> float:
-    return math.inf if _in_process() else SECONDS_A_TASK
+    if not _in_process():
+        return SECONDS_A_TASK
+    return SECONDS_A_REQUEST if current_request() else math.inf
 
 
 def _work(step: Callable[[], bool], seconds: float) -> bool:

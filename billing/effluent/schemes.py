@@ -11,6 +11,7 @@ from billing.common.refusal import Refusal
 from billing.common.serial import to_json
 from billing.contracts import revisions
 from billing.effluent.models import Indicator, Sample, TariffScheme
+from billing.effluent.signals import scheme_changed
 from billing.rating.excesses import Method, Scheme
 from billing.rating.surcharges import BAND_NAMES
 from tariffs.models import Tariff
@@ -33,6 +34,7 @@ def save_scheme(tariff: Tariff, scheme: Scheme, reason: str = "") -> None:
         sampled = Q(area=tariff.area_id, pk__in=Sample.objects.values("contract"))
         revisions.note_change_for_all(sampled, tariff.starts, reason)
     TariffScheme.objects.update_or_create(tariff=tariff, defaults={"scheme_json": to_json(scheme)})
+    scheme_changed.send(TariffScheme, tariff=tariff)
 
 
 def _check(scheme: Scheme, periods: int) -> None:

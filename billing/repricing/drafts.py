@@ -86,6 +86,15 @@ def _editing(draft: Draft, version: int) -> Iterator[Draft]:
     draft.refresh_from_db()
 
 
+def withdraw_from_approval(tariff: Tariff, **_signal: object) -> None:
+    """Count a change to another app's part of a tariff as an edit of its draft."""
+    for draft in Draft.objects.select_for_update().filter(tariff=tariff, published_at=None):
+        if draft.submitted_by:
+            draft.version += 1
+            draft.submitted_by = None
+            draft.save()
+
+
 def save_rows(draft: Draft, rows: Mapping[str, Row], version: int) -> None:
     if len(rows) > MOST_GROUPS:
         raise Refusal(too_many_groups())

@@ -81,8 +81,7 @@ def _corrections(job: Job, today: date) -> None:
         effects.append(effect)
         job.made += effect.corrections
     Effect.objects.bulk_create(effects)
-    # With no workers this would render a town's PDFs inside a request, so they wait in the outbox.
-    if job.state == Job.State.DONE and on_workers():
+    if job.state == Job.State.DONE:
         issuing.request_documents()
 
 

@@ -58,6 +58,18 @@ class PriceList:
     rows: list[Row]
 
 
+def price_days(book: PriceBook, today: date) -> list[date]:
+    """Today, if a tariff has started, and each later day on which published prices begin."""
+    coming = {
+        day
+        for tariff in book.tariffs
+        for day in tariff.period_starts
+        if day > today and any(book.in_force(s, day) is tariff for s in tariff.services)
+    }
+    started = any(tariff.starts <= today for tariff in book.tariffs)
+    return sorted(coming | {today} if started else coming)
+
+
 def price_lists(book: PriceBook, day: date) -> list[PriceList]:
     lists = []
     for service in Service:

@@ -13,6 +13,7 @@ from billing.effluent.models import ContractLimit, Indicator
 from billing.effluent.queries import IndicatorNames
 from billing.invoicing import corrections
 from billing.rating.excesses import Method, Scheme, SurchargeRate
+from billing.repricing.drafts import start_draft
 from tariffs.models import Tariff
 from tests import builders
 from tests.builders import day
@@ -212,3 +213,14 @@ def test_the_bundled_schemes_are_whole_and_pass_the_checks(town, count):
     codes = scheme.limits.keys() | scheme.rates.keys()
     assert Indicator.objects.filter(code__in=codes).count() == count
     schemes.save_scheme(builders.tariff(town), scheme, "próba")
+
+
+def test_changing_a_drafts_surcharges_withdraws_it_from_approval():
+    area = builders.tariff().area
+    tariff = Tariff(area=area, name="Projekt", starts=date(2027, 1, 1), months=[12, 12, 12])
+    draft = start_draft(tariff)
+    draft.submitted_by = builders.staff("tariffs")
+    draft.save()
+    schemes.save_scheme(tariff, bundled_scheme("gorzow"))
+    draft.refresh_from_db()
+    assert draft.submitted_by is None

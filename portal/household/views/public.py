@@ -5,7 +5,7 @@ from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 
 from billing.rating.rounding import ZERO, gross_of
-from portal.household.calculator import CalculatorForm, price_lists
+from portal.household.calculator import CalculatorForm, price_days, price_lists
 from portal.household.explanation import charges
 from portal.household.models import AccessibilityStatement
 from tariffs.models import Area, Tariff
@@ -14,16 +14,17 @@ from tariffs.queries import price_books, vat_percent
 
 def prices(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     today = timezone.localdate()
-    started = Tariff.objects.published().filter(starts__lte=today)
-    areas = Area.objects.filter(pk__in=started.values("area"))
+    areas = Area.objects.filter(pk__in=Tariff.objects.published().values("area"))
     area = areas.first() if pk is None else get_object_or_404(areas, pk=pk)
     context: dict[str, Any] = {"areas": areas, "area": area, "today": today}
     if area:
-        book, vat = price_books(area.pk)[area.pk], vat_percent(today) or ZERO
-        lists = price_lists(book, today)
+        book = price_books(area.pk)[area.pk]
+        days = price_days(book, today)
+        day = next((one for one in days if one.isoformat() == request.GET.get("od")), days[0])
+        lists, vat = price_lists(book, day), vat_percent(day) or ZERO
         form = CalculatorForm(request.GET if "m3" in request.GET else None, lists)
-        context |= {"lists": lists, "vat": vat, "form": form}
-        if form.is_valid() and (bill := form.bill(book, today)):
+        context |= {"lists": lists, "vat": vat, "form": form, "days": days, "day": day}
+        if form.is_valid() and (bill := form.bill(book, day)):
             context |= {"bill": bill, "gross": gross_of(bill.net, vat)}
             context["charges"] = charges(bill.lines, vat)
     return render(request, "household/prices.html", context)
