@@ -5,6 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from portal.office.queries import misclassified, work
+from portal.office.today import tariff_warnings
 from tests import builders
 from tests.office.helpers import text, url
 
@@ -62,6 +63,14 @@ def test_the_start_page_counts_what_waits(desk, home):
     assert todos(desk).items() >= expected.items()
     for name in ("holds", "reviews", "missing", "fees-only", "legalisation"):
         assert len(desk.get(url(name)).context["page"]) == 1
+
+
+def test_a_tariff_near_its_end_is_named_until_a_successor_is_published(home):
+    assert tariff_warnings(date(2026, 11, 19)) == []
+    [warning] = tariff_warnings(date(2026, 11, 20))
+    assert "19.05.2027" in warning
+    builders.tariff(starts="2027-05-20")
+    assert tariff_warnings(date(2026, 11, 20)) == []
 
 
 def test_a_reading_is_no_longer_missing_once_it_is_entered(home):
