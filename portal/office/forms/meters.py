@@ -131,7 +131,8 @@ class MeterDetailsForm(Step):
         own = ["role", "fitted", "initial", *(["removed", "final"] if installation.removed else [])]
         initial = {name: getattr(installation, name) for name in own}
         initial |= {name: getattr(installation.meter, name) for name in DETAILS}
-        super().__init__(*args, **options | {"initial": initial})
+        options["initial"] = initial
+        super().__init__(*args, **options)
         self.names = list(initial)
         self.add_fields(Installation, own)
         self.add_fields(Meter, DETAILS)
