@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 import pytest
 import time_machine
 from django.core.management import call_command
+from django.urls import reverse
 from pypdf import PdfReader
 
 from billing.common.refusal import Refusal
@@ -200,3 +201,17 @@ def test_a_person_gives_notice_twenty_days_ahead_to_the_customer_and_both_office
         assert all(
             text in page for text in (addressee, point, "18.12.2025", "01.07.2025–31.08.2025")
         )
+
+
+def test_the_decision_is_made_on_its_page_and_the_customer_is_warned_at_home(client, debtor):
+    post_the_reminder()
+    PaymentSettings.objects.update(mayor="Wójt Gminy", inspector="Inspektor Sanitarny")
+    with at("2025-11-21"):
+        client.force_login(builders.staff("billing"))
+        url = reverse("money-cut-off", args=[debtor.pk])
+        assert url in client.get(reverse("money-cut-offs")).content.decode()
+        decided = client.post(url, {"day": "2025-12-22", "water_point": "hydrant"}, follow=True)
+        assert "ZO/2025/000001: 22.12.2025" in decided.content.decode()
+        client.force_login(builders.login(debtor.customer))
+        home = client.get(reverse("household-home", args=[debtor.customer.number]))
+        assert "22.12.2025 możemy odciąć" in home.content.decode()

@@ -122,6 +122,18 @@ def test_a_clerk_takes_cash_and_issues_a_note(
     assert (Letter.objects.get().amount, len(printed)) == (D("13.84"), 1)
 
 
+def test_a_clerk_cannot_overrule_a_colleague_unawares(client, owner):
+    other = customer()
+    load(mt940(operation("2025-05-05", 30, "za wodę")))
+    client.force_login(builders.staff("clerk"))
+    url = reverse("money-payment", args=[Payment.objects.get().pk])
+    form = {"action": "assign", "seen": "queued", "form-0-amount": "30.00"}
+    form |= {"form-TOTAL_FORMS": 1, "form-INITIAL_FORMS": 0}
+    client.post(url, form | {"form-0-customer": owner.number})
+    assert "w międzyczasie" in text(client.post(url, form | {"form-0-customer": other.number}))
+    assert (balance(owner), balance(other)) == (970, 0)
+
+
 def test_reports_download_and_refuse_a_wrong_period(client, owner):
     client.force_login(builders.staff("auditor"))
     aged = client.get(reverse("money-aged-debts"), {"on": "2025-05-17", "format": "csv"})

@@ -112,6 +112,8 @@ def _share_forms(request: HttpRequest, found: Payment) -> Any:
 
 def _act(request: HttpRequest, found: Payment, shares: Any, aside: ReasonForm) -> bool:
     """Do what the pressed button asks. False if there is nothing sound to do."""
+    if request.POST.get("seen", found.state) != found.state:
+        raise Refusal(_("Someone has dealt with this payment meanwhile. Check how it stands now."))
     if shares.is_valid():
         chosen = [form.share for form in shares if form.cleaned_data]
         booking.assign(found, chosen, timezone.localdate())
