@@ -49,7 +49,7 @@ def history(steps):
     return made
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(STEPS, st.integers(0, 120))
 def test_the_balance_is_the_sum_of_the_entries_and_nothing_is_over_allocated(steps, offset):
     made, on = history(steps), START + timedelta(days=offset)

@@ -11,9 +11,11 @@ from django.test.utils import CaptureQueriesContext
 
 from billing.ledger.models import Entry
 from billing.payments import duplicates
+from billing.payments.importing import import_statements
 from billing.payments.models import BankStatement, Payment
 from billing.payments.queries import invoice_states
 from billing.payments.reversals import apply_reversal, candidates
+from billing.payments.statements.reading import read_statements
 from tests import needs
 from tests.builders import day
 from tests.payments.bank import PAYERS, balance, camt, load, mt940, ntry, operation, own, transfer
@@ -213,13 +215,15 @@ def test_two_imports_at_the_same_moment_book_a_payment_once(monkeypatch):
     owner = customer()
     # The same file twice, and one that overlaps it.
     files = [mt940(to(owner)), mt940(to(owner)), mt940(to(owner), number="miesięczny")]
+    assert load(files[0], dry_run=True).new == 1
+    start = threading.Barrier(len(files))
     together, look = threading.Barrier(2), duplicates.unknown
 
     def look_and_linger(*args):
         """Without the lock, two imports meet here, each having found the payment new."""
         found = look(*args)
         with suppress(threading.BrokenBarrierError):
-            together.wait(0.3)
+            together.wait(1)
         return found
 
     monkeypatch.setattr(duplicates, "unknown", look_and_linger)
@@ -227,7 +231,9 @@ def test_two_imports_at_the_same_moment_book_a_payment_once(monkeypatch):
 
     def run(text):
         try:
-            reports.append(load(text))
+            connection.ensure_connection()
+            start.wait(30)
+            reports.append(import_statements(read_statements(text.encode()), day("2025-05-06")))
         finally:
             connection.close()
 

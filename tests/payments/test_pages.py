@@ -1,6 +1,7 @@
 from decimal import Decimal as D
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
@@ -8,6 +9,7 @@ from django.urls import reverse
 from billing.payments import refunds
 from billing.payments.models import Letter, Payment, RefundRequest
 from portal.money.contributions import badges
+from portal.office import background
 from tests import builders
 from tests.browser import assert_accessible, log_in
 from tests.payments.bank import PAYERS, balance, load, mt940, operation, own
@@ -120,6 +122,18 @@ def test_a_clerk_takes_cash_and_issues_a_note(
         client.post(reverse("money-account", args=[owner.pk]), {"action": "note"})
     # 1000 × 10.75% × 47 ÷ 365 = 13.8425
     assert (Letter.objects.get().amount, len(printed)) == (D("13.84"), 1)
+
+
+def test_a_clerk_previews_and_imports_a_statement(client, owner, monkeypatch):
+    monkeypatch.setattr(background, "start", lambda task, *args: task.delay(*args))
+    client.force_login(builders.staff("clerk"))
+    data = mt940(operation("2025-05-05", 30, "za wodę", paid_into=own(owner))).encode("cp852")
+    form = {"file": SimpleUploadedFile("wyciag.sta", data)}
+    preview = client.post(reverse("office-import-kind", args=["payments"]), form)["Location"]
+    assert "Uznania: 1, razem 30,00 PLN." in text(client.get(preview))
+    assert balance(owner) == 1000
+    client.post(preview, {"confirm": ""})
+    assert balance(owner) == 970
 
 
 def test_a_clerk_cannot_overrule_a_colleague_unawares(client, owner):

@@ -16,6 +16,7 @@ from billing.payments.reminders import remind_of_due_by
 from portal.forms import refusals_on
 from portal.money.files import pdf_file
 from portal.money.forms import CutOffForm
+from portal.office import background
 from portal.office.paging import page_of
 from portal.office.staff import office_page, staff_view
 
@@ -26,7 +27,7 @@ UNDECIDED_KEY = "money:undecided-cut-offs"
 def letter_list(request: HttpRequest) -> HttpResponseBase:
     jobs = {"notes": tasks.issue_interest_notes, "reminders": tasks.send_reminders}
     if job := jobs.get(request.POST.get("action", "")):
-        job.delay()
+        background.start(job)
         messages.success(request, _("Whatever is due is being issued, and will be listed here."))
         return redirect("money-letters")
     rows = Letter.objects.select_related("customer").defer("content_json").order_by("-pk")
