@@ -1,16 +1,20 @@
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import DecimalField, Sum
+from django.db.models import Case, DecimalField, Q, Sum, When
 
 
 class ExactSum(Sum):
     """A decimal sum that is exact on SQLite too, and zero over no rows."""
 
-    def __init__(self, expression: Any, places: int = 2, **extra: Any) -> None:
+    def __init__(self, expression: Any, places: int = 2, filter: Q | None = None) -> None:
         self.places = places
-        field = DecimalField(max_digits=18, decimal_places=places)
-        super().__init__(expression, output_field=field, **extra)
+        if filter:
+            # SQL's own FILTER would need a template, and SQLite's sum already has one.
+            expression = Case(When(filter, then=expression))
+        super().__init__(
+            expression, output_field=DecimalField(max_digits=18, decimal_places=places)
+        )
 
     def as_sqlite(self, compiler: Any, connection: Any, **extra: Any) -> Any:
         # SQLite would add floats, so add whole units of the last place instead.

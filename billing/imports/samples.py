@@ -8,6 +8,7 @@ from billing.effluent.queries import IndicatorNames
 from billing.imports import cells
 from billing.imports.grids import Cell
 from billing.imports.kinds import ImportKind, Job
+from billing.imports.lookups import find_contracts
 from billing.imports.table import Column, Row
 
 _FIGURE = cells.Number(places=5, digits=7)
@@ -31,13 +32,12 @@ COLUMNS = (
 def load(job: Job) -> None:
     names = IndicatorNames()
     for chunk in job.chunks():
-        contracts = Contract.objects.in_bulk(
-            {row["contract"] for row in chunk}, field_name="number"
-        )
+        ids = find_contracts(row["contract"] for row in chunk)
+        contracts = Contract.objects.in_bulk([key for key in ids.values() if isinstance(key, int)])
         read: list[tuple[Row, samples.NewResult]] = []
         for row in chunk:
             try:
-                read.append((row, _new_result(row, contracts, names)))
+                read.append((row, _new_result(row, contracts[_known(ids[row["contract"]])], names)))
             except Refusal as refusal:
                 job.record(row, refusal)
         outcomes = samples.record_results(
@@ -47,13 +47,15 @@ def load(job: Job) -> None:
             job.record(row, outcome)
 
 
-def _new_result(
-    row: Row, contracts: dict[str, Contract], names: IndicatorNames
-) -> samples.NewResult:
-    if row["contract"] not in contracts:
-        raise samples.unknown_contract(row["contract"])
+def _known(contract: int | Refusal) -> int:
+    if isinstance(contract, Refusal):
+        raise contract
+    return contract
+
+
+def _new_result(row: Row, contract: Contract, names: IndicatorNames) -> samples.NewResult:
     return samples.NewResult(
-        contracts[row["contract"]],
+        contract,
         row["date"],
         names.find(row["indicator"]),
         *samples.parse_value(row["value"]),

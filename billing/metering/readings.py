@@ -150,9 +150,9 @@ def _with_history(reading: Reading) -> Reading:
     """The reading as it now stands, with its first state on record before it is changed."""
     reading = Reading.objects.select_related("meter").get(pk=reading.pk)
     if not reading.history.exists():
-        Reading.history.bulk_history_create(
-            [reading], default_user=reading.created_by, default_date=reading.created_at
-        )
+        Reading.history.bulk_history_create([reading], default_date=reading.created_at)
+        # The library credits whoever is acting now, even where the author is unknown.
+        reading.history.update(history_user=reading.created_by)
     return reading
 
 
