@@ -21,7 +21,12 @@ def link_successors(meters: Sequence[MeterData]) -> tuple[MeterData, ...]:
     Garden meters are often taken out for the winter, so their gaps count as no use.
     """
     linked = {meter.key: meter for meter in sorted(meters, key=lambda m: (m.first_day, m.key))}
-    for removed, key in sorted((m.removed, m.key) for m in meters if m.removed):
+    # A meter fitted the next day is that one's successor, whatever else was removed earlier.
+    fittings = {(meter.role, meter.first_day) for meter in meters}
+    removals = sorted(
+        ((m.role, m.removed + DAY) not in fittings, m.removed, m.key) for m in meters if m.removed
+    )
+    for _left_a_gap, removed, key in removals:
         peers = [m for m in linked.values() if m.role == linked[key].role and m.key != key]
         new = next((m for m in peers if m.first_day > removed and m.predecessor is None), None)
         if new is None:

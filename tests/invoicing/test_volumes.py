@@ -190,6 +190,15 @@ def test_a_gap_with_no_history_holds_until_a_daily_use_is_agreed(town):
     assert water(bill("2025-05-01")[0]) == ["water usage 10 × 7.23"]
 
 
+def test_a_swap_is_not_taken_for_the_successor_of_a_second_meter_removed_for_good(town):
+    home = contract(starts="2024-11-01")
+    meter(home, {"2024-12-31": 61, "2025-02-28": 120}, removed="2025-03-10", final=130, q3="1.6")
+    meter(home, {"2024-12-31": 5, "2025-02-28": 10}, removed="2025-04-10", final=15, q3="1.6")
+    meter(home, {"2025-04-30": 4}, fitted="2025-04-11", q3="1.6")
+    invoice = bill("2025-05-01")[-1]
+    assert water(invoice) == ["water usage 19 × 7.23"]
+
+
 def test_a_removed_meter_with_no_successor_holds_the_contract(town):
     meter(contract(), removed="2025-04-10", final=3)
     assert bill("2025-05-01") == []

@@ -22,7 +22,7 @@ CHOICES = {
     "industrial_sewage": ["no", "no", "yes"],
 }
 # Cases on which the product and the second opinion differ. A town has them only when asked.
-DISPUTED = frozenset({"flat_on_agreed_volume", "main_removed_for_good"})
+DISPUTED = frozenset({"flat_on_agreed_volume", "main_removed_for_good", "thirsty_garden"})
 
 
 def open_sheet(rng):
@@ -246,7 +246,8 @@ class Builder:
             middle = self.day(first + 5 * DAY, end - 5 * DAY)
             removable = role != "main" or "main_removed_for_good" in self.disputed
             first, last = (first, middle) if self.chance(0.5) and removable else (middle, last)
-        litres = litres * self.rng.choice([0.2, 0.7]) if role == "garden" else 200
+        shares = [0.2, 0.7 if "thirsty_garden" in self.disputed else 0.45]
+        litres = litres * self.rng.choice(shares) if role == "garden" else 200
         skipping = 0.6 if role == "garden" else 0.1
         self.meter(contract, role, first, last, litres, skipping=skipping)
 
