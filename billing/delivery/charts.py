@@ -16,6 +16,8 @@ PART_READ = "#4f9aa8"
 YEAR_EARLIER = "#b4c0c4"
 GRID = "#dde4e6"
 TEXT = "#4a5a5f"
+# The same font, as PDFs and pages name it. WeasyPrint would keep a space after a comma.
+FONTS = "StrugaInter,Inter,sans-serif"
 FONT_SIZE = 11
 TOP, BOTTOM = 26, 18
 
@@ -53,10 +55,11 @@ def use_chart(months: Sequence[MonthOfUse], width: int = 440, height: int = 170)
             x += 28 + 5.6 * len(text)
     return format_html(
         '<svg xmlns="http://www.w3.org/2000/svg" class="use-chart" viewBox="0 0 {} {}" role="img"'
-        ' aria-label="{}" font-family="Inter, sans-serif" font-size="{}" fill="{}">{}{}</svg>',
+        ' aria-label="{}" font-family="{}" font-size="{}" fill="{}">{}{}</svg>',
         width,
         height,
         _("Use in m³ month by month, beside the year before"),
+        FONTS,
         FONT_SIZE,
         TEXT,
         format_html_join("", '<path fill="{}" d="{}"/>', (p for p in paths.items() if p[1])),

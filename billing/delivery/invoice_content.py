@@ -26,7 +26,8 @@ from billing.rating.rounding import ZERO, vat_on
 from tariffs.criteria import Q3, Service
 from tariffs.wording import SERVICES, label, value_text
 
-ROOMY_ROWS = 5
+# Up to this many rows a page is set loosely, and from that many tightly, to stay one page.
+ROOMY_ROWS, DENSE_ROWS = 5, 9
 VOLUMES = (Item.USAGE, Item.PROVISIONAL)
 # The facts that tell one subscription fee of a tariff from another, and those that only add to it.
 FEE_VARIANT = ("basis", "cycle_months", "delivery")
@@ -96,6 +97,8 @@ def invoice_context(invoice: Invoice, marks: Marks | None) -> dict[str, Any]:
         "items": {line.item.value for line in lines},
         "reasons": {line.why.value for line in lines},
         "volume": _volume(lines),
+        "deducts_flats": any(use.flat for use in working.meters),
+        "price_changes": _price_changes(lines),
         "prices": _prices(lines, invoice.vat_percent),
         "tariffs": list(dict.fromkeys((g.tariff_name, g.decision) for g in working.groups)),
         "pinned": list({g.code: g for g in working.groups if g.pin_reason}.values()),
@@ -110,9 +113,9 @@ def invoice_context(invoice: Invoice, marks: Marks | None) -> dict[str, Any]:
     } | amounts(invoice, to_pay)
     if invoice.previous and invoice.corrects:
         context |= _correction(invoice, invoice.corrects, invoice.previous)
-    elif invoice.kind != Kind.SURCHARGE:
-        roomy = _is_short(invoice, context)
-        context |= {"roomy": roomy} | _history(invoice, 140 if roomy else 100)
+    context["spacing"] = spacing = _spacing(invoice, context)
+    if invoice.kind not in (Kind.CORRECTION, Kind.SURCHARGE):
+        context |= _history(invoice, 140 if spacing == "roomy" else 100)
     return context
 
 
@@ -179,6 +182,19 @@ def _prices(lines: Sequence[Line], vat_percent: Decimal) -> list[Price]:
     ]
 
 
+def _price_changes(lines: Sequence[Line]) -> list[date]:
+    """The days on which a volume or a fee goes on at another price."""
+    charged = sorted((x for x in lines if x.item in (*VOLUMES, Item.FEE)), key=lambda x: x.days)
+    latest: dict[tuple[Service, Item], Line] = {}
+    days = set()
+    for line in charged:
+        earlier = latest.get((line.service, line.item), line)
+        if earlier.price != line.price and earlier.days.last < line.days.first:
+            days.add(line.days.first)
+        latest[line.service, line.item] = line
+    return sorted(days)
+
+
 def _correction(invoice: Invoice, original: Invoice, previous: Invoice) -> dict[str, Any]:
     percent, lines_before = invoice.vat_percent, invoice.lines_before
     before = sum((line.net for line in lines_before), ZERO)
@@ -192,18 +208,22 @@ def _correction(invoice: Invoice, original: Invoice, previous: Invoice) -> dict[
     }
 
 
-def _is_short(invoice: Invoice, context: dict[str, Any]) -> bool:
-    """Whether the page has room for a tall chart. Anything that needs explaining takes a row."""
+def _spacing(invoice: Invoice, context: dict[str, Any]) -> str:
+    """The page's class in the style sheet. Anything that needs explaining takes a row."""
     extras = (
         invoice.kind != Kind.PERIODIC,
         not invoice.seller.name,
         context["covered"],
+        context["price_changes"],
+        context["reasons"] & {"norm", "declared"},
         context["faults"],
         context["pinned"],
         len(context["ksef_codes"]) > 1,
         len(context["notes"]) > 1,
     )
-    return len(context["rows"]) + len(context["meters"]) + sum(map(bool, extras)) <= ROOMY_ROWS
+    rows = sum(len(context.get(name, ())) for name in ("rows", "rows_before", "meters"))
+    rows += sum(map(bool, extras))
+    return "roomy" if rows <= ROOMY_ROWS else "dense" if rows >= DENSE_ROWS else ""
 
 
 def _history(invoice: Invoice, height: int) -> dict[str, Any]:

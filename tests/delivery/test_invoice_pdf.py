@@ -62,13 +62,13 @@ def test_a_paper_invoice_is_one_polish_pdf_a_page_with_a_slip_that_scans(tmp_pat
     [(x, y)] = places(pdf, "00-950 Warszawa")
     assert 110 < x < 125
     assert 55 < y < 84
-    blocks = ("Usługa", "Razem brutto", "Po nim", "Podstawa cen:", "Polecenie przelewu")
+    blocks = ("Usługa", "Razem brutto", "Saldo końcowe", "Podstawa cen:", "Polecenie przelewu")
     heights = [places(pdf, start)[0][1] for start in blocks]
     assert heights == sorted(heights), "one block is printed over another"
     with pikepdf.open(io.BytesIO(pdf)) as opened:
         assert opened.open_metadata().pdfa_status == "3U"
         assert "/OutputIntents" in opened.Root
-    assert fonts(pdf) == {"Inter", "Inter-Semi-Bold"}
+    assert fonts(pdf) == {"StrugaInter", "StrugaInter-Semi-Bold"}
 
 
 def test_an_electronic_invoice_has_links_instead_of_a_slip():
@@ -84,7 +84,7 @@ def test_an_electronic_invoice_has_links_instead_of_a_slip():
 def test_a_name_stays_text_and_within_the_bundled_font():
     pdf = invoice_pdf(invoice(name='<i>Nguyễn</i> & "Syn"\n王 ＜b＞'))
     assert '<i>Nguyen</i> & "Syn" ? <b>' in pages(pdf)[0]
-    assert fonts(pdf) == {"Inter", "Inter-Semi-Bold"}
+    assert fonts(pdf) == {"StrugaInter", "StrugaInter-Semi-Bold"}
 
 
 def test_a_long_invoice_runs_over_numbered_pages_and_ends_with_its_slip():

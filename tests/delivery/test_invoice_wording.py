@@ -1,5 +1,6 @@
 """Each kind of invoice says what it is, and asks for the right amount."""
 
+import re
 from decimal import Decimal
 
 import pytest
@@ -39,7 +40,7 @@ def with_balance(amount):
 def test_it_shows_sources_fee_variants_and_the_price_of_a_litre():
     text = wording(invoice())
     assert "100 m³ 28.02.2025, stan początkowy 118 m³ 30.04.2025, odczyt inkasenta" in text
-    assert "woda wodomierz główny, 2 miesiące, faktura papierowa G1AIW+Ś" in text
+    assert re.search(r"woda G1AIW\+Ś [^w]+ wodomierz główny, 2 miesiące, faktura papierowa", text)
     # 7,23 zł and 8% VAT is 7,81 zł.
     assert "Woda: 0,00781 zł za litr, czyli 7,81 zł za m³" in text
 
@@ -147,7 +148,7 @@ def test_a_surcharge_shows_its_working():
 def test_arrears_are_shown_but_not_asked_for_again(town):
     text = with_balance("100")
     assert "Kwota 356,72 zł" in text
-    assert "456,72 zł Po nim" in text
+    assert "456,72 zł Saldo końcowe" in text
 
 
 def test_an_overpayment_comes_off_the_slip(town):
