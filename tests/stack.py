@@ -25,11 +25,11 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def wait_for(condition, what, seconds=90):
+def wait_for(condition, what, seconds=90, pause=0.05):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.05)
+        time.sleep(pause)
     return result
 
 
@@ -110,7 +110,7 @@ class Site(ExitStack):
 
     def finish(self, process, expect=0):
         """Wait for a process, and return what it printed."""
-        code, output = process.wait(600), process.log.read_text()
+        code, output = process.wait(1800), process.log.read_text()
         assert code == expect, output
         return output
 

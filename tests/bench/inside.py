@@ -1,4 +1,4 @@
-"""Runs one function of `jobs.py` in this process, and prints its result as JSON."""
+"""Runs one function, such as `bill` of `jobs.py` or `pdfs.race`, and prints its result as JSON."""
 
 import json
 import os
@@ -10,5 +10,6 @@ import django
 if __name__ == "__main__":
     os.environ["DJANGO_SETTINGS_MODULE"] = "portal.settings"
     django.setup()
-    job = getattr(import_module("tests.bench.jobs"), sys.argv[1])
+    module, _dot, name = sys.argv[1].rpartition(".")
+    job = getattr(import_module(f"tests.bench.{module or 'jobs'}"), name)
     print(json.dumps(job(*json.loads(sys.argv[2]))))

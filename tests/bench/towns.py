@@ -25,6 +25,11 @@ def installation(template_url=None):
         yield site
 
 
+def copy_of(site):
+    """A site with a copy of another's database, so that each measurement starts alike."""
+    return installation(site.env["DATABASE_URL"])
+
+
 def start(site, job, *arguments):
     """Start a function of `jobs.py` in a fresh process."""
     return site.start("-m", "tests.bench.inside", job, json.dumps(arguments))
