@@ -7,7 +7,7 @@ from billing.complaints.models import Decision
 from billing.complaints.queries import letters_due
 
 
-@shared_task(queue="rendering")
+@shared_task
 def send_letter(decision_id: int) -> None:
     letters.letter_of(Decision.objects.get(pk=decision_id))
 
@@ -17,7 +17,7 @@ def request_letter(decision: Decision) -> None:
     transaction.on_commit(lambda: send_letter.delay(decision.pk), robust=True)
 
 
-@shared_task(queue="sending")
+@shared_task
 def remind_owners() -> None:
     """Send the day's reminders, and try again any decision letter that is still due."""
     notices.remind_owners(timezone.localdate())

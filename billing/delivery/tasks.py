@@ -26,7 +26,7 @@ CONNECT_SECONDS = 3
 SECONDS_A_REQUEST = 3
 
 
-@shared_task(queue="sending")
+@shared_task
 def deliver_due() -> None:
     start_rendering()
     send_due.delay()
@@ -47,7 +47,7 @@ def prepare_letters() -> None:
         start_rendering()
 
 
-@shared_task(queue="rendering")
+@shared_task
 def render_due() -> None:
     more = _work(lambda: render_next(queries.to_render()), _task_seconds())
     if not _in_process():
@@ -56,7 +56,7 @@ def render_due() -> None:
             render_due.delay()
 
 
-@shared_task(queue="sending")
+@shared_task
 def send_due() -> None:
     with _sender() as sender:
         more = _work(lambda: sender.send_next(queries.to_send()), _task_seconds())
@@ -64,7 +64,7 @@ def send_due() -> None:
         send_due.delay()
 
 
-@shared_task(queue="sending")
+@shared_task
 def send_one(message_id: int, insist: bool = False) -> None:
     """Send one e-mail ahead of any backlog. While the server is down, it is left for later."""
     if insist or not queries.server_failed_lately(timezone.now()):
@@ -72,7 +72,7 @@ def send_one(message_id: int, insist: bool = False) -> None:
             sender.send_next(queries.to_send().filter(pk=message_id))
 
 
-@shared_task(queue="rendering")
+@shared_task
 def deliver_one(message_id: int) -> None:
     render_next(queries.to_render().filter(pk=message_id))
     send_one.delay(message_id, insist=True)

@@ -48,10 +48,6 @@ def parse_value(text: str) -> tuple[Decimal, bool]:
     return Decimal(found[2].replace(",", ".")), bool(found[1])
 
 
-def unknown_contract(number: str) -> Refusal:
-    return Refusal(_("There is no contract “%s”.") % number, "contract")
-
-
 @transaction.atomic
 def record_results(
     results: Sequence[NewResult], today: date, replace: bool = False

@@ -4,7 +4,7 @@ from django.conf import settings
 from billing.ksef import config
 
 
-@shared_task(queue="sending")
+@shared_task
 def exchange(at_once: bool = False) -> None:
     if not config.configured():
         return

@@ -35,7 +35,7 @@ def _remind(customer_ids: list[int], today: date) -> None:
     reminders.issue_reminders(customer_ids, today)
 
 
-@shared_task(queue="billing")
+@shared_task
 def send_reminders(after: int = 0) -> None:
     today = timezone.localdate()
     if last := _stopped_at(debtors(today), after, lambda chunk: _remind(chunk, today)):
@@ -44,7 +44,7 @@ def send_reminders(after: int = 0) -> None:
         send_letters.delay()
 
 
-@shared_task(queue="billing")
+@shared_task
 def issue_interest_notes(after: int = 0) -> None:
     today, everyone = timezone.localdate(), Customer.objects.order_by("pk")
     ids = everyone.values_list("pk", flat=True)
@@ -54,7 +54,7 @@ def issue_interest_notes(after: int = 0) -> None:
         send_letters.delay()
 
 
-@shared_task(queue="rendering")
+@shared_task
 def send_letters(after: int = 0) -> None:
     deadline = time.monotonic() + SECONDS_A_TASK
     while letter := letters.unsent().filter(pk__gt=after).first():

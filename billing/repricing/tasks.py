@@ -20,7 +20,7 @@ def queue(job: Job) -> None:
     transaction.on_commit(lambda: continue_job.delay(job.pk), robust=True)
 
 
-@shared_task(queue="billing")
+@shared_task
 def continue_job(job_id: int) -> None:
     deadline = time.monotonic() + (SECONDS_A_TASK if on_workers() else SECONDS_A_REQUEST)
     while jobs.advance(job_id, timezone.localdate()):
@@ -30,7 +30,7 @@ def continue_job(job_id: int) -> None:
             return
 
 
-@shared_task(queue="billing")
+@shared_task
 def resume_work() -> None:
     """Pick up jobs whose process died or whose message was lost."""
     stalled = Job.objects.filter(

@@ -5,7 +5,7 @@ from django.utils import timezone
 from portal.household import mailings
 
 
-@shared_task(queue="sending")
+@shared_task
 def warn_of_leaks() -> None:
     while mailings.warn_of_leaks(timezone.now()):
         if not settings.CELERY_TASK_ALWAYS_EAGER:
@@ -13,7 +13,7 @@ def warn_of_leaks() -> None:
             return
 
 
-@shared_task(queue="sending")
+@shared_task
 def announce_outage(outage_id: int, after: int = 0) -> None:
     while after := mailings.announce_outage(outage_id, after):
         if not settings.CELERY_TASK_ALWAYS_EAGER:

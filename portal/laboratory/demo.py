@@ -31,7 +31,7 @@ def populate(town: "Town") -> None:
                 contract=plant,
                 indicator=indicators[code],
                 valid_from=town.today - timedelta(days=max(SAMPLES)),
-                upper=upper,
+                upper=Decimal(upper),
             )
         )
     for days_ago, values in SAMPLES.items():

@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -76,6 +77,13 @@ def contract_samples(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
+def _result(contract: Contract, day: date, row: dict[str, Any]) -> samples.NewResult:
+    value, below_detection = row["value"]
+    return samples.NewResult(
+        contract, day, row["indicator"], value, below_detection, row["limit"], row["point"]
+    )
+
+
 def _stored_rows(sample: Sample) -> list[dict[str, Any]]:
     return [
         {
@@ -103,12 +111,7 @@ def edit_sample(request: HttpRequest, pk: int, sample_pk: int | None = None) -> 
     )
     if form.is_valid() and rows.is_valid():
         day = form.cleaned_data["day"]
-        results = [
-            samples.NewResult(
-                contract, day, row["indicator"], *row["value"], row["limit"], row["point"]
-            )
-            for row in filled(rows)
-        ]
+        results = [_result(contract, day, row) for row in filled(rows)]
         with refusals_on(form, {"date": "day"}):
             if not sample and contract.samples.filter(day=day).exists():
                 raise Refusal(_("There is already a sample of this day. Edit that one."), "day")

@@ -8,7 +8,7 @@ from billing.invoicing.tasks import SECONDS_A_TASK
 from portal.office.operations import dry_runs, uploads
 
 
-@shared_task(queue="billing")
+@shared_task
 def continue_dry_run(dry_run_id: int) -> None:
     deadline = time.monotonic() + SECONDS_A_TASK
     while dry_runs.advance(dry_run_id).state == Run.State.RUNNING:
@@ -17,6 +17,6 @@ def continue_dry_run(dry_run_id: int) -> None:
             return
 
 
-@shared_task(queue="billing")
+@shared_task
 def process_upload(upload_id: int) -> None:
     uploads.process(upload_id, timezone.localdate())

@@ -17,11 +17,24 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_ACKS_LATE = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 
-# A worker started without -Q serves all three. A task names its queue with `queue=`.
+# A worker started without -Q serves all three.
 CELERY_TASK_QUEUES = {
     name: {"exchange": name, "routing_key": name} for name in ("billing", "rendering", "sending")
 }
 CELERY_TASK_DEFAULT_QUEUE = "billing"
+CELERY_TASK_ROUTES = {
+    task: {"queue": queue}
+    for task, queue in {
+        "billing.complaints.tasks.send_letter": "rendering",
+        "billing.delivery.tasks.deliver_one": "rendering",
+        "billing.delivery.tasks.render_due": "rendering",
+        "billing.payments.tasks.send_letters": "rendering",
+        "billing.complaints.tasks.remind_owners": "sending",
+        "billing.delivery.tasks.*": "sending",
+        "billing.ksef.tasks.*": "sending",
+        "portal.household.tasks.*": "sending",
+    }.items()
+}
 
 CELERY_BEAT_SCHEDULE_FILENAME = str(DATA_DIR / "beat-schedule")
 CELERY_BEAT_SCHEDULE = {

@@ -45,7 +45,7 @@ def _tables(migrations: Migrations) -> dict[str, Model]:
     """The models as these migrations leave them, by table."""
     loader = MigrationExecutor(connection).loader
     known = [node for node in migrations if node in loader.graph.nodes]
-    found = loader.project_state(known).apps.get_models(include_auto_created=True)  # type: ignore[arg-type]
+    found = loader.project_state(known).apps.get_models(include_auto_created=True)
     return {m._meta.db_table: m for m in found if m._meta.managed and not m._meta.proxy}
 
 

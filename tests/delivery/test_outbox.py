@@ -130,7 +130,7 @@ def test_with_workers_a_task_stops_in_time_and_queues_the_rest(monkeypatch):
     tasks.deliver_due()
     assert queued == ["render", "render", "send"]
     tasks.render_due()
-    assert (queued[3:], Document.objects.count()) == (["render", "send"], 1)
+    assert (queued[3:], Document.objects.count()) == (["send", "render"], 1)
 
 
 @pytest.mark.postgres

@@ -2,7 +2,7 @@ from collections import defaultdict
 
 import pytest
 
-from tools import messages
+from tests.project import messages
 
 
 @pytest.mark.parametrize("app", messages.apps(), ids=lambda app: app.name)

@@ -1,6 +1,6 @@
 """Update and compile each app's Polish catalogue, and list what is not yet translated.
 
-Usage: python -m tools.messages [APP ...], with apps as paths such as billing/invoicing.
+Usage: python -m tests.project.messages [APP ...], with apps as paths such as billing/invoicing.
 It needs no gettext programs. The compiled catalogues are committed, so nor does an installation.
 """
 
@@ -16,7 +16,7 @@ from babel.messages.pofile import read_po, write_po
 from django.conf import settings
 from django.utils.translation.template import templatize
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 KEYWORDS = DEFAULT_KEYWORDS | {
     "gettext_lazy": None,
     "gettext_noop": None,
