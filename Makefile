@@ -2,6 +2,8 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN = .venv/bin
 export PORT PYTHON
+# Without its bytecode cache, each process would spend seconds compiling the libraries again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint bench messages requirements
 

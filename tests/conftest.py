@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -10,6 +11,7 @@ from hypothesis import settings as hypothesis_settings
 from billing.common import guards
 
 pytest_plugins = ["tests.browser"]
+gc.set_threshold(50_000)
 
 hypothesis_settings.register_profile(
     "seeded",

@@ -8,7 +8,8 @@ from portal.celery import app
 
 
 @pytest.mark.django_db
-def test_the_migrations_match_the_models():
+def test_the_migrations_match_the_models(settings):
+    settings.MIGRATION_MODULES = {}  # The test database is made without them.
     try:
         call_command("makemigrations", "--check", "--dry-run")
     except SystemExit:

@@ -12,8 +12,9 @@ pytestmark = pytest.mark.services
 SET_UP = """
 from billing.delivery.documents import invoice_pdf
 from billing.invoicing.models import Invoice
+from portal.demo.tables import set_up_tables
 from tests import builders
-run("migrate", verbosity=0)
+set_up_tables()
 home = builders.billed_household(owner=builders.customer(name="Żółć „Sp.” \\\\ z o.o."))
 builders.reading(home.installations.get(), "2025-06-30", "140.125")
 builders.staff("clerk")
@@ -65,7 +66,8 @@ def test_a_backup_from_before_a_migration_restores_over_a_freshly_migrated_datab
         old.script(f"{SET_UP}\n{earlier}")
         assert "tables/upkeep_heartbeat.jsonl" not in tables(path)
         steps = (
-            f"run('migrate', verbosity=0); run('restore', r'{path}'); run('verify'); "
+            "from portal.demo.tables import set_up_tables; set_up_tables(); "
+            f"run('restore', r'{path}'); run('verify'); "
             "run('migrate', '--check'); run('export_invoices')"
         )
         assert "356.72" in new.script(steps)

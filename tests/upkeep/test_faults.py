@@ -22,8 +22,9 @@ GROSS = Decimal("353.94")
 TOWN = f"""
 from django.utils import timezone
 from billing.rating.days import DAY, add_months
+from portal.demo.tables import set_up_tables
 from tests import builders
-run("migrate", verbosity=0)
+set_up_tables()
 start = add_months(timezone.localdate().replace(day=1), -2)
 builders.utility()
 builders.tariff(starts=start)

@@ -6,7 +6,6 @@ from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.management import call_command
 from django.db import connection
-from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from tqdm import tqdm
@@ -18,6 +17,7 @@ from billing.contracts.models import Contract, Customer, Utility
 from billing.invoicing.models import Invoice
 from portal.demo import accounts
 from portal.demo.calendar import MOST_MONTHS
+from portal.demo.tables import set_up_tables
 from portal.demo.town import AREA, USUAL_CONTRACTS, build_demo
 from tariffs.models import Tariff
 
@@ -44,9 +44,7 @@ class Command(StrugaCommand):
         if options["months"] is not None:
             months = _within("--months", options["months"], MOST_MONTHS)
         built = _has_demo()
-        executor = MigrationExecutor(connection)
-        if executor.migration_plan(executor.loader.graph.leaf_nodes()) or not built:
-            call_command("migrate", verbosity=0, interactive=False)
+        set_up_tables()
         if built:
             self.stdout.write(_("The demo is already there, and its data is kept."))
         else:
