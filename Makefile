@@ -13,7 +13,7 @@ demo:
 
 test:
 	@.ci/setup requirements-dev.txt
-	$(BIN)/pytest -q -n auto --dist loadfile $(TESTS)
+	$(BIN)/pytest -q -n auto --dist loadfile --no-loadscope-reorder $(TESTS)
 
 lint:
 	@.ci/setup requirements-dev.txt

@@ -157,7 +157,7 @@ class Account:
             self.count(usage, self.roles[meter], by_running_total(exact, 3))
         for meter in unread:
             self.count(guessed, "flats_below", self.unread_flat(meter, period.last))
-        self.refuse_negative(usage, guessed, spans)
+        self.refuse_negative(usage, guessed, spans, uses)
         if self.settle(kind, period, on, usage, guessed):
             self.remember_means(spans, uses)
         self.last_read |= {meter: closing for meter, (_, closing) in spans.items()}
@@ -170,12 +170,15 @@ class Account:
                 if sign := self.signs(service, day).get(role):
                     volume[day] = volume.get(day, 0) + sign * amount
 
-    def refuse_negative(self, usage, guessed, spans):
-        gardens = [span[0] for meter, span in spans.items() if self.roles[meter] == "garden"]
+    def refuse_negative(self, usage, guessed, spans, uses):
+        watered = {m: rounded(Fraction(sum(use.values())), 3) for m, use in uses.items()}
+        gardens = [meter for meter in spans if self.roles[meter] == "garden" and watered[meter]]
         for service, volume in usage.items():
             floor = 0
             if service == "sewage" and gardens:
-                floor = -sum(m3 for day, m3 in self.sewage_billed if day > min(gardens))
+                opening = min(spans[meter][0] for meter in gardens)
+                billed = sum(m3 for day, m3 in self.sewage_billed if day > opening)
+                floor = -min(billed, sum(watered[meter] for meter in gardens))
             # What was taken off for an unread flat comes back now, and counts in the total.
             open_lines = [x for x in self.open_lines if x.service == service]
             back = sum(
@@ -221,7 +224,7 @@ class Account:
             if period.first > last:
                 break
             volume |= flat.norm(period, last, first)
-        return volume
+        return spread(Fraction(sum(volume.values())), first, last)
 
     # Invoices
 

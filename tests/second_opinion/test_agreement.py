@@ -20,8 +20,6 @@ from tests.second_opinion.towns import awkward_town
 EXAMPLES = Path(__file__).parent.parent / "examples"
 SEEDS = [int(seed) for seed in os.environ.get("SECOND_OPINION_SEEDS", "7").split(",")]
 PROPERTIES = int(os.environ.get("SECOND_OPINION_PROPERTIES", "27"))
-# Names from `towns.DISPUTED` to put into the towns.
-ALSO = ()
 # A correction keeps periods and provisional volumes, so only other facts are back-dated.
 KEPT = ("services", "basis", "cycle_months", "forecast", "monthly_m3")
 
@@ -39,7 +37,7 @@ def test_the_second_opinion_gives_the_example_invoices():
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_an_awkward_town_is_billed_as_the_second_opinion_bills_it(db, tmp_path, seed):
-    town = awkward_town(seed, PROPERTIES, ALSO)
+    town = awkward_town(seed, PROPERTIES)
     utility = product.second_opinion(town)
     product.load(town, tmp_path)
 
@@ -57,7 +55,7 @@ def test_an_awkward_town_is_billed_as_the_second_opinion_bills_it(db, tmp_path, 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_corrections_charge_what_the_right_facts_would_have_from_the_start(db, tmp_path, seed):
-    town = awkward_town(seed, PROPERTIES // 3, ALSO)
+    town = awkward_town(seed, PROPERTIES // 3)
     town.runs = town.runs[::-2][::-1]
     misinformed = replace(town, contracts=list(without_mid_period_changes(town.contracts)))
     utility, held = product.second_opinion(town), set()

@@ -21,8 +21,6 @@ CHOICES = {
     "zone": ["", "", "teczowa-rajska"],
     "industrial_sewage": ["no", "no", "yes"],
 }
-# Cases on which the product and the second opinion differ. A town has them only when asked.
-DISPUTED = frozenset({"flat_on_agreed_volume", "main_removed_for_good", "thirsty_garden"})
 
 
 def open_sheet(rng):
@@ -53,8 +51,8 @@ class Town:
 
 
 class Builder:
-    def __init__(self, seed, disputed):
-        self.rng, self.disputed, self.town = random.Random(seed), disputed, Town()
+    def __init__(self, seed):
+        self.rng, self.town = random.Random(seed), Town()
         self.sheets, self.serial = {}, 0
 
     def chance(self, odds):
@@ -125,8 +123,7 @@ class Builder:
         anchors = ["", "", date(2024, 12, rng.randint(29, 31)), first, first - 17 * DAY]
         row |= {"to": str(last or ""), "cycle_start": str(rng.choice(anchors))}
         row |= self.facts(area, fixed)
-        agreed = row["basis"] != "flat_meter" or "flat_on_agreed_volume" in self.disputed
-        if row["basis"] == "norm" or (self.chance(0.5) and agreed):
+        if row["basis"] == "norm" or self.chance(0.5):
             row["monthly_m3"] = str(Decimal(rng.randint(2000, 15000)) / 1000)
         rows = {first: row}
         for _ in range(rng.choice([0, 0, 1, 2, 3])):
@@ -244,10 +241,8 @@ class Builder:
         end = last or CLOSES
         if (end - first).days > 20 and self.chance(0.4):
             middle = self.day(first + 5 * DAY, end - 5 * DAY)
-            removable = role != "main" or "main_removed_for_good" in self.disputed
-            first, last = (first, middle) if self.chance(0.5) and removable else (middle, last)
-        shares = [0.2, 0.7 if "thirsty_garden" in self.disputed else 0.45]
-        litres = litres * self.rng.choice(shares) if role == "garden" else 200
+            first, last = (first, middle) if self.chance(0.5) else (middle, last)
+        litres = litres * self.rng.choice([0.2, 0.7]) if role == "garden" else 200
         skipping = 0.6 if role == "garden" else 0.1
         self.meter(contract, role, first, last, litres, skipping=skipping)
 
@@ -288,8 +283,8 @@ class Builder:
             self.house(self.contract(area, first, last))
 
 
-def awkward_town(seed, properties, disputed=()):
-    builder = Builder(seed, disputed)
+def awkward_town(seed, properties):
+    builder = Builder(seed)
     for area in ("gorzow", "rybnik", "wagrowiec", "rzeczenica", "jaswily", "open"):
         builder.area(area)
     for _ in range(properties):
