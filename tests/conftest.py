@@ -1,4 +1,3 @@
-import gc
 import os
 
 import pytest
@@ -11,7 +10,6 @@ from hypothesis import settings as hypothesis_settings
 from billing.common import guards
 
 pytest_plugins = ["tests.browser"]
-gc.set_threshold(50_000)
 
 hypothesis_settings.register_profile(
     "seeded",

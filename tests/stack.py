@@ -68,6 +68,10 @@ class RedisServer:
         self.stop()
 
 
+def database_url(name):
+    return urlsplit(needs.POSTGRES_URL)._replace(path=f"/{name}").geturl()
+
+
 @contextmanager
 def database(template_url=None):
     """The URL of a new PostgreSQL database, empty or a copy of another."""
@@ -76,7 +80,7 @@ def database(template_url=None):
     with needs.postgres() as server:
         server.execute(f"CREATE DATABASE {name}{template}")
         try:
-            yield urlsplit(needs.POSTGRES_URL)._replace(path=f"/{name}").geturl()
+            yield database_url(name)
         finally:
             server.execute(f"DROP DATABASE {name} WITH (FORCE)")
 

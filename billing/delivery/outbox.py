@@ -7,6 +7,7 @@ from django.db import transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
+from billing.common import bulk
 from billing.delivery.models import Channel, Message, Notice, Problem, State
 from billing.delivery.transfer import amounts_to_pay
 from billing.invoicing.models import Invoice
@@ -20,7 +21,7 @@ BACKOFF = [timedelta(minutes=minutes) for minutes in (1, 5, 15, 60, 180, 360)]
 def queue_invoices(invoices: Sequence[Invoice]) -> None:
     """One insert, in the issuing transaction, so that no invoice is ever left without a row."""
     now = timezone.now()
-    Message.objects.bulk_create(
+    messages = (
         Message(
             customer_id=invoice.customer_id,
             invoice_id=invoice.pk,
@@ -31,6 +32,7 @@ def queue_invoices(invoices: Sequence[Invoice]) -> None:
         )
         for invoice, amount in zip(invoices, amounts_to_pay(invoices), strict=True)
     )
+    bulk.insert(Message, messages)
 
 
 def queue_notice(notice: Notice, channel: Channel) -> Message:

@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from itertools import chain
 
 from django.conf import settings
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from billing.common import formats
+from billing.common import bulk, formats
 from billing.common.refusal import Refusal
 from billing.common.serial import to_json
 from billing.contracts.models import Contract, Customer, Utility
@@ -132,12 +133,8 @@ def issue(drafts: Sequence[Draft], on: date) -> list[Invoice]:
         owed[invoice.customer_id] += invoice.gross
         invoice.entry = _entry(invoice)
     post([invoice.entry for invoice in invoices])
-    Invoice.objects.bulk_create(invoices)
-    InvoiceLine.objects.bulk_create(
-        line
-        for invoice, draft in zip(invoices, drafts, strict=True)
-        for line in _lines(invoice, draft)
-    )
+    bulk.insert(Invoice, invoices)
+    bulk.insert(InvoiceLine, chain.from_iterable(map(_lines, invoices, drafts)))
     invoices_issued.send(Invoice, invoices=invoices)
     return invoices
 

@@ -6,6 +6,7 @@ from datetime import date
 from django.db.models import OuterRef, Subquery
 from django.db.models.functions import Coalesce, Greatest
 
+from billing.common import bulk
 from billing.common.serial import to_json
 from billing.contracts.models import Contract
 from billing.invoicing.issuing import Draft, issue
@@ -58,7 +59,7 @@ def issue_bills(bills: Sequence[tuple[Contract, Bill]], on: date) -> list[Invoic
             charges.append(Charge(contract=contract, invoice=invoice, read_by=on, **days))
         else:
             stretches.append(stretch_of(contract, bill, invoice))
-    Stretch.objects.bulk_create(stretches)
+    bulk.insert(Stretch, stretches)
     Charge.objects.bulk_create(charges)
     update_billed_to({contract.pk for contract, _bill in bills})
     return invoices

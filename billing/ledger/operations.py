@@ -1,6 +1,7 @@
 from collections.abc import Iterable, Sequence
 from datetime import date
 
+from billing.common import bulk
 from billing.common.actor import current_user
 from billing.contracts.models import Customer
 from billing.ledger.models import Entry
@@ -12,7 +13,7 @@ def post(entries: Sequence[Entry]) -> None:
     user = current_user()
     for entry in entries:
         entry.created_by = entry.created_by or user
-    Entry.objects.bulk_create(entries)
+    bulk.insert(Entry, entries)
     entries_posted.send(Entry, entries=entries)
 
 

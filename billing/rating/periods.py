@@ -1,5 +1,6 @@
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 
 from billing.rating.days import DAY, Days, add_months
 from billing.rating.inputs import ContractData
@@ -31,15 +32,20 @@ def _anchor(contract: ContractData, day: date) -> date:
 
 def period_of(contract: ContractData, day: date) -> Period:
     """The period that contains one of the contract's days."""
-    anchor, cycle = _anchor(contract, day), contract.facts_on(day).cycle_months
+    months = _months(_anchor(contract, day), contract.facts_on(day).cycle_months, day)
+    first, last = months[0].first, months[-1].last
+    return Period(months, Days(max(first, contract.first_day), min(last, contract.days.last)))
+
+
+# A run asks about the same few days for most of a town.
+@lru_cache(maxsize=4096)
+def _months(anchor: date, cycle: int, day: date) -> tuple[Days, ...]:
     month = (day.year - anchor.year) * 12 + day.month - anchor.month
     if add_months(anchor, month) > day:
         month -= 1
     first = month - month % cycle
     starts = [add_months(anchor, index) for index in range(first, first + cycle + 1)]
-    months = tuple(Days(starts[i], starts[i + 1] - DAY) for i in range(cycle))
-    served = Days(max(starts[0], contract.first_day), min(starts[-1] - DAY, contract.days.last))
-    return Period(months, served)
+    return tuple(Days(starts[i], starts[i + 1] - DAY) for i in range(cycle))
 
 
 def next_period_start(contract: ContractData, day: date) -> date:

@@ -44,6 +44,7 @@ def price(contract: ContractData, book: PriceBook, position: Position, plan: Pla
     provisional: list[Line] = []
     fee_days: dict[Service, tuple[Days, ...]] = {}
     released = False
+    sewage: list[Flow] = []
     for service in Service:
         taken = [taken_back(line) for line in reversals if line.service == service]
         if service not in facts.billed_services:
@@ -52,6 +53,8 @@ def price(contract: ContractData, book: PriceBook, position: Position, plan: Pla
         volumes = _volumes(contract, plan, measured, service)
         volumes = _not_below_zero(contract, position, plan, measured, service, volumes, reversals)
         released |= volumes.released
+        if service == Service.SEWAGE:
+            sewage = volumes.final
         charged = position.fee_days.get(service, ())
         # Fees can reach back to the period's first day that has not been paid for.
         unpaid = Days(period.served.first, plan.days.last).without(charged)[0].first
@@ -81,7 +84,7 @@ def price(contract: ContractData, book: PriceBook, position: Position, plan: Pla
         means or position.daily_means,
         fee_days if plan.days.last < period.served.last else {},
     )
-    after = replace(after, sewage_billed=_sewage_after_garden(contract, position, after, lines))
+    after = replace(after, sewage_billed=_sewage_after_garden(contract, position, after, sewage))
     working = Working(
         period.served,
         facts.basis,
@@ -159,8 +162,9 @@ def _garden_credit(position: Position, measured: Sequence[Measured]) -> Decimal:
 
 
 def _sewage_after_garden(
-    contract: ContractData, before: Position, after: Position, lines: Sequence[Line]
+    contract: ContractData, before: Position, after: Position, sewage: Sequence[Flow]
 ) -> tuple[tuple[Days, Decimal], ...]:
+    """The sewage billed for days that a garden meter has yet to catch up on."""
     unbilled_from = [
         day
         for meter in contract.meters
@@ -169,8 +173,7 @@ def _sewage_after_garden(
     ]
     if not unbilled_from:
         return ()
-    billed = [
-        *before.sewage_billed,
-        *((x.days, x.quantity) for x in lines if (x.service, x.item) == ("sewage", Item.USAGE)),
-    ]
+    billed = list(before.sewage_billed)
+    for days in days_of(sewage).cut(unbilled_from) if sewage else []:
+        billed.append((days, sum((flow.sign * part(flow.spread, days) for flow in sewage), ZERO)))
     return tuple((days, m3) for days, m3 in billed if days.last >= min(unbilled_from))

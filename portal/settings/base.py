@@ -1,3 +1,5 @@
+import gc
+
 import django_stubs_ext
 
 from portal.settings import environment
@@ -136,3 +138,6 @@ STORAGES = {
     ),
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
+
+# Start-up, runs and imports make many objects and few cycles, so collecting less often is faster.
+gc.set_threshold(50_000)

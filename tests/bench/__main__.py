@@ -29,6 +29,7 @@ def arguments():
     add("--quick", action="store_true", help=f"{QUICK_CONTRACTS} contracts, fewer pages and PDFs")
     add("--contracts", type=int, help=f"the town's size (default: {towns.CONTRACTS})")
     add("--months", type=int, default=towns.MONTHS, help="of history (default: %(default)s)")
+    add("--keep", action="store_true", help="keep the built towns, and use them again today")
     add("--port", type=int, default=0, help="for gunicorn, on 127.0.0.1 (default: a free one)")
     options = parser.parse_args()
     if options.contracts is None:
@@ -77,7 +78,7 @@ def measure(options):
         def town(fraction=1):
             size = options.contracts // fraction
             say(f"building {size:,} contracts with {options.months} months of history")
-            return stack.enter_context(towns.town(size, options.months))
+            return stack.enter_context(towns.town(size, options.months, options.keep))
 
         def pdfs():
             with towns.copy_of(town()) as site:

@@ -10,7 +10,6 @@ from random import Random
 
 from django.conf import settings
 from django.contrib.auth.models import User
-from django.core.management import call_command
 from django.db import connection, transaction
 from django.db.models import Max
 from django.test import Client
@@ -29,6 +28,7 @@ from billing.metering.models import Installation, Reading
 from billing.rating.days import DAY
 from portal.accounts.models import Access
 from portal.demo.accounts import EMAILS
+from portal.demo.tables import set_up_tables
 from portal.demo.town import add_logins, build_town
 
 # What a run inserts for each invoice, with the way from each table to the invoice.
@@ -55,9 +55,10 @@ def _measured(work):
 
 
 def build(contracts, months):
-    call_command("migrate", verbosity=0)
+    set_up_tables()
     today = timezone.localdate()
-    add_logins(build_town(today, contracts, months, billed_until=today.replace(day=1) - DAY))
+    if not Contract.objects.exists():
+        add_logins(build_town(today, contracts, months, billed_until=today.replace(day=1) - DAY))
     with connection.cursor() as cursor:
         # As autovacuum would have done in a year, and whether or not this server runs it.
         cursor.execute("VACUUM ANALYZE")

@@ -1,10 +1,11 @@
 """The benchmark's rendering inside Struga. Each function runs in a process of its own."""
 
+import gc
 import time
+from functools import partial
 from pathlib import Path
 
 import segno
-from django.conf import settings
 from django.contrib.staticfiles import finders
 from django.template import engines
 from django.utils import translation
@@ -12,7 +13,7 @@ from weasyprint import HTML
 
 from billing.delivery import queries
 from billing.delivery.invoice_content import invoice_context
-from billing.delivery.models import Document
+from billing.delivery.pdf import render_pdf
 from billing.delivery.rendering import render_next
 from billing.invoicing.models import Invoice
 from tests.bench.jobs import peak_megabytes
@@ -25,31 +26,31 @@ def _waiting():
 
 
 def race(warm_up, count):
-    """Seconds a PDF, each invoice by Struga and then plainly. Both read it from the database."""
+    """Seconds a PDF, each invoice by Struga and then plainly, from the database to its bytes."""
     template = engines["django"].from_string(PLAIN.read_text("utf-8"))
-    own = plain = 0
-    for serial in range(-warm_up, count):
-        started = time.perf_counter()
-        assert render_next(_waiting())
-        rendered = time.perf_counter()
-        invoice = Document.objects.latest("pk").invoice_id
-        resumed = time.perf_counter()
-        _render_plainly(template, Invoice.objects.get(pk=invoice))
-        if serial >= 0:
-            own += rendered - started
-            plain += time.perf_counter() - resumed
-    return {"own": own / count, "plain": plain / count}
+    ways = {
+        "own": partial(render_pdf, "delivery/invoice.html"),
+        "plain": partial(_render_plainly, template),
+    }
+    seconds = dict.fromkeys(ways, 0)
+    latest = Invoice.objects.order_by("-pk").values_list("pk", flat=True)[: warm_up + count]
+    for serial, key in enumerate(latest, -warm_up):
+        for name, render in ways.items():
+            started = time.perf_counter()
+            with translation.override("pl"):
+                render(invoice_context(Invoice.objects.get(pk=key), None))
+            # Or one way would pay for the other's garbage.
+            gc.collect(0)
+            if serial >= 0:
+                seconds[name] += (time.perf_counter() - started) / count
+    return seconds
 
 
-def _render_plainly(template, invoice):
-    with translation.override("pl"):
-        context = invoice_context(invoice, None)
-        if transfer := context["transfer"]:
-            context["code"] = segno.make_qr(transfer.payload, error="l").svg_data_uri()
-        page = template.render(context)
+def _render_plainly(template, context):
+    if transfer := context["transfer"]:
+        context["code"] = segno.make_qr(transfer.payload, error="l").svg_data_uri()
     static = Path(finders.find("fonts")).parent
-    target = Path(settings.DATA_DIR) / "plain.pdf"
-    HTML(string=page, base_url=f"{static}/").write_pdf(target, pdf_variant="pdf/a-3u")
+    HTML(string=template.render(context), base_url=f"{static}/").write_pdf(pdf_variant="pdf/a-3u")
 
 
 def haul(count):

@@ -1,14 +1,12 @@
-"""Made-up towns on PostgreSQL, each in a database that is dropped afterwards.
-
-`python -m tests.bench.towns 300` keeps a small billed town until Enter is pressed, for profiling.
-"""
+"""Made-up towns on PostgreSQL, each in a database that is dropped afterwards unless it is kept."""
 
 import json
-import sys
 from contextlib import contextmanager
 from tempfile import TemporaryDirectory
+from time import strftime
 
-from tests.stack import Site, database
+from tests import needs
+from tests.stack import Site, database, database_url
 
 CONTRACTS = 21_402
 MONTHS = 12
@@ -44,25 +42,16 @@ def do(site, job, *arguments):
 
 
 @contextmanager
-def town(contracts=CONTRACTS, months=MONTHS):
+def town(contracts, months, keep=False):
     """A site whose town is read up to today, and whose run for this month is still to come."""
-    with installation() as site:
-        building = start(site, "build", contracts, months)
-        building.wait()
-        result(site, building)
-        yield site
-
-
-@contextmanager
-def billed_town(contracts=300, months=MONTHS):
-    """The same after today's run. No document is rendered, and all wait in the outbox."""
-    with town(contracts, months) as site:
-        do(site, "bill")
-        yield site
-
-
-if __name__ == "__main__":
-    with billed_town(*map(int, sys.argv[1:])) as kept:
-        for name in ("DATABASE_URL", "STRUGA_DATA_DIR"):
-            print(f"export {name}={kept.env[name]}")
-        input("Press Enter to drop the town. ")
+    kept = f"struga_bench_{contracts}_{months}_{strftime('%Y%m%d')}"
+    with needs.postgres() as server:
+        there = server.execute("SELECT FROM pg_database WHERE datname = %s", [kept]).rowcount
+        with installation(database_url(kept) if keep and there else None) as site:
+            building = start(site, "build", contracts, months)
+            building.wait()
+            result(site, building)
+            if keep and not there:
+                built = site.env["DATABASE_URL"].rpartition("/")[2]
+                server.execute(f"CREATE DATABASE {kept} TEMPLATE {built}")
+            yield site

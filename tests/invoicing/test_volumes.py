@@ -141,6 +141,17 @@ def test_a_garden_meter_may_take_back_no_more_sewage_than_was_billed(town):
     assert Hold.objects.get().cause == "below_zero"
 
 
+def test_a_garden_meter_takes_back_what_was_billed_for_the_days_since_its_reading(town):
+    home = contract(starts="2025-01-01")
+    meter(home, {"2025-02-28": 59, "2025-04-30": 60})
+    meter(home, {"2025-02-08": 39, "2025-04-30": 59}, role="garden")
+    [first] = bill("2025-03-01")
+    # 1 m³ a day, all of it for the garden until 8 February: the 20 m³ are for the days after.
+    assert sewage(first) == ["sewage usage 20 × 9.41"]
+    [second] = bill("2025-05-01")
+    assert sewage(second) == ["sewage usage -19 × 9.41"]
+
+
 def building():
     block = contract(area="rybnik", cycle_months=1, building="multi")
     flat = contract(area="rybnik", cycle_months=1, basis="flat_meter", parent=block)

@@ -1,0 +1,40 @@
+"""Inserting many rows. On PostgreSQL, COPY takes about half the time of `bulk_create`."""
+
+from collections.abc import Iterable
+from typing import Any, TypeVar
+
+from django.db import connections, models
+
+M = TypeVar("M", bound=models.Model)
+
+# Below this, the query that reserves the ids costs more than COPY saves.
+FEWEST_FOR_COPY = 20
+
+
+def insert(model: type[M], new: Iterable[M]) -> None:
+    """Save new rows in order and give them their ids, as `bulk_create` does."""
+    rows, connection = list(new), connections["default"]
+    if connection.vendor != "postgresql" or len(rows) < FEWEST_FOR_COPY:
+        model._default_manager.bulk_create(rows)
+        return
+    fields: list[Any] = [field for field in model._meta.fields if field.concrete]
+    table, quote = model._meta.db_table, connection.ops.quote_name
+    columns = ", ".join(quote(field.column) for field in fields)
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        cursor.execute(
+            "SELECT nextval(s) FROM pg_get_serial_sequence(%s, 'id') s, generate_series(1, %s)",
+            [table, len(rows)],
+        )
+        ids = sorted(key for (key,) in cursor.fetchall())
+        with cursor.copy(f"COPY {quote(table)} ({columns}) FROM STDIN") as copy:
+            for row, key in zip(rows, ids, strict=True):
+                # Takes the ids of related rows that were saved after they were assigned.
+                row._prepare_related_fields_for_save("insert")  # type: ignore[attr-defined]
+                row.pk, row._state.adding, row._state.db = key, False, connection.alias
+                copy.write_row([_stored(field, row, connection) for field in fields])
+
+
+def _stored(field: Any, row: models.Model, connection: Any) -> object:
+    value = field.get_db_prep_save(field.pre_save(row, True), connection)
+    # psycopg would write an enum's name rather than its value.
+    return str(value) if isinstance(value, str) else value
