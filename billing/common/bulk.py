@@ -1,18 +1,28 @@
-"""Inserting many rows. On PostgreSQL, COPY takes about half the time of `bulk_create`."""
+"""Faster ways to name and to insert many rows, for the billing run."""
 
 from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
 from typing import Any, TypeVar
 
 from django.db import connections, models
+from django.db.models.expressions import RawSQL
 
 M = TypeVar("M", bound=models.Model)
 
 # Below this, the query that reserves the ids costs more than COPY saves.
 FEWEST_FOR_COPY = 20
+# The driver writes these as they are.
+_PLAIN = frozenset({str, int, bool, Decimal, date, type(None)})
+
+
+def id_list(ids: Iterable[int]) -> RawSQL:
+    """Ids for an `__in` filter. As parameters, 500 take longer to prepare than to look up."""
+    return RawSQL(",".join(f"{key:d}" for key in ids) or "NULL", [])
 
 
 def insert(model: type[M], new: Iterable[M]) -> None:
-    """Save new rows in order and give them their ids, as `bulk_create` does."""
+    """Save new rows in order and give them their ids: by COPY on PostgreSQL."""
     rows, connection = list(new), connections["default"]
     if connection.vendor != "postgresql" or len(rows) < FEWEST_FOR_COPY:
         model._default_manager.bulk_create(rows)
@@ -35,6 +45,9 @@ def insert(model: type[M], new: Iterable[M]) -> None:
 
 
 def _stored(field: Any, row: models.Model, connection: Any) -> object:
-    value = field.get_db_prep_save(field.pre_save(row, True), connection)
+    value = field.pre_save(row, True)
+    if type(value) in _PLAIN and not isinstance(field, models.JSONField):
+        return value
+    value = field.get_db_prep_save(value, connection)
     # psycopg would write an enum's name rather than its value.
     return str(value) if isinstance(value, str) else value

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from django.conf import settings
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
+from billing.common.bulk import id_list
 from billing.contracts.models import Contract
 from billing.contracts.parties import current_utility
 from billing.invoicing.models import Stretch
@@ -43,7 +44,8 @@ def next_chunk(after: int, size: int = CHUNK_SIZE) -> tuple[QuerySet[Contract], 
     """The next contracts with their flats, and the cursor after them (None when none are left)."""
     roots = Contract.objects.filter(parent=None, pk__gt=after).order_by("pk")
     ids = list(roots.values_list("pk", flat=True)[:size])
-    chunk = Contract.objects.filter(Q(pk__in=ids) | Q(parent__in=ids)).select_related("customer")
+    flats = Contract.objects.filter(parent__in=id_list(ids)).order_by().values_list("pk", flat=True)
+    chunk = Contract.objects.filter(pk__in=id_list([*ids, *flats])).select_related("customer")
     return chunk, ids[-1] if ids else None
 
 

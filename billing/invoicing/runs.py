@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from billing.common import formats
 from billing.common.actor import current_user
+from billing.common.bulk import id_list
 from billing.common.refusal import Refusal
 from billing.contracts.models import Contract
 from billing.contracts.parties import current_utility
@@ -16,6 +17,7 @@ from billing.contracts.revisions import locked
 from billing.invoicing import chunks, holds, issuing, numbering
 from billing.invoicing.chunks import Rated
 from billing.invoicing.models import Hold, Invoice, Run, Wait
+from billing.invoicing.sifting import worth_rating
 from billing.invoicing.stretches import issue_bills
 from tariffs.criteria import Service
 from tariffs.queries import price_books
@@ -66,10 +68,11 @@ def _bill_chunk(run: Run, size: int) -> None:
         if run.documents:
             issuing.request_documents()
     else:
-        rated = chunks.rate(list(locked(contracts)), run.on)
+        chunk = list(locked(contracts))
+        rated = chunks.rate(worth_rating(chunk, run.on), run.on)
         invoices = issue_rated(rated, run.on)
         run.cursor = cursor
-        run.done += len(rated)
+        run.done += len(chunk)
         run.issued += len(invoices)
         run.waiting += sum(one.outcome.waiting for one in rated)
         run.held += sum(bool(one.outcome.held) for one in rated)
@@ -84,7 +87,7 @@ def issue_rated(rated: Sequence[Rated], on: date) -> list[Invoice]:
     invoices = issue_bills(
         [(one.contract, bill) for one in rated for bill in one.outcome.bills], on
     )
-    ids = [one.contract.pk for one in rated]
+    ids = id_list(one.contract.pk for one in rated)
     held_since = dict(Hold.objects.filter(contract__in=ids).values_list("contract", "since"))
     Hold.objects.filter(contract__in=ids).delete()
     Hold.objects.bulk_create(

@@ -20,7 +20,8 @@ def _latest(field: str) -> Subquery:
 
 
 def latest_stretches(contract_ids: Iterable[int]) -> dict[int, Stretch]:
-    latest = Contract.objects.filter(pk__in=contract_ids).annotate(latest=_latest("pk"))
+    contracts = Contract.objects.filter(pk__in=bulk.id_list(contract_ids))
+    latest = contracts.annotate(latest=_latest("pk"))
     return {s.contract_id: s for s in Stretch.objects.filter(pk__in=latest.values("latest"))}
 
 
@@ -40,7 +41,7 @@ def stretch_of(contract: Contract, bill: Bill, invoice: Invoice | None) -> Stret
 def update_billed_to(contract_ids: Iterable[int]) -> None:
     charges = Charge.objects.filter(contract=OuterRef("pk")).order_by("-read_by")
     days = (_latest("priced_to"), Subquery(charges.values("read_by")[:1]))
-    Contract.objects.filter(pk__in=contract_ids).update(
+    Contract.objects.filter(pk__in=bulk.id_list(contract_ids)).update(
         billed_to=_latest("last_day"),
         # On SQLite the greatest of a date and NULL is NULL.
         priced_to=Greatest(Coalesce(*days), Coalesce(*reversed(days))),

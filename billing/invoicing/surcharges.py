@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
 
+from billing.common.bulk import id_list
 from billing.contracts.models import Contract
 from billing.effluent.models import Sample
 from billing.effluent.queries import effluents
@@ -22,7 +23,7 @@ class Surcharges:
     """The samples and charges of those contracts in a chunk that have any."""
 
     def __init__(self, contracts: Sequence[Contract]) -> None:
-        ids = [contract.pk for contract in contracts]
+        ids = id_list(contract.pk for contract in contracts)
         sampled = set(Sample.objects.filter(contract__in=ids).values_list("contract", flat=True))
         self._effluents: Mapping[int, Effluent] = effluents(sampled) if sampled else {}
         # The run loads only recent readings, and a mean can need older ones.

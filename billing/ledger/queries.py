@@ -6,6 +6,7 @@ from typing import TypeVar
 from django.db.models import BigIntegerField, Count, Q, Value
 from django.db.models.functions import Coalesce
 
+from billing.common.bulk import id_list
 from billing.common.sums import ExactSum
 from billing.ledger.allocation import NOTHING, Account, Movement, replay
 from billing.ledger.models import Entry
@@ -19,7 +20,7 @@ def balances(customer_ids: Iterable[int], on: date) -> dict[int, Decimal]:
     """What each customer owes at the end of a day, interest left out. Negative is a credit."""
     result = dict.fromkeys(customer_ids, NOTHING)
     rows = (
-        Entry.objects.filter(customer__in=result, day__lte=on)
+        Entry.objects.filter(customer__in=id_list(result), day__lte=on)
         .values_list("customer")
         .annotate(total=ExactSum("amount"), interest=Count("pk", filter=Q(kind="interest")))
     )

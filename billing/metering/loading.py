@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from django.db.models import Q
 
+from billing.common.bulk import id_list
 from billing.contracts.facts import load_norms, rating_facts
 from billing.contracts.models import Contract, ContractFacts, Declaration, Pin, Release
 from billing.metering.models import Fault, Installation, Reading
@@ -40,8 +41,10 @@ def load_contracts(
     `read_since` gives, by installation id, a day before which readings are not needed.
     """
     given = {contract.pk: contract for contract in contracts}
-    everyone = {flat.pk: flat for flat in Contract.objects.filter(parent__in=given)} | given
-    ids, norms = list(everyone), load_norms()
+    # Asked for in order of id, PostgreSQL would walk through the whole town to find them.
+    below = Contract.objects.filter(parent__in=id_list(given)).order_by()
+    everyone = {flat.pk: flat for flat in sorted(below, key=lambda flat: flat.pk)} | given
+    ids, norms = id_list(everyone), load_norms()
     facts = _grouped(ContractFacts.objects.filter(contract__in=ids), lambda row: row.contract_id)
     pins = _grouped(
         Pin.objects.filter(contract__in=ids).select_related("group"), lambda row: row.contract_id
@@ -80,12 +83,12 @@ def _pin(pin: Pin) -> inputs.Pin:
 def _meters(
     contracts: Mapping[int, Contract], read_since: Mapping[int, date]
 ) -> dict[int, tuple[MeterData, ...]]:
+    ids = id_list(contracts)
     installations = {
-        one.pk: one
-        for one in Installation.objects.filter(contract__in=contracts).select_related("meter")
+        one.pk: one for one in Installation.objects.filter(contract__in=ids).select_related("meter")
     }
     faults = _grouped(
-        Fault.objects.filter(installation__contract__in=contracts), lambda row: row.installation_id
+        Fault.objects.filter(installation__contract__in=ids), lambda row: row.installation_id
     )
     by_contract = _grouped(installations.values(), lambda one: one.contract_id)
     unread = {
@@ -128,7 +131,7 @@ def _readings(since: Mapping[int, date]) -> dict[int, list[inputs.Reading]]:
     # Whole months keep the query short however many different days there are.
     months = _grouped(since, lambda meter_id: since[meter_id].replace(day=1).toordinal())
     for month, meter_ids in months.items():
-        wanted |= Q(meter__in=meter_ids, day__gte=date.fromordinal(month))
+        wanted |= Q(meter__in=id_list(meter_ids), day__gte=date.fromordinal(month))
     rows = Reading.objects.filter(wanted, state=Reading.State.ACCEPTED)
     readings = defaultdict(list)
     for meter_id, day, value, source in rows.values_list("meter", "day", "value", "source"):

@@ -11,7 +11,7 @@ from random import Random
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import connection, transaction
-from django.db.models import Max
+from django.db.models import Max, OuterRef, Subquery
 from django.test import Client
 from django.urls import reverse
 from django.utils import timezone
@@ -59,6 +59,8 @@ def build(contracts, months):
     today = timezone.localdate()
     if not Contract.objects.exists():
         add_logins(build_town(today, contracts, months, billed_until=today.replace(day=1) - DAY))
+    issued = Subquery(Invoice.objects.filter(pk=OuterRef("invoice")).values("issued"))
+    Message.objects.filter(sent_on=None).exclude(invoice=None).update(state="sent", sent_on=issued)
     with connection.cursor() as cursor:
         # As autovacuum would have done in a year, and whether or not this server runs it.
         cursor.execute("VACUUM ANALYZE")

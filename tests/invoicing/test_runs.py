@@ -11,8 +11,8 @@ from django.utils import timezone
 
 from billing.common.refusal import Refusal
 from billing.contracts.models import Utility
-from billing.invoicing import chunks, runs, tasks
-from billing.invoicing.models import Hold, Invoice, InvoiceLine, Run
+from billing.invoicing import chunks, issuing, runs, tasks
+from billing.invoicing.models import Hold, Invoice, Run
 from billing.ledger.models import Entry
 from billing.ledger.queries import balances
 from tariffs.models import VatRate
@@ -76,7 +76,7 @@ def test_a_chunk_that_fails_leaves_nothing_and_the_run_resumes_without_a_gap(tow
     households(5)
     run = runs.advance(runs.start_run(day("2025-05-02"), timezone.localdate(), False).pk, 2)
     with monkeypatch.context() as broken:
-        broken.setattr(InvoiceLine.objects, "bulk_create", lambda lines: 1 / 0)
+        broken.setattr(issuing, "_lines", lambda invoice, draft: 1 / 0)
         with pytest.raises(ZeroDivisionError):
             runs.advance(run.pk, 2)
     assert (Invoice.objects.count(), Entry.objects.count()) == (2, 2)
