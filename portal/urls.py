@@ -16,6 +16,8 @@ def _feature_routes(module: str, prefix: str) -> list[URLResolver]:
     ]
 
 
+handler404 = "portal.api.errors.not_found"
+
 urlpatterns: list[URLPattern | URLResolver] = [
     path("i18n/", include("django.conf.urls.i18n")),
     *_feature_routes("urls", ""),

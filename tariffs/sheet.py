@@ -154,7 +154,11 @@ class _Cells:
 
     def accepted(self, name: str) -> frozenset[str]:
         values = [value.strip() for value in self.text(name).split("|") if value.strip()]
-        known = [str(n) for n in range(1, 13)] if name == "cycle_months" else CRITERIA[name].values
+        known: Iterable[str] = CRITERIA[name].values
+        if name == "cycle_months":
+            known = [str(months) for months in range(1, 13)]
+            # A column of numbers with blanks in it is often saved as 1.0, 2.0.
+            values = [re.sub(r"[.,]0+$", "", value) for value in values]
         if known:
             return frozenset(v for v in values if self._is_known(name, v, list(known)))
         if any(len(value) > LONGEST_ZONE or not value.isprintable() for value in values):

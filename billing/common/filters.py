@@ -25,6 +25,7 @@ def _local_day(value: date) -> str:
     return formats.day(timezone.localdate(value) if isinstance(value, datetime) else value)
 
 
+_register("person", lambda user: user.get_full_name() or user.email or user.get_username())
 _register("money", formats.money)
 _register("m3", formats.volume)
 _register("number", formats.number)

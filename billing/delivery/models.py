@@ -97,7 +97,7 @@ class Batch(models.Model):
     """Letters that are printed from one file and posted together."""
 
     created_at = models.DateTimeField(_("created"), auto_now_add=True)
-    letters = models.PositiveIntegerField()
+    letters = models.PositiveIntegerField(_("number of letters"))
     sheets = models.PositiveIntegerField()
     first_postcode = models.CharField(max_length=10)
     last_postcode = models.CharField(max_length=10)
@@ -106,6 +106,9 @@ class Batch(models.Model):
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+"
     )
     history = HistoricalRecords()
+
+    class Meta:
+        verbose_name = _("print batch")
 
     def __str__(self) -> str:
         return str(self.pk)

@@ -38,6 +38,7 @@ class NewResult:
 
 
 LABEL = gettext_lazy("Results of sewage samples")
+HIGHEST_POSSIBLE = {"ph": Decimal(14), "temperature": Decimal(100)}
 
 
 def parse_value(text: str) -> tuple[Decimal, bool]:
@@ -82,6 +83,12 @@ def _check(
         raise Refusal(_("%s is in the future.") % formats.day(new.day), "date")
     if not contract.first_day <= new.day <= (contract.last_day or date.max):
         raise Refusal(_("The contract did not run on %s.") % formats.day(new.day), "date")
+    if new.value > HIGHEST_POSSIBLE.get(new.indicator.code, new.value):
+        raise Refusal(
+            _("%(indicator)s can't be %(value)s. Is a decimal comma missing?")
+            % {"indicator": new.indicator, "value": formats.number(new.value, 0, 5)},
+            "value",
+        )
     scheme = effluent.scheme_on(book, new.day)
     if scheme is None:
         raise Refusal(
@@ -110,7 +117,8 @@ def _save(new: NewResult, replace: bool) -> Saved:
         raise Refusal(
             _(
                 "This sample already has another result or limit for %(indicator)s (%(value)s). "
-                "Correct that one, or name this one's sampling point."
+                "Correct that one (import_samples takes --replace), or name this one's "
+                "sampling point."
             )
             % {"indicator": new.indicator, "value": known.as_written},
             "value",

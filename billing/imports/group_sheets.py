@@ -156,8 +156,12 @@ def _load(job: Job) -> None:
         bundled_tariff_loaded.send(Tariff, tariff=tariff, name=asked.bundled)
     job.report.new = len(grid)
     for doubt in doubts(checked, publishing.predecessors(book, spec)):
-        number = None if doubt.row is None else numbers[doubt.row]
-        job.note(messages.WARNING % Problem(number, doubt.column, doubt.message))
+        if doubt.row is None:
+            job.note(messages.WARNING % Problem(None, doubt.column, doubt.message))
+        # A bundled tariff's rows are as the regulator approved them, and can't be mended.
+        elif not asked.bundled:
+            message = f"{doubt.message} ({checked.groups[doubt.row].code})"
+            job.note(messages.WARNING % Problem(numbers[doubt.row], doubt.column, message))
     if not job.dry_run:
         day = formats.day(tariff.starts)
         job.note(messages.PUBLISHED % {"name": tariff.name, "area": tariff.area, "day": day})

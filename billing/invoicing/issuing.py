@@ -171,6 +171,7 @@ def _invoice(draft: Draft, on: date, utility: Utility, percent: Decimal) -> Invo
         buyer_json=to_json(buyer),
         working_json=to_json(draft.working),
         line_count=len(draft.lines_before) + len(draft.lines),
+        fees_only=draft.working.no_volume_known and not previous,
     )
 
 

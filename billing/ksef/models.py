@@ -141,7 +141,9 @@ class Submission(models.Model):
 
     invoice = models.OneToOneField(Invoice, models.PROTECT, primary_key=True, related_name="ksef")
     environment = models.CharField(max_length=10, choices=Environment)
-    state = models.CharField(max_length=10, choices=State, default=State.WAITING, db_index=True)
+    state = models.CharField(
+        _("state"), max_length=10, choices=State, default=State.WAITING, db_index=True
+    )
     xml = models.FileField(max_length=200, blank=True)
     # SHA-256 of `xml` in Base64, by which KSeF and the QR codes know the invoice.
     digest = models.CharField(max_length=44, blank=True)
@@ -152,12 +154,12 @@ class Submission(models.Model):
     certificate_link = models.TextField(blank=True)
     batch = models.ForeignKey(Batch, models.PROTECT, null=True, related_name="submissions")
     attempts = models.PositiveSmallIntegerField(default=0)
-    number = models.CharField(max_length=36, blank=True)
+    number = models.CharField(_("KSeF number"), max_length=36, blank=True)
     # The session in which KSeF took it: for a duplicate, not the last one that it was sent in.
     session = models.CharField(max_length=36, blank=True)
     accepted_at = models.DateTimeField(null=True)
     receipt = models.ForeignKey(Receipt, models.PROTECT, null=True, related_name="submissions")
-    reason = models.TextField(blank=True)
+    reason = models.TextField(_("reason"), blank=True)
     # Only what staff do is saved one by one, so only that leaves a history.
     history = HistoricalRecords()
 

@@ -68,7 +68,7 @@ def _row(correction: Invoice, spans: list[Span], on: date) -> ReturnedInterest:
         kind=Entry.Kind.INTEREST,
         day=on,
         amount=-amount,
-        reference=f"Odsetki od nadpłaty, {correction.number}",
+        reference=f"od nadpłaty, {correction.number}",
     )
     return ReturnedInterest(
         correction=correction,

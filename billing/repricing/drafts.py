@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from decimal import Decimal
+from typing import Any
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 
 from billing.common.refusal import Refusal
 from billing.common.validation import check_fields
-from billing.repricing.grid import Grid
+from billing.rating.days import DAY
+from billing.repricing.grid import Grid, raised
 from billing.repricing.models import Draft
 from tariffs.checks import too_many_groups
 from tariffs.models import Tariff
@@ -31,11 +34,36 @@ def start_draft(tariff: Tariff, rows: Sequence[Row] = ()) -> Draft:
 
 
 @transaction.atomic
-def copy_tariff(source: Tariff, tariff: Tariff, rise: Decimal | int = 0) -> Draft:
-    """Start `tariff` from a published one's groups, with each figure raised by a percentage."""
-    draft = _start(tariff, Grid.copy_of(rows_of(source), len(tariff.months), rise))
+def copy_tariff(
+    source: Tariff, tariff: Tariff, rise: Decimal | int = 0, from_latest: bool = False
+) -> Draft:
+    """Start `tariff` from a published one's groups, with each figure raised by a percentage.
+
+    Each price period is copied from the same one of the source. With `from_latest`, the first
+    rises from the figures in force just before `tariff` starts, and each next from the one before.
+    """
+    periods = len(tariff.months)
+    rows = _carried_on(source, tariff, rise) if from_latest else rows_of(source)
+    draft = _start(tariff, Grid.copy_of(rows, periods, rise))
     tariff_copied.send(Tariff, source=source, copy=tariff)
     return draft
+
+
+def _carried_on(source: Tariff, tariff: Tariff, rise: Decimal | int) -> list[dict[str, str]]:
+    """Rows in which each period has the figures of the one before it, ready to be raised."""
+    spec = published_spec(source)
+    latest = max(spec.period_on(tariff.starts - DAY), 0)
+
+    def series(figure: Decimal | None) -> tuple[Any, ...]:
+        figures = [figure]
+        for _period in tariff.months[1:]:
+            figures.append(figures[-1] and raised(figures[-1], rise))
+        return tuple(figures)
+
+    return [
+        row_of(replace(group, prices=series(group.prices[latest]), fees=series(group.fees[latest])))
+        for group in spec.groups
+    ]
 
 
 def _start(tariff: Tariff, grid: Grid) -> Draft:

@@ -16,6 +16,10 @@ from tariffs.doubts import shown
 from tariffs.sheet import Finding, Row
 
 
+def raised(figure: Decimal, percent: Decimal | int) -> Decimal:
+    return round_money(figure * (100 + percent) / 100)
+
+
 class Kind(StrEnum):
     NET = "net"
     GROSS = "gross"
@@ -54,7 +58,7 @@ class Grid:
         for key, row in grid.rows.items():
             for column in sheet.figure_columns(periods):
                 if (figure := sheet.number(row.get(column, ""))) is not None:
-                    row[column] = str(round_money(figure * (100 + rise) / 100))
+                    row[column] = str(raised(figure, rise))
                     grid.carried.add((key, column))
         return grid.with_rows(grid.rows, periods)
 

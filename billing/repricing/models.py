@@ -53,19 +53,30 @@ class Draft(models.Model):
     reason = models.CharField(_("reason"), max_length=300, blank=True)
     grid_json = models.JSONField()
     # Rises with each edit, so that nobody saves over, or approves, what they have not seen.
-    version = models.PositiveIntegerField(default=1)
+    version = models.PositiveIntegerField(_("version"), default=1)
     submitted_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+"
+        settings.AUTH_USER_MODEL,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name=_("submitted by"),
     )
     published_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+"
+        settings.AUTH_USER_MODEL,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name=_("published by"),
     )
-    published_at = models.DateTimeField(null=True, blank=True)
+    published_at = models.DateTimeField(_("time of publishing"), null=True, blank=True)
     # An erratum's cells as [service, code, column, before, after].
-    changes = models.JSONField(default=list, blank=True)
+    changes = models.JSONField(_("corrected figures"), default=list, blank=True)
     history = HistoricalRecords()
 
     class Meta:
+        verbose_name = _("draft of a tariff")
         ordering = ["id"]
         constraints = [
             models.UniqueConstraint(

@@ -6,6 +6,7 @@ from typing import Any, cast
 from django.contrib.auth.models import User
 from django.db.models import QuerySet
 from django.utils.cache import add_never_cache_headers
+from django.utils.translation import gettext_lazy
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiExample
 from rest_framework import serializers, viewsets
@@ -69,6 +70,8 @@ class CustomerViewSet(viewsets.ReadOnlyModelViewSet[Any]):
 
 class OwnRecord(serializers.PrimaryKeyRelatedField[Any]):
     """The id of one of the caller's records. Another's is refused as if it did not exist."""
+
+    default_error_messages = {"does_not_exist": gettext_lazy("You have no record with this id.")}
 
     def __init__(self, customer_path: str = "customer", **options: Any) -> None:
         self.customer_path = customer_path

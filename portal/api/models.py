@@ -24,7 +24,7 @@ class Token(models.Model):
         settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+", editable=False
     )
     last_used_at = models.DateTimeField(null=True, editable=False)
-    revoked_at = models.DateTimeField(null=True, editable=False)
+    revoked_at = models.DateTimeField(_("time of revoking"), null=True, editable=False)
     history = HistoricalRecords(excluded_fields=["digest", "last_used_at"])
 
     class Meta:

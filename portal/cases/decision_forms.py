@@ -14,8 +14,7 @@ from billing.complaints.decisions import Proposal
 from billing.complaints.models import Case, Kind, State
 from billing.complaints.queries import issued_meanwhile
 from billing.complaints.standing import fact_label, fact_text
-from billing.contracts.facts import load_norms
-from billing.contracts.models import Contract
+from billing.contracts.models import Contract, Norm
 from billing.metering.loading import load_contract
 from portal.cases.fields import LongText, invoice_label
 from portal.forms import AmountField, DayField
@@ -70,7 +69,9 @@ class FactsForm(ProposalForm):
         criteria = _area_groups(self.contract).values_list("criteria", flat=True)
         if zones := sorted({zone for one in criteria for zone in one.get("zone", [])}):
             fields["zone"] = _choice("zone", [(zone, zone) for zone in zones])
-        fields["norm"] = _choice("norm", [(code, code) for code in load_norms()])
+        fields["norm"] = _choice(
+            "norm", [*dict(Norm.objects.values_list("code", "description")).items()]
+        )
         fields["persons"] = forms.IntegerField(
             label=_("Persons"), min_value=0, max_value=30_000, required=False
         )

@@ -21,7 +21,8 @@ LATEST_NOTICES = 5
 
 def todays_work(request: HttpRequest, today: date) -> list[Todo]:
     outbox, print_run = reverse("dispatch-outbox"), reverse("dispatch-print")
-    letters = queries.to_post()
+    letters, batches = queries.to_post(), queries.unposted().count()
+    waiting = letters.count()
     batched = queries.unsent().filter(batch__isnull=False)
     todos = [
         Todo(
@@ -30,10 +31,8 @@ def todays_work(request: HttpRequest, today: date) -> list[Todo]:
         Todo(
             _("Undelivered e-mails"), queries.undelivered().count(), f"{outbox}?widok=niedoreczone"
         ),
-        Todo(_("Letters to print"), letters.count(), print_run, _last_day(letters, today)),
-        Todo(
-            _("Batches to post"), queries.unposted().count(), print_run, _last_day(batched, today)
-        ),
+        Todo(_("Letters to print"), waiting, print_run, waiting > 0 and _last_day(letters, today)),
+        Todo(_("Batches to post"), batches, print_run, batches > 0 and _last_day(batched, today)),
     ]
     return [todo for todo in todos if todo.count]
 

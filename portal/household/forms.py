@@ -1,3 +1,4 @@
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +10,8 @@ from billing.delivery.notices import TOPICS
 from billing.invoicing.models.invoice import KINDS
 from billing.metering.models import Installation
 from portal.forms import AmountField, DayField
+
+PHONE = r"\+?(?:[ ()-]*[0-9]){7,15}"
 
 
 class SearchForm(forms.Form):
@@ -97,6 +100,13 @@ class ContactForm(forms.ModelForm[Customer]):
         initial = {name: getattr(customer, name) for name in self.Meta.fields}
         initial["topics"] = [topic for topic in TOPICS if topic not in customer.muted_topics]
         super().__init__(data, initial=initial)
+
+    def clean_phone(self) -> str:
+        phone: str = self.cleaned_data["phone"]
+        # One that staff entered, perhaps with a remark, may stay as it is.
+        if phone and phone != self.initial["phone"] and not re.fullmatch(PHONE, phone):
+            raise forms.ValidationError(_("Enter a phone number, such as 600 100 200."))
+        return phone
 
     @property
     def changes(self) -> dict[str, Any]:

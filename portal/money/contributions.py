@@ -12,7 +12,7 @@ from billing.contracts.models import Customer
 from billing.invoicing.models import Invoice
 from billing.payments import cut_offs, history, letters, refunds
 from billing.payments.booking import standing_bookings
-from billing.payments.models import Letter, Payment, ReturnedInterest
+from billing.payments.models import Letter, Payment, RefundRequest, ReturnedInterest
 from billing.payments.overpayments import working_of
 from billing.payments.preferences import payment_settings
 from billing.payments.queries import AmountDue, Status, amount_due, invoice_states
@@ -99,7 +99,8 @@ def _undecided(today: date) -> int:
 
 
 def todays_work(request: HttpRequest, today: date) -> list[Todo]:
-    settings, waiting = payment_settings(), list(refunds.waiting())
+    settings = payment_settings()
+    waiting = RefundRequest.objects.filter(state=RefundRequest.State.WAITING)
     held_back = today - remind_of_due_by(today, settings)
     todos = [
         Todo(

@@ -105,6 +105,11 @@ class NewDraftForm(DetailsForm):
         decimal_places=2,
         help_text=_("Raises each copied price and fee, rounded to the grosz."),
     )
+    from_latest = forms.BooleanField(
+        label=_("Start from the last prices before the new tariff, and rise each period"),
+        required=False,
+        help_text=_("Otherwise the first period is copied from the old first period, and so on."),
+    )
     sheet = SheetField(required=False)
 
     def clean(self) -> dict[str, Any]:
@@ -116,7 +121,7 @@ class NewDraftForm(DetailsForm):
 
     def sections(self) -> list[tuple[Any, list[forms.BoundField]]]:
         names = {
-            _("Groups and prices"): ("source", "copy_of", "rise", "sheet"),
+            _("Groups and prices"): ("source", "copy_of", "rise", "from_latest", "sheet"),
             _("Details"): ("area", *DetailsForm.base_fields),
         }
         return [(title, [self[name] for name in some]) for title, some in names.items()]

@@ -230,3 +230,9 @@ def test_query_counts_do_not_grow_with_history(api, home):
         api.post(f"/api/v1/cases/{case.pk}/messages/", {"text": n, "files": [photo()]}, "multipart")
     assert len(builders.bill("2025-06-10")) == 6
     assert count() == before
+
+
+def test_an_address_that_the_api_lacks_is_refused_in_json(api):
+    for path in ("/api/v1/nothing/", "/api/v1/invoices/abc/"):
+        response = api.get(path)
+        assert (response.status_code, list(response.json())) == (404, ["detail"])

@@ -198,6 +198,12 @@ def test_indicators_are_found_as_laboratories_spell_them(spelling, code):
     assert IndicatorNames().find(spelling).code == code
 
 
+@pytest.mark.parametrize("result", [("pH", 75), ("temperatura", 365)])
+def test_a_result_that_lost_its_comma_is_refused(result):
+    with pytest.raises(Refusal, match="przecinka"):
+        sample(plant("rybnik"), "2025-03-03", result)
+
+
 def test_an_unknown_indicator_or_one_with_no_limit_is_named():
     works = plant("gorzow")
     with pytest.raises(Refusal, match="Uran"):

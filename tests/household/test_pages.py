@@ -1,5 +1,6 @@
 import json
 from datetime import date, timedelta
+from decimal import Decimal
 
 import pytest
 from django.db import connection
@@ -9,6 +10,9 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from billing.contracts.operations import change_facts, set_last_day
+from billing.invoicing import corrections
+from billing.metering.models import Reading
+from billing.metering.readings import correct_reading
 from billing.rating.days import DAY, add_months
 from portal.household.models import Outage
 from tariffs.models import Area
@@ -24,6 +28,22 @@ def test_home_says_what_to_pay_and_when_to_read(client, home):
     assert "|035672|" in response.context["transfer"].payload
     assert response.context["transfer"].title == "FV/2025/000001"
     assert "20.06.2025–10.07.2025" in words(response)
+
+
+def test_home_shows_the_last_bill_rather_than_its_correction(client, home):
+    correct_reading(Reading.objects.get(day="2025-04-30"), Decimal(119))
+    corrections.correct(home, date(2025, 6, 30))
+    # One more m³ at 7,23 and 9,41 makes 346,94 net, 374,70 gross.
+    page = words(client.get(url("home", home)))
+    assert "Ostatnia faktura 356,72 zł" in page
+    assert "Później skorygowana o 17,98 zł" in page
+
+
+@pytest.mark.parametrize(("phone", "kept"), [("abc", ""), ("+48 600-100-200", "+48 600-100-200")])
+def test_only_a_phone_number_is_saved_as_one(client, home, phone, kept):
+    client.post(url("details", home), {"email": home.customer.email, "phone": phone})
+    home.customer.refresh_from_db()
+    assert home.customer.phone == kept
 
 
 def test_home_shows_only_its_own_areas_current_outages(client, home):

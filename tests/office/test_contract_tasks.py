@@ -147,6 +147,18 @@ def test_a_cycle_changes_from_the_next_period_and_on_no_other_day(desk, home):
     assert (new.valid_from, new.cycle_months, new.forecast) == (date(2025, 7, 1), 3, True)
 
 
+def test_terms_that_no_group_fits_are_saved_only_once_confirmed(desk, home):
+    refused = submit(desk, url("cycle", home), cycle_months=7)
+    assert "No group matches" in errors(refused)["without_group"]
+    assert home.facts.last().cycle_months == 2
+    submit(desk, url("cycle", home), cycle_months=7, without_group="on")
+    assert home.facts.last().cycle_months == 7
+
+
+def test_billing_now_says_when_the_period_ends(desk, home):
+    assert "Its period ends on 30.06.2025" in text(desk.get(url("bill-now", home)))
+
+
 def test_back_dated_terms_lead_through_a_preview_to_corrections(desk, home):
     other = builders.billed_household(kind="other")
     charged = other.invoices.get().gross

@@ -39,6 +39,16 @@ def test_a_draft_has_no_groups_and_no_effect_and_can_be_discarded():
     assert list(Tariff.objects.all()) == [published]
 
 
+def test_a_copy_can_rise_from_the_last_prices_in_force():
+    source = builders.tariff()
+    starts = builders.day("2025-07-01")
+    tariff = Tariff(area=source.area, name="Nowa", starts=starts, months=[12] * 3)
+    rows = drafts.copy_tariff(source, tariff, Decimal(10), from_latest=True).grid.rows.values()
+    row = next(row for row in rows if row["code"] == "G1AIW+Ś")
+    # The second year's 7,42 is in force.
+    assert [row[f"price_{year}"] for year in (1, 2, 3)] == ["8.16", "8.98", "9.88"]
+
+
 def test_a_published_tariff_shortens_its_predecessor_and_cannot_be_edited():
     old = builders.tariff()
     draft = towns.copy(rise=10)

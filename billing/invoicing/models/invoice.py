@@ -100,10 +100,15 @@ class Invoice(AppendOnly):
     buyer_json = models.JSONField(editable=False)
     working_json = models.JSONField(editable=False)
     line_count = models.PositiveSmallIntegerField(editable=False)
+    # A forecast or estimate that had no volume to go by. Staff are shown these.
+    fees_only = models.BooleanField(default=False, editable=False)
 
     class Meta:
         verbose_name = _("invoice")
         verbose_name_plural = _("invoices")
+        indexes = [
+            models.Index(fields=["issued"], condition=models.Q(fees_only=True), name="fees_only")
+        ]
 
     def __str__(self) -> str:
         return self.number

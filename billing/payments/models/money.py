@@ -48,10 +48,10 @@ class Payment(models.Model):
 
     source = models.CharField(max_length=6, choices=Source)
     statement = models.ForeignKey(BankStatement, models.PROTECT, null=True, related_name="payments")
-    day = models.DateField(db_index=True)
-    amount = models.DecimalField(max_digits=14, decimal_places=2)
-    title = models.CharField(max_length=500, blank=True)
-    payer = models.CharField(max_length=500, blank=True)
+    day = models.DateField(_("day of payment"), db_index=True)
+    amount = models.DecimalField(_("amount"), max_digits=14, decimal_places=2)
+    title = models.CharField(_("transfer title"), max_length=500, blank=True)
+    payer = models.CharField(_("payer"), max_length=500, blank=True)
     payer_account = models.CharField(max_length=34, blank=True, db_index=True)
     reference = models.CharField(max_length=100, blank=True)
     # The numbers of the customers whose own account it was paid into.
@@ -113,14 +113,14 @@ class RefundRequest(models.Model):
     entry = models.OneToOneField(Entry, models.PROTECT, related_name="refund_request")
     amount = models.DecimalField(_("amount"), max_digits=14, decimal_places=2)
     account = models.CharField(_("bank account"), max_length=26)
-    requested_on = models.DateField()
+    requested_on = models.DateField(_("day of the request"))
     requested_by = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+"
     )
     state = models.CharField(
         _("state"), max_length=10, choices=State, default=State.WAITING, db_index=True
     )
-    settled_on = models.DateField(null=True)
+    settled_on = models.DateField(_("day of settling"), null=True)
     reason = models.CharField(_("reason"), max_length=300, blank=True)
     history = HistoricalRecords()
 

@@ -1,4 +1,5 @@
 from django.contrib.auth.decorators import login_required
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -6,9 +7,11 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from billing.common.roles import roles_of
+from billing.common.sums import ExactSum
 from billing.contracts.models import Customer, Utility
 from billing.contracts.parties import account_of, current_utility
 from billing.delivery.transfer import Transfer
+from billing.invoicing.models import Invoice
 from billing.ledger.queries import accounts
 from billing.metering.models import Alert
 from billing.payments.queries import AmountDue, amount_due
@@ -57,6 +60,13 @@ def _transfer(customer: Customer, utility: Utility, due: AmountDue) -> Transfer 
     return Transfer(utility.name, utility.nip, account, due.amount, title)
 
 
+def _with_corrections(customer: Customer) -> QuerySet[Invoice]:
+    """The customer's own bills, each with the sum of its corrections as `corrected_by`."""
+    corrections = Invoice.objects.filter(corrects=OuterRef("pk")).values("corrects")
+    total = corrections.annotate(total=ExactSum("gross")).values("total")
+    return customer.invoices.filter(corrects=None).annotate(corrected_by=Subquery(total))
+
+
 @customer_view
 def home(request: HttpRequest, customer: Customer) -> HttpResponse:
     today, utility = timezone.localdate(), current_utility()
@@ -70,7 +80,7 @@ def home(request: HttpRequest, customer: Customer) -> HttpResponse:
         "holder": is_holder(request.user, customer),
         "due": due,
         "transfer": _transfer(customer, utility, due),
-        "last_bill": with_badges(customer.invoices.order_by("-pk")[:1]),
+        "last_bill": with_badges(_with_corrections(customer).order_by("-pk")[:1]),
         "running": running,
         "more_contracts": len(running) > SHOWN,
         "next_readings": list(filter(None, readings)),

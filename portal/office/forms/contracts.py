@@ -123,6 +123,11 @@ class SinceForm(Step):
     aliases = {"from": "since"}
     since = DayField(label=_("From"), help_text=_("A day in billed time leads to corrections."))
     reason = reason_field(required=False)
+    without_group = forms.BooleanField(
+        label=_("Save even if no tariff group fits"),
+        required=False,
+        help_text=_("The contract is then held until you pin a group or change its terms."),
+    )
 
 
 class EndForm(Step):

@@ -10,9 +10,11 @@ from decimal import Decimal
 from typing import Any
 
 from django.apps import apps
+from django.contrib.auth.models import User
 from django.db import models
 from django.db.models import OuterRef, Q, Subquery, Value
 from django.utils import timezone
+from django.utils.functional import Promise
 from django.utils.text import Truncator, capfirst
 from django.utils.translation import gettext as _
 
@@ -110,7 +112,7 @@ def _describe(history: Any, ids: Sequence[int]) -> dict[int, Change]:
         .annotate(earlier=Subquery(earlier.order_by("-history_id").values("pk")[:1]))
     )
     before = history.objects.in_bulk([row.earlier for row in rows if row.earlier])
-    fields = [field for field in history.tracked_fields if not field.primary_key]
+    fields = [field for field in history.tracked_fields if not field.primary_key and _label(field)]
     records = _names(model, (getattr(row, key) for row in rows))
     related = {
         field.name: _names(
@@ -123,7 +125,7 @@ def _describe(history: Any, ids: Sequence[int]) -> dict[int, Change]:
     for row in rows:
         old, new = (row, None) if row.history_type == "-" else (before.get(row.earlier), row)
         differing = [
-            (str(capfirst(f.verbose_name)), _text(f, old, related), _text(f, new, related))
+            (_label(f), _text(f, old, related), _text(f, new, related))
             for f in fields
             if _value(f, old) != _value(f, new)
         ]
@@ -140,9 +142,14 @@ def _describe(history: Any, ids: Sequence[int]) -> dict[int, Change]:
     return described
 
 
+def _label(field: Any) -> str:
+    """Empty for a technical field, which is one that nobody gave a translated name."""
+    return capfirst(str(field.verbose_name)) if isinstance(field.verbose_name, Promise) else ""
+
+
 def _names(model: Any, ids: Iterable[Any]) -> dict[Any, str]:
     rows = model._base_manager.select_related().in_bulk({pk for pk in ids if pk is not None})
-    return {pk: str(row) for pk, row in rows.items()}
+    return {pk: row.email or str(row) if model is User else str(row) for pk, row in rows.items()}
 
 
 def _value(field: Any, row: models.Model | None) -> Any:

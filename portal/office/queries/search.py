@@ -1,13 +1,14 @@
-"""One search over customers, contracts, meters and invoices."""
+"""One search over customers, contracts and meters."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-from django.db.models import Case, Q, QuerySet, When
+from django.db.models import Q, QuerySet
 
+from billing.common.bulk import id_list
 from billing.common.formats import fold
 from billing.contracts.models import Contract, Customer
-from billing.invoicing.models import Invoice
 from billing.metering.models import Installation
 
 MOST_CHARACTERS = 200
@@ -17,12 +18,11 @@ MOST_LISTED = 20
 
 @dataclass(frozen=True)
 class Found:
-    """`customers` have no contract; the others are found through theirs."""
+    """`contracts` are ids. `customers` have no contract; the others are found through theirs."""
 
-    contracts: QuerySet[Contract]
+    contracts: list[int]
     customers: list[Customer]
     meters: list[Installation]
-    invoices: list[Invoice]
 
 
 def tidy(text: str) -> str:
@@ -55,38 +55,55 @@ def _meters(text: str) -> QuerySet[Installation]:
     return found.select_related("meter", "contract__customer").order_by("-first_day")
 
 
-def _invoices(text: str) -> QuerySet[Invoice]:
+def document_number(text: str) -> str:
     """The zeros that pad a number may be left out, and its slashes may be any separator."""
     parts = re.fullmatch(r"([A-Z]{1,4})\W*([0-9]{4})\W+([0-9]{1,9})", text.upper())
-    number = f"{parts[1]}/{parts[2]}/{int(parts[3]):06d}" if parts else text
-    return Invoice.objects.filter(number=number).select_related("customer")
+    return f"{parts[1]}/{parts[2]}/{int(parts[3]):06d}" if parts else text
 
 
-def find_contracts(text: str) -> QuerySet[Contract]:
-    """Each word may be in the contract or in its customer. Exact numbers come first."""
-    words = _words(text)
-    if not words:
-        return Contract.objects.none()
-    exact = (
-        Q(number__in={text, text.upper()})
-        | Q(customer__in=_named_customers(text))
-        | Q(pk__in=_meters(text).values("contract"))
-    )
-    worded = Q()
-    for word in words:
-        worded &= Q(search_text__contains=word) | Q(customer__search_text__contains=word)
-    found = Contract.objects.filter(worded | exact).select_related("customer")
-    return found.order_by(Case(When(exact, then=0), default=1), "customer__serial", "pk")
+def _worded(words: list[str]) -> tuple[list[int], list[int]]:
+    """The ids of contracts, and of customers with none, that have every word.
+
+    Each table is read once, for the longest word: joining a whole town takes thrice as long.
+    """
+    longest = Q(search_text__contains=max(words, key=len))
+    people = Customer.objects.order_by().values_list("pk", "serial", "search_text")
+    customers = {key: (serial, text) for key, serial, text in people.filter(longest)}
+    contracts = Contract.objects.filter(longest | Q(customer__in=id_list(customers)))
+    rows = list(contracts.order_by().values_list("customer", "pk", "search_text"))
+    owners = {owner for owner, _key, _text in rows}
+    others = people.filter(pk__in=id_list(owners - customers.keys()))
+    customers |= {key: (serial, text) for key, serial, text in others}
+
+    def has_all(owner: int, more: str = "") -> bool:
+        return all(word in customers[owner][1] or word in more for word in words)
+
+    found = sorted((customers[owner][0], key) for owner, key, text in rows if has_all(owner, text))
+    alone = [key for key in customers.keys() - owners if has_all(key)]
+    return [key for _serial, key in found], sorted(alone, key=customers.__getitem__)
+
+
+def contracts_with(ids: Iterable[int]) -> list[Contract]:
+    """In the order of the ids."""
+    found = Contract.objects.select_related("customer").in_bulk(keys := list(ids))
+    return [found[key] for key in keys]
 
 
 def search(text: str) -> Found:
-    if not _words(text):
-        return Found(Contract.objects.none(), [], [], [])
-    worded = Q(*(Q(search_text__contains=word) for word in _words(text)))
-    alone = Customer.objects.filter(worded | Q(pk__in=_named_customers(text)), contracts=None)
+    """Exact numbers come first. Each word may be in the contract or in its customer."""
+    words = _words(text)
+    if not words:
+        return Found([], [], [])
+    worded, alone = _worded(words)
+    named, meters = list(_named_customers(text).values_list("pk", flat=True)), list(_meters(text))
+    exact = Contract.objects.filter(
+        Q(number__in={text, text.upper()})
+        | Q(customer__in=named)
+        | Q(pk__in=[meter.contract_id for meter in meters])
+    )
+    unsigned = Customer.objects.filter(pk__in=[*named, *alone[:MOST_LISTED]], contracts=None)
     return Found(
-        find_contracts(text),
-        list(alone[:MOST_LISTED]),
-        list(_meters(text)[:MOST_LISTED]),
-        list(_invoices(text)),
+        list(dict.fromkeys([*sorted(exact.order_by().values_list("pk", flat=True)), *worded])),
+        list(unsigned),
+        meters[:MOST_LISTED],
     )

@@ -13,8 +13,8 @@ from billing.invoicing.models import Hold, Invoice, Wait
 from billing.metering.models import Alert, Installation, Reading
 from billing.rating.inputs import MeterRole
 from tariffs.book import TariffSpec
-from tariffs.criteria import Service
-from tariffs.queries import price_books
+from tariffs.criteria import PartPeriods
+from tariffs.models import Tariff
 
 LEGALISED_FOR = relativedelta(years=5)
 LEGALISATION_NOTICE = timedelta(days=180)
@@ -69,9 +69,8 @@ def fees_only(today: date) -> QuerySet[Invoice]:
     """Recent invoices with no volume to go by, which no later invoice has followed."""
     recent = Invoice.objects.filter(
         issued__gte=today - FEES_ONLY_SHOWN_FOR,
-        kind__in=["forecast", "estimate"],
+        fees_only=True,
         last_day=F("contract__billed_to"),
-        working_json__no_volume_known=True,
     )
     return recent.select_related("contract__customer").order_by("-pk")
 
@@ -84,12 +83,11 @@ def high_use(today: date) -> QuerySet[Alert]:
 
 
 def tariffs_ending(today: date) -> list[TariffSpec]:
-    """Tariffs in force that end soon, or have ended, with no successor published."""
-    ending = {}
-    for book in price_books().values():
-        for service in Service:
-            tariff = book.in_force(service, today)
-            last = tariff is book.in_force(service, date.max)
-            if tariff and last and tariff.last_day <= today + TARIFF_NOTICE:
-                ending[tariff.id] = tariff
-    return list(ending.values())
+    """Tariffs in force that end soon, or have ended, with no successor. Groups are left out."""
+    published = Tariff.objects.published().annotate(service=F("groups__service")).distinct()
+    latest = {(tariff.area_id, tariff.service): tariff for tariff in published.order_by("starts")}
+    specs = (
+        TariffSpec(one.starts, tuple(one.months), PartPeriods(one.part_periods), (), one.name)
+        for one in dict.fromkeys(latest.values())
+    )
+    return [one for one in specs if one.starts <= today and one.last_day <= today + TARIFF_NOTICE]

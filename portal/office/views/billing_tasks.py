@@ -1,6 +1,7 @@
 """Guided tasks that issue documents for one contract."""
 
 from collections.abc import Sequence
+from datetime import date
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -12,6 +13,7 @@ from billing.common.refusal import Refusal
 from billing.invoicing import chunks, corrections, holds, runs
 from billing.invoicing.issuing import Draft, vat_rate
 from billing.invoicing.models import Invoice
+from billing.rating.planning import next_days
 from portal.office import duties
 from portal.office.forms.base import ReasonForm
 from portal.office.forms.contracts import CorrectionForm, ReissueForm
@@ -59,7 +61,9 @@ def bill_now(request: HttpRequest, pk: int) -> HttpResponse:
     """Try a contract again without waiting for the next run, which also lifts its hold."""
     contract, today = contract_or_404(pk), timezone.localdate()
     family = chunks.rate(list(runs.family_of(contract)), today)
-    outcome = next(one.outcome for one in family if one.contract.pk == pk)
+    outcome, data = next((one.outcome, one.data) for one in family if one.contract.pk == pk)
+    # Seen from the end of time, the next days to bill are a whole period.
+    coming = next_days(data, outcome.position, date.max)
     problem = holds.reason(outcome.held) if outcome.held else ""
     drafts = [Draft.of(contract, bill) for bill in outcome.bills if bill.lines]
     try:
@@ -79,6 +83,7 @@ def bill_now(request: HttpRequest, pk: int) -> HttpResponse:
         contract=contract,
         due=due,
         outcome=outcome,
+        coming=coming if coming and coming.last >= today else None,
         problem=problem,
         submit=_("Issue") if due else _("Check again"),
     )

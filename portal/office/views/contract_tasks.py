@@ -163,11 +163,13 @@ def _terms_task(
         # What was left alone may have been different on an earlier day, and must stay so.
         changes = terms.values(terms.changed_data)
         day, reason = when.cleaned_data["since"], when.cleaned_data["reason"]
+        had_groups = not any(group.problem for group in groups_on(contract, day))
         if not operations.change_facts(contract, day, changes, reason):
             raise Refusal(_("Nothing differs from the terms on record."))
-        for group in groups_on(contract, day):
-            if group.problem:
-                messages.warning(request, group.problem)
+        for problem in (group.problem for group in groups_on(contract, day) if group.problem):
+            if had_groups and not when.cleaned_data["without_group"]:
+                raise Refusal(problem, "without_group")
+            messages.warning(request, problem)
         return saved(request, contract, _("The new terms are saved."))
 
     return task_page(

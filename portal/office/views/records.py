@@ -20,7 +20,7 @@ from billing.contracts.parties import account_of, current_utility
 from billing.delivery import documents
 from billing.delivery.charts import use_chart
 from billing.invoicing.models import Invoice
-from billing.ledger.queries import balances
+from billing.ledger.queries import account
 from billing.metering.loading import load_contract
 from billing.metering.models import Fault, Installation
 from billing.metering.usage import monthly_use
@@ -53,7 +53,7 @@ def _invoice_list(request: HttpRequest, invoices: QuerySet[Invoice]) -> dict[str
 def customer(request: HttpRequest, pk: int) -> HttpResponse:
     found, today = get_object_or_404(Customer, pk=pk), timezone.localdate()
     contracts = found.contracts.select_related("hold").prefetch_related("facts")
-    shown = list(contracts.order_by("-pk")[:MOST_LISTED])
+    shown, owed = list(contracts.order_by("-pk")[:MOST_LISTED]), account(pk, today)
     meters = Installation.objects.filter(contract__in=shown, removed=None).select_related("meter")
     return office_page(
         request,
@@ -62,7 +62,7 @@ def customer(request: HttpRequest, pk: int) -> HttpResponse:
         customer=found,
         today=today,
         account=account_of(found, current_utility()),
-        balance=balances([pk], today)[pk],
+        balance=owed.balance + owed.interest_balance,
         contracts=[
             (
                 one,

@@ -1,14 +1,18 @@
 """The start page and the ways from it to one record."""
 
+from typing import Any
+
 from django.contrib import admin
+from django.core.paginator import Page
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.common.roles import has_role
+from billing.complaints.models import Case
 from billing.contracts.models import Utility
-from billing.invoicing.models import Run
+from billing.invoicing.models import Invoice, Run
 from portal.office.guides import GUIDES
 from portal.office.paging import page_of
 from portal.office.queries import search as queries
@@ -39,13 +43,22 @@ def records(request: HttpRequest) -> HttpResponse:
     return admin.site.index(request)
 
 
+def _page_of_contracts(request: HttpRequest, ids: list[int]) -> Page[Any]:
+    page = page_of(request, ids)
+    page.object_list = queries.contracts_with(page.object_list)
+    return page
+
+
 @staff_view()
 def search(request: HttpRequest) -> HttpResponse:
     text = queries.tidy(request.GET.get("q", ""))
+    number = queries.document_number(text)
+    if case := Case.objects.filter(number=number).first():
+        return redirect("cases-office-case", case.pk)
+    if invoice := Invoice.objects.filter(number=number).first():
+        return redirect("office-invoice", invoice.pk)
     found = queries.search(text)
-    if found.invoices:
-        return redirect("office-invoice", found.invoices[0].pk)
-    page = page_of(request, found.contracts)
+    page = _page_of_contracts(request, found.contracts)
     if page.paginator.count == 1 and not found.customers:
         contract = page[0]
         if found.meters or contract.number.casefold() == text.casefold():
@@ -66,7 +79,7 @@ def choose_contract(request: HttpRequest, task: str) -> HttpResponse:
     if task not in GUIDES:
         raise Http404
     guide, text = GUIDES[task], queries.tidy(request.GET.get("q", ""))
-    page = page_of(request, queries.find_contracts(text))
+    page = _page_of_contracts(request, queries.search(text).contracts)
     if page.paginator.count == 1:
         return redirect(guide.url_name, page[0].pk)
     return office_page(

@@ -64,7 +64,8 @@ def new(request: HttpRequest) -> HttpResponse:
         tariff = Tariff(area=data["area"], **{name: data[name] for name in drafts.DETAILS})
         with refusals_on(form):
             if data["source"] == "copy":
-                draft = drafts.copy_tariff(data["copy_of"], tariff, data["rise"] or 0)
+                rise = data["rise"] or 0
+                draft = drafts.copy_tariff(data["copy_of"], tariff, rise, data["from_latest"])
             elif data["source"] == "sheet":
                 draft = drafts.start_draft(tariff, read_sheet(data["sheet"], tuple(tariff.months)))
             else:

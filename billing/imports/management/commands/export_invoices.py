@@ -4,7 +4,7 @@ import re
 import sys
 from argparse import ArgumentParser
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -41,17 +41,16 @@ class Command(StrugaCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         invoices = _chosen(options)
         try:
-            if options["format"] == "xlsx":
-                self._write_workbook(invoices, options["output"])
-            else:
-                self._write_text(invoices, options["format"], options["output"])
+            # A reader such as `head` may have had enough, and the files are still wanted.
+            with suppress(BrokenPipeError):
+                if options["format"] == "xlsx":
+                    self._write_workbook(invoices, options["output"])
+                else:
+                    self._write_text(invoices, options["format"], options["output"])
             failures = [
                 *_write_files(invoices, options["pdf"], "pdf", invoice_pdf),
                 *_write_files(invoices, options["ksef_xml"], "xml", invoice_xml),
             ]
-        except BrokenPipeError:
-            # The reader, such as `head`, has had enough.
-            return
         except OSError as error:
             raise Refusal(
                 _("%(name)s can't be written: %(cause)s.")
