@@ -222,3 +222,10 @@ def test_the_demos_complaint_is_urgent_and_ready_to_be_upheld(home, clerk):
     case = Case.objects.open().get(kind="group")
     assert (case.deadline - TODAY).days == 4
     assert uphold(case, Proposal(NewFacts(case.since, {"kind": "household"}))).gross < 0
+
+
+def test_the_back_offices_search_opens_a_case_by_its_number(client, home, clerk):
+    case = complaint(home)
+    client.force_login(clerk)
+    found = client.get(reverse("office-search"), {"q": "sp 2025 1"})
+    assert found["Location"] == reverse("cases-office-case", args=[case.pk])

@@ -113,6 +113,13 @@ def test_production_is_refused(settings):
         command("demo", "--no-serve")
 
 
+def test_made_up_invoices_are_kept_from_ksef(settings):
+    settings.KSEF_TOKEN = "zmyślony"
+
+    with pytest.raises(CommandError, match="KSeF"):
+        command("demo", "--no-serve")
+
+
 @pytest.mark.parametrize("option", [("--contracts", "0"), ("--months", "23")])
 def test_a_size_out_of_range_is_refused(option):
     with pytest.raises(CommandError, match=f"{option[0]} musi być liczbą od 1"):

@@ -244,3 +244,29 @@ def test_a_reading_and_a_decision_that_arrive_during_a_run_wait_and_are_then_cor
         Decimal("16.64"),
         Decimal("0.90"),
     ]
+
+
+OFFICE_WORK = """
+from django.utils import timezone
+from billing.complaints.decisions import Proposal
+from billing.complaints.remedies import NewFacts
+from billing.contracts.models import Contract
+from billing.repricing.operations import start_impact
+from tests.cases.helpers import complaint, uphold
+from tests.tariffs.towns import copy
+run("bill", "--no-documents")
+today, home = timezone.localdate(), Contract.objects.get(pk=1)
+draft = copy(str(today), rise=10)
+start_impact(draft, draft.version, today)
+uphold(complaint(home, today=today), Proposal(NewFacts(home.starts, {"kind": "other"})), today)
+"""
+
+
+def test_a_tariffs_impact_and_a_decisions_letter_wait_for_a_worker(town):
+    town.with_redis()
+    town.script(OFFICE_WORK)
+    assert (town.count("repricing_effect"), town.count("complaints_letter")) == (0, 0)
+    town.worker("--pool", "solo")
+    wait_for(lambda: town.count("repricing_job WHERE state = 'done'"), "the impact")
+    wait_for(lambda: town.count("complaints_letter"), "the letter")
+    assert town.count("repricing_effect") == CONTRACTS

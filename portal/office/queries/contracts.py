@@ -16,7 +16,7 @@ from billing.metering.timeline import readable_days
 from billing.rating.days import DAY
 from billing.rating.groups import Rate, groups_used, rate_on
 from billing.rating.holds import Held
-from billing.rating.inputs import MeterRole
+from billing.rating.inputs import ContractData, MeterRole
 from billing.rating.periods import next_period_start
 from billing.rating.results import GroupUsed
 from tariffs.criteria import Service
@@ -37,9 +37,9 @@ def nearest_day(contract: Contract, day: date) -> date:
     return min(max(day, contract.first_day), contract.last_day or date.max)
 
 
-def groups_on(contract: Contract, day: date) -> list[Standing]:
+def groups_on(contract: Contract, day: date, loaded: ContractData | None = None) -> list[Standing]:
     """The groups on a day, or on the contract's day nearest to it."""
-    data, day = load_contract(contract), nearest_day(contract, day)
+    data, day = loaded or load_contract(contract), nearest_day(contract, day)
     book = price_books(contract.area_id)[contract.area_id]
     found = []
     for service in data.facts_on(day).billed_services:

@@ -4,7 +4,9 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from django.db.models import Q, QuerySet
+from django.db.models import Q, QuerySet, Value
+from django.db.models.functions import StrIndex
+from django.db.models.lookups import GreaterThan
 
 from billing.common.bulk import id_list
 from billing.common.formats import fold
@@ -14,6 +16,8 @@ from billing.metering.models import Installation
 MOST_CHARACTERS = 200
 MOST_WORDS = 10
 MOST_LISTED = 20
+# A shorter number that names a record may as well be a house's number or a part of a word.
+SHORTEST_SURE_NUMBER = 5
 
 
 @dataclass(frozen=True)
@@ -64,9 +68,10 @@ def document_number(text: str) -> str:
 def _worded(words: list[str]) -> tuple[list[int], list[int]]:
     """The ids of contracts, and of customers with none, that have every word.
 
-    Each table is read once, for the longest word: joining a whole town takes thrice as long.
+    Each table is read once, for the longest word: joining a whole town is much slower.
     """
-    longest = Q(search_text__contains=max(words, key=len))
+    # On PostgreSQL this is faster than LIKE.
+    longest = Q(GreaterThan(StrIndex("search_text", Value(max(words, key=len))), 0))
     people = Customer.objects.order_by().values_list("pk", "serial", "search_text")
     customers = {key: (serial, text) for key, serial, text in people.filter(longest)}
     contracts = Contract.objects.filter(longest | Q(customer__in=id_list(customers)))
@@ -94,16 +99,18 @@ def search(text: str) -> Found:
     words = _words(text)
     if not words:
         return Found([], [], [])
-    worded, alone = _worded(words)
     named, meters = list(_named_customers(text).values_list("pk", flat=True)), list(_meters(text))
     exact = Contract.objects.filter(
         Q(number__in={text, text.upper()})
         | Q(customer__in=named)
         | Q(pk__in=[meter.contract_id for meter in meters])
     )
+    numbered = sorted(exact.order_by().values_list("pk", flat=True))
+    settled = numbered and len(text) >= SHORTEST_SURE_NUMBER
+    worded, alone = ([], []) if settled else _worded(words)
     unsigned = Customer.objects.filter(pk__in=[*named, *alone[:MOST_LISTED]], contracts=None)
     return Found(
-        list(dict.fromkeys([*sorted(exact.order_by().values_list("pk", flat=True)), *worded])),
+        list(dict.fromkeys([*numbered, *worded])),
         list(unsigned),
         meters[:MOST_LISTED],
     )

@@ -93,7 +93,8 @@ def _terms_over_time(rows: list[ContractFacts]) -> list[tuple[str, list[tuple[st
 def contract(request: HttpRequest, pk: int) -> HttpResponse:
     found, today = contract_or_404(pk), timezone.localdate()
     rows, day = list(found.facts.all()), queries.nearest_day(found, today)
-    months = monthly_use(load_contract(found), day, today)
+    loaded = load_contract(found)
+    months = monthly_use(loaded, day, today)
     flats = Contract.objects.filter(parent=found).select_related("customer")
     return office_page(
         request,
@@ -102,7 +103,7 @@ def contract(request: HttpRequest, pk: int) -> HttpResponse:
         contract=found,
         today=today,
         day=day,
-        groups=queries.groups_on(found, today),
+        groups=queries.groups_on(found, today, loaded),
         fact_sets=rows,
         terms=_terms_over_time(rows),
         declared=any(row.basis == "declared" for row in rows),

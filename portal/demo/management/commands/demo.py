@@ -15,6 +15,7 @@ from billing.common.commands import StrugaCommand
 from billing.common.refusal import Refusal
 from billing.contracts.models import Contract, Customer, Utility
 from billing.invoicing.models import Invoice
+from billing.ksef import config as ksef
 from portal.demo import accounts
 from portal.demo.calendar import MOST_MONTHS
 from portal.demo.tables import set_up_tables
@@ -37,6 +38,8 @@ class Command(StrugaCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         if settings.PRODUCTION:
             raise Refusal(_("The demo has public passwords, so it does not run in production."))
+        if ksef.configured():
+            raise Refusal(_("KSeF is configured, and would be sent the demo's made-up invoices."))
         port = _within("PORT", os.environ.get("PORT") or 8000, 65535)
         size = USUAL_CONTRACTS if options["contracts"] is None else options["contracts"]
         size = _within("--contracts", size, MOST_CONTRACTS)
