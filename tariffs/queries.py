@@ -1,41 +1,53 @@
+from collections import defaultdict
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
 from tariffs.book import GroupSpec, PriceBook, SubsidySpec, TariffSpec
 from tariffs.criteria import FeePer, PartPeriods, Service
-from tariffs.models import Area, Group, Subsidy, Tariff, VatRate
+from tariffs.models import Area, Group, Price, Subsidy, Tariff, VatRate
 
 
-def group_spec(group: Group) -> GroupSpec:
-    prices = list(group.prices.all())
+def _group_spec(group: Group, figures: Sequence[tuple[Decimal, Decimal | None]]) -> GroupSpec:
     return GroupSpec(
         Service(group.service),
         group.code,
         group.conditions,
         FeePer(group.fee_per),
-        tuple(row.price for row in prices),
-        tuple(row.fee for row in prices),
+        tuple(price for price, _fee in figures),
+        tuple(fee for _price, fee in figures),
         group.advised_over,
         group.advised_upto,
     )
 
 
-def tariff_spec(tariff: Tariff) -> TariffSpec:
-    """Prefetch `groups__prices`, or this costs a query for each group."""
+def tariff_spec(tariff: Tariff, groups: Sequence[GroupSpec]) -> TariffSpec:
+    """With no groups, it still gives the tariff's days."""
     return TariffSpec(
         tariff.starts,
         tuple(tariff.months),
         PartPeriods(tariff.part_periods),
-        tuple(group_spec(group) for group in tariff.groups.all()),
+        tuple(groups),
         tariff.name,
         tariff.decision,
         tariff.pk,
     )
 
 
+def _with_groups(tariffs: Sequence[Tariff]) -> list[TariffSpec]:
+    """In two queries. Most pages need this, and prefetching would take several times as long."""
+    figures, groups = defaultdict(list), defaultdict(list)
+    prices = Price.objects.filter(group__tariff__in=tariffs).order_by("period")
+    for key, price, fee in prices.values_list("group", "price", "fee"):
+        figures[key].append((price, fee))
+    for group in Group.objects.filter(tariff__in=tariffs):
+        groups[group.tariff_id].append(_group_spec(group, figures[group.pk]))
+    return [tariff_spec(tariff, groups[tariff.pk]) for tariff in tariffs]
+
+
 def published_spec(tariff: Tariff) -> TariffSpec:
     """One tariff as it now stands in the database."""
-    return tariff_spec(Tariff.objects.prefetch_related("groups__prices").get(pk=tariff.pk))
+    return _with_groups([Tariff.objects.get(pk=tariff.pk)])[0]
 
 
 def subsidy_spec(row: Subsidy) -> SubsidySpec:
@@ -45,13 +57,13 @@ def subsidy_spec(row: Subsidy) -> SubsidySpec:
 def price_books(*area_ids: int) -> dict[int, PriceBook]:
     """The price books of these areas, or of all, by area id. Five queries."""
     areas = list(Area.objects.filter(pk__in=area_ids) if area_ids else Area.objects.all())
-    published = Tariff.objects.published().filter(area__in=areas).order_by("starts")
-    tariffs = list(published.prefetch_related("groups__prices"))
+    tariffs = list(Tariff.objects.published().filter(area__in=areas).order_by("starts"))
+    specs = list(zip(tariffs, _with_groups(tariffs), strict=True))
     subsidies = list(Subsidy.objects.filter(area__in=areas))
     return {
         area.pk: PriceBook(
             area.name,
-            tuple(tariff_spec(tariff) for tariff in tariffs if tariff.area_id == area.pk),
+            tuple(spec for tariff, spec in specs if tariff.area_id == area.pk),
             tuple(subsidy_spec(subsidy) for subsidy in subsidies if subsidy.area_id == area.pk),
         )
         for area in areas

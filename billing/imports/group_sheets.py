@@ -24,6 +24,7 @@ from tariffs.checks import check_sheet, too_many_groups
 from tariffs.criteria import LISTED, PartPeriods, as_text
 from tariffs.doubts import doubts
 from tariffs.models import Area, Tariff
+from tariffs.queries import tariff_spec
 from tariffs.signals import bundled_tariff_loaded
 
 USUAL_MONTHS = (12, 12, 12)
@@ -145,7 +146,7 @@ def _load(job: Job) -> None:
         part_periods=asked.part_periods,
     )
     book = publishing.locked_book(tariff.area_id)
-    spec = publishing.spec_of(tariff, checked.groups)
+    spec = tariff_spec(tariff, checked.groups)
     if publishing.already_published(book, spec):
         job.report.unchanged = len(grid)
         job.note(messages.ALREADY_PUBLISHED)

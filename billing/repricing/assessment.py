@@ -23,7 +23,7 @@ from tariffs.book import PriceBook, TariffSpec
 from tariffs.checks import Checked, check_sheet
 from tariffs.criteria import Service
 from tariffs.doubts import doubts
-from tariffs.queries import price_books, vat_percent
+from tariffs.queries import price_books, tariff_spec, vat_percent
 from tariffs.sheet import Finding
 
 
@@ -51,7 +51,7 @@ class Assessment:
         self.book = book or price_books(self.tariff.area_id)[self.tariff.area_id]
         self.grid = draft.grid
         self.checked: Checked = check_sheet(self.grid.sheet, draft.periods)
-        self.spec = publishing.spec_of(self.tariff, self.checked.groups)
+        self.spec = tariff_spec(self.tariff, self.checked.groups)
         others = tuple(one for one in self.book.tariffs if one.id != self.tariff.pk)
         self.new_book = replace(self.book, tariffs=(*others, self.spec))
 

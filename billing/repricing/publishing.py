@@ -17,10 +17,10 @@ from billing.contracts.models import ContractFacts
 from billing.contracts.revisions import note_change_for_all
 from tariffs import wording
 from tariffs.book import GroupSpec, PriceBook, TariffSpec
-from tariffs.criteria import PartPeriods, Service
+from tariffs.criteria import Service
 from tariffs.models import Area, Tariff
 from tariffs.operations import store_published
-from tariffs.queries import price_books
+from tariffs.queries import price_books, tariff_spec
 from tariffs.sheet import MOST_PERIODS
 
 LONGEST_PERIOD = 120
@@ -47,18 +47,6 @@ def read_months(text: str) -> list[int]:
             "months",
         )
     return [int(part) for part in parts]
-
-
-def spec_of(tariff: Tariff, groups: Sequence[GroupSpec]) -> TariffSpec:
-    return TariffSpec(
-        tariff.starts,
-        tuple(tariff.months),
-        PartPeriods(tariff.part_periods),
-        tuple(groups),
-        tariff.name,
-        tariff.decision,
-        tariff.pk,
-    )
 
 
 def locked_book(area_id: int) -> PriceBook:
@@ -142,7 +130,7 @@ def reason_for_start(tariff: Tariff) -> str:
 def publish(tariff: Tariff, groups: Sequence[GroupSpec]) -> Tariff:
     """Publish groups that have passed `check_sheet`. A start in billed time leaves Revisions."""
     check_fields(tariff)
-    book, spec = locked_book(tariff.area_id), spec_of(tariff, groups)
+    book, spec = locked_book(tariff.area_id), tariff_spec(tariff, groups)
     check_start(book, spec)
     store_published(tariff, groups)
     note_change_for_all(

@@ -140,4 +140,5 @@ STORAGES = {
 }
 
 # Start-up, runs and imports make many objects and few cycles, so collecting less often is faster.
-gc.set_threshold(50_000)
+# Old garbage must still be collected every few chunks, or a run's memory would grow with the town.
+gc.set_threshold(50_000, 1, 1)

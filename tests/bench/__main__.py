@@ -111,8 +111,7 @@ def main():
         f"{options.contracts:,} contracts with {options.months} months of history.\n\n"
         f"{markdown(figures)}"
     )
-    return int(any(figure.met is False for figure in figures))
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -9,7 +9,7 @@ from billing.common.spreadsheets import xlsx_bytes
 from billing.contracts.models import Revision
 from billing.invoicing.models import Invoice
 from tariffs.models import Area, Tariff
-from tariffs.queries import tariff_spec
+from tariffs.queries import published_spec
 from tariffs.signals import bundled_tariff_loaded
 from tests import builders, needs
 
@@ -38,7 +38,7 @@ def sheet(tmp_path):
 def test_a_bundled_tariff_is_published_with_the_groups_of_its_sheet(name):
     run(name)
     tariff = Tariff.objects.published().get(area__code="miasto")
-    assert tariff_spec(tariff).groups == builders.groups(name)
+    assert published_spec(tariff).groups == builders.groups(name)
     assert tariff.months == [12, 12, 12]
     assert tariff.part_periods == ("whole" if name == "wagrowiec" else "by-days")
 
@@ -127,7 +127,7 @@ def test_a_workbook_may_be_in_polish(sheet):
         ["ścieki", 7, "gmina|pozostali", "tak", Decimal("9.41"), "1 691,33 zł"],
     ]
     run(sheet(xlsx_bytes({"Taryfa": rows}), "taryfa.xlsx"), "--months", "36")
-    (group,) = tariff_spec(Tariff.objects.get()).groups
+    (group,) = published_spec(Tariff.objects.get()).groups
     assert (group.service, group.code) == ("sewage", "7")
     assert group.conditions.to_json() == {
         "kind": ["municipality", "other"],

@@ -57,7 +57,7 @@ class TariffSerializer(serializers.ModelSerializer[Tariff]):
 
     @extend_schema_field(PricePeriodSerializer(many=True))
     def get_periods(self, tariff: Tariff) -> Any:
-        spec = tariff_spec(tariff)
+        spec = tariff_spec(tariff, groups=())
         ends = [*(start - DAY for start in spec.period_starts[1:]), spec.last_day]
         days = zip(spec.period_starts, ends, strict=True)
         periods = [{"first_day": first, "last_day": last} for first, last in days]

@@ -13,8 +13,8 @@ from billing.invoicing.models import Hold, Invoice, Wait
 from billing.metering.models import Alert, Installation, Reading
 from billing.rating.inputs import MeterRole
 from tariffs.book import TariffSpec
-from tariffs.criteria import PartPeriods
 from tariffs.models import Tariff
+from tariffs.queries import tariff_spec
 
 LEGALISED_FOR = relativedelta(years=5)
 LEGALISATION_NOTICE = timedelta(days=180)
@@ -86,8 +86,5 @@ def tariffs_ending(today: date) -> list[TariffSpec]:
     """Tariffs in force that end soon, or have ended, with no successor. Groups are left out."""
     published = Tariff.objects.published().annotate(service=F("groups__service")).distinct()
     latest = {(tariff.area_id, tariff.service): tariff for tariff in published.order_by("starts")}
-    specs = (
-        TariffSpec(one.starts, tuple(one.months), PartPeriods(one.part_periods), (), one.name)
-        for one in dict.fromkeys(latest.values())
-    )
+    specs = (tariff_spec(tariff, groups=()) for tariff in dict.fromkeys(latest.values()))
     return [one for one in specs if one.starts <= today and one.last_day <= today + TARIFF_NOTICE]

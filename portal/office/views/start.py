@@ -44,7 +44,7 @@ def records(request: HttpRequest) -> HttpResponse:
 
 
 def _page_of_contracts(request: HttpRequest, ids: list[int]) -> Page[Any]:
-    page = page_of(request, ids)
+    page = page_of(request, ids, queries.MOST_LISTED)
     page.object_list = queries.contracts_with(page.object_list)
     return page
 
