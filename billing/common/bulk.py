@@ -10,8 +10,6 @@ from django.db.models.expressions import RawSQL
 
 M = TypeVar("M", bound=models.Model)
 
-# Below this, the query that reserves the ids costs more than COPY saves.
-FEWEST_FOR_COPY = 20
 # The driver writes these as they are.
 _PLAIN = frozenset({str, int, bool, Decimal, date, type(None)})
 
@@ -24,7 +22,7 @@ def id_list(ids: Iterable[int]) -> RawSQL:
 def insert(model: type[M], new: Iterable[M]) -> None:
     """Save new rows in order and give them their ids: by COPY on PostgreSQL."""
     rows, connection = list(new), connections["default"]
-    if connection.vendor != "postgresql" or len(rows) < FEWEST_FOR_COPY:
+    if connection.vendor != "postgresql" or not rows:
         model._default_manager.bulk_create(rows)
         return
     fields: list[Any] = [field for field in model._meta.fields if field.concrete]

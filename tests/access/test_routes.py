@@ -21,13 +21,22 @@ def listed(name, world):
     return import_module(f"tests.access.{name}").routes(world)
 
 
+def session_of(user):
+    """Logging in takes longer than most requests, so it is done once."""
+    if not hasattr(user, "session_key"):
+        client = Client()
+        client.force_login(user)
+        user.session_key = client.cookies["sessionid"].value
+    return user.session_key
+
+
 def ask(user, method, url):
     """One request by a fresh client, whose effects are undone."""
     cache.clear()
+    client = Client()
+    if user:
+        client.cookies["sessionid"] = session_of(user)
     with transaction.atomic():
-        client = Client()
-        if user:
-            client.force_login(user)
         response = getattr(client, method)(url)
         transaction.set_rollback(True)
     return response

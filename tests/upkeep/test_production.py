@@ -59,7 +59,8 @@ def test_the_compose_files_commands_serve_safely_and_refuse_demo_accounts(tmp_pa
     web[web.index("--bind") + 1] = f"127.0.0.1:{port}"
     with database() as url, RedisServer() as redis, Site(tmp_path, **PRODUCTION) as site:
         site.env |= {"DATABASE_URL": url, "REDIS_URL": redis.url}
-        site.script("run('migrate', verbosity=0); run('check', '--deploy', '--fail-level=WARNING')")
+        tables = "from portal.demo.tables import set_up_tables; set_up_tables()"
+        site.script(f"{tables}; run('check', '--deploy', '--fail-level=WARNING')")
         started = [site.start("-m", *command) for command in [web, *composed("celery")]]
         assert json.load(wait_for(lambda: get(port, "/healthz"), "gunicorn"))["queue"] == "ok"
         assert get(port, "/").headers["Location"] == f"https://127.0.0.1:{port}/"
