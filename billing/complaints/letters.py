@@ -52,4 +52,4 @@ def _render(decision: Decision) -> bytes:
         ],
         "appeal": "" if decision.outcome == State.UPHELD else current_settings().appeal_text,
     }
-    return render_pdf("complaints/decision.html", context)
+    return render_pdf("complaints/letters/decision.html", context)

@@ -18,7 +18,7 @@ MOST_IN_A_REMINDER = 50
 def _text(name: str, **context: object) -> tuple[str, str]:
     """A notice's subject, which is its template's first line, and its body."""
     with translation.override("pl"):
-        text = render_to_string(f"complaints/{name}.txt", context).strip()
+        text = render_to_string(f"complaints/letters/{name}.txt", context).strip()
     subject, _newline, body = text.partition("\n")
     return subject, body.strip()
 

@@ -17,7 +17,7 @@ from billing.imports import cells, vocabulary
 from billing.imports.grids import Cell
 from billing.imports.kinds import ImportKind, Job, Problem, Report, run_import
 from billing.imports.table import Column, Table, read_table
-from billing.repricing import messages, publishing
+from billing.tariff_changes import messages, publishing
 from tariffs import sheet
 from tariffs.bundled import bundled_tariffs
 from tariffs.checks import check_sheet, too_many_groups

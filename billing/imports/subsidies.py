@@ -8,8 +8,8 @@ from billing.common.roles import Role
 from billing.imports import cells, vocabulary
 from billing.imports.kinds import ImportKind, Job, Saved
 from billing.imports.table import Column, Row
-from billing.repricing import messages, subsidies
-from billing.repricing.publishing import locked_book
+from billing.tariff_changes import messages, subsidies
+from billing.tariff_changes.publishing import locked_book
 from tariffs.book import PriceBook
 from tariffs.models import Area, Subsidy
 from tariffs.queries import subsidy_spec

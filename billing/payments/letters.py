@@ -163,14 +163,14 @@ def letter_pdf(letter: Letter) -> bytes:
     sent = Dispatch.objects.filter(letter=letter.pk).select_related("notice__attachment").first()
     if sent and sent.notice and sent.notice.attachment:
         return storage.read(sent.notice.attachment)
-    return render_pdf(f"payments/{letter.kind}.html", _context(letter))
+    return render_pdf(f"payments/letters/{letter.kind}.html", _context(letter))
 
 
 def authority_pdf(letter: Letter, authority: str) -> bytes:
     """A notice of cut-off as it goes to one of `AUTHORITIES`."""
     addressee = getattr(letter.content.cut_off, authority)
     context = _context(letter) | {"addressee": addressee}
-    return render_pdf("payments/cut_off_authority.html", context)
+    return render_pdf("payments/letters/cut_off_authority.html", context)
 
 
 def unsent() -> QuerySet[Letter]:
@@ -188,7 +188,7 @@ def send(letter: Letter) -> None:
     """Hand a letter to the outbox, once. It is printed first, so that no lock waits for that."""
     pdf = letter_pdf(letter)
     with translation.override("pl"):
-        body = render_to_string(f"payments/{letter.kind}.txt", _context(letter)).strip()
+        body = render_to_string(f"payments/letters/{letter.kind}.txt", _context(letter)).strip()
     with transaction.atomic():
         message = notify(
             letter.customer,

@@ -47,7 +47,7 @@ def send_friendly_notes(customer_ids: Sequence[int], today: date) -> int:
                 "account": account_of(customer, utility),
             }
             with translation.override("pl"):
-                body = render_to_string("payments/due_soon.txt", context).strip()
+                body = render_to_string("payments/letters/due_soon.txt", context).strip()
             sent += bool(
                 notify(
                     customer,

@@ -25,7 +25,7 @@ from portal.demo.accounts import create_logins
 from portal.demo.calendar import MOST_MONTHS, Calendar
 from portal.demo.plans import Plan, Planner
 from portal.demo.stories import stories
-from portal.money.demo import before_run as book_payments
+from portal.payments.demo import before_run as book_payments
 from tariffs.models import Area
 from tariffs.queries import price_books
 

@@ -3,7 +3,7 @@ from portal.api.models import Token
 from portal.api.tokens import make_token
 from tariffs.models import Tariff
 from tests.access.table import ANYONE, HOLDER, HOUSEHOLD, LOGGED_IN, NOBODY, STAFF, Route
-from tests.cases.helpers import blank_pdf, complaint, photo, rejected_with_letter
+from tests.complaints.helpers import blank_pdf, complaint, photo, rejected_with_letter
 
 BILLING = {"billing"}
 

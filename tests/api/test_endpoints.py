@@ -13,7 +13,7 @@ from portal.api.resources import invoices
 from tariffs.models import Group, Tariff
 from tests import builders
 from tests.api.conftest import bearing
-from tests.cases.helpers import blank_pdf, complaint, photo, uphold
+from tests.complaints.helpers import blank_pdf, complaint, photo, uphold
 
 
 def get(api, path, **query):

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from tests import builders
 from tests.browser import assert_accessible, log_in
-from tests.cases.helpers import complaint, uphold
+from tests.complaints.helpers import complaint, uphold
 
 
 def as_json_schema(part):

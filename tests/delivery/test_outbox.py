@@ -14,7 +14,7 @@ from billing.delivery import outbox, queries, rendering, sending, tasks
 from billing.delivery.models import Document, Message
 from billing.delivery.notices import notify
 from billing.ksef.models import Submission
-from portal.dispatch import demo
+from portal.delivery import demo
 from tests import builders
 from tests.delivery.helpers import blank_pdf, deliver, invoice, states
 

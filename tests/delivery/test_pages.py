@@ -4,7 +4,7 @@ from django.utils import timezone
 
 from billing.delivery import queries
 from billing.delivery.models import Message
-from portal.dispatch.contributions import invoice_panel, todays_work
+from portal.delivery.contributions import invoice_panel, todays_work
 from tests import browser, builders
 from tests.delivery.helpers import deliver, invoice, states
 

@@ -13,7 +13,7 @@ from billing.effluent.models import ContractLimit, Indicator
 from billing.effluent.queries import IndicatorNames
 from billing.invoicing import corrections
 from billing.rating.excesses import Method, Scheme, SurchargeRate
-from billing.repricing.drafts import start_draft
+from billing.tariff_changes.drafts import start_draft
 from tariffs.models import Tariff
 from tests import builders
 from tests.builders import day

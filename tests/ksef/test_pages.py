@@ -6,8 +6,8 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from billing.ksef.models import Batch, Options
-from portal.efaktura.contributions import todos
 from portal.household.downloads import waiting_for_ksef
+from portal.ksef.contributions import todos
 from tests import builders
 from tests.ksef.documents import TODAY, correction, invoice, invoices, line
 from tests.ksef.rounds import SEMANTICS, of, run, states

@@ -8,8 +8,8 @@ from django.urls import reverse
 
 from billing.payments import refunds
 from billing.payments.models import Letter, Payment, RefundRequest
-from portal.money.contributions import badges
 from portal.office import background
+from portal.payments.contributions import badges
 from tests import builders
 from tests.browser import assert_accessible, log_in
 from tests.payments.bank import PAYERS, balance, load, mt940, operation, own

@@ -38,8 +38,10 @@ def catalogue_path(app: Path) -> Path:
 
 def _sources(app: Path) -> Iterator[str]:
     files = [file for file in app.rglob("*.py") if "migrations" not in file.parts]
-    for folder in [app.name, *BORROWED_FOLDERS.get(app.name, [])]:
-        files += (ROOT / "templates" / folder).rglob("*.*")
+    # A feature's templates go with its pages, where it has any.
+    if app.parent.name == "portal" or not (ROOT / "portal" / app.name).exists():
+        for folder in [app.name, *BORROWED_FOLDERS.get(app.name, [])]:
+            files += (ROOT / "templates" / folder).rglob("*.*")
     if app.name == "household":
         files += [*ROOT.glob("portal/*.py"), *ROOT.glob("templates/*.*")]
     for file in sorted(files):

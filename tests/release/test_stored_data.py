@@ -41,9 +41,8 @@ def contents(backup):
 
 def check_whole_and_go_on(site, stored, first_step):
     again = site.folder / "again.zip"
-    site.script(
-        f"{first_step}\nrun('migrate', '--check'); run('backup', r'{again}')\n{run_file('go_on.py')}"
-    )
+    backup = f"run('migrate', '--check'); run('backup', r'{again}')"
+    site.script("\n".join([first_step, backup, run_file("go_on.py")]))
     (old_files, old_tables), (files, tables) = contents(stored / "town.zip"), contents(again)
     assert sum(name.endswith(".pdf") for name in old_files) >= 3
     assert files == old_files

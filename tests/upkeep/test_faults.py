@@ -251,9 +251,9 @@ from django.utils import timezone
 from billing.complaints.decisions import Proposal
 from billing.complaints.remedies import NewFacts
 from billing.contracts.models import Contract
-from billing.repricing.operations import start_impact
-from tests.cases.helpers import complaint, uphold
-from tests.tariffs.towns import copy
+from billing.tariff_changes.operations import start_impact
+from tests.complaints.helpers import complaint, uphold
+from tests.tariff_changes.towns import copy
 run("bill", "--no-documents")
 today, home = timezone.localdate(), Contract.objects.get(pk=1)
 draft = copy(str(today), rise=10)

@@ -35,7 +35,7 @@ from portal.accounts.access import customers_of
 from portal.api.base import ID, PDF, CustomerViewSet, OwnRecord, example, validated
 from portal.api.errors import NotYet
 from portal.api.fields import IdFilter, Plain, customer_filter, money
-from portal.cases import downloads
+from portal.complaints import downloads
 
 
 class AttachmentSerializer(serializers.ModelSerializer[Attachment]):

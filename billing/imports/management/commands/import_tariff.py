@@ -7,8 +7,8 @@ from billing.common.commands import day_argument
 from billing.common.refusal import Refusal
 from billing.imports.command import ImportCommand
 from billing.imports.group_sheets import import_tariff
-from billing.repricing import messages
-from billing.repricing.publishing import read_months
+from billing.tariff_changes import messages
+from billing.tariff_changes.publishing import read_months
 from tariffs.bundled import bundled_tariffs
 from tariffs.criteria import PartPeriods
 

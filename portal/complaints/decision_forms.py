@@ -1,0 +1,252 @@
+"""One form for each way of upholding a case, and those for the verdict."""
+
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
+from django_stubs_ext import StrOrPromise
+
+from billing.common import formats
+from billing.complaints import remedies
+from billing.complaints.decisions import Proposal
+from billing.complaints.models import Case, Kind, State
+from billing.complaints.queries import issued_meanwhile
+from billing.complaints.standing import fact_label, fact_text
+from billing.contracts.models import Contract, Norm
+from billing.metering.loading import load_contract
+from portal.complaints.fields import LongText, invoice_label
+from portal.forms import AmountField, DayField
+from tariffs import wording
+from tariffs.models import Group
+
+UNCHANGED = ("", pgettext_lazy("contract term", "no change"))
+RECENT_READINGS = 12
+
+
+class ProposalForm(forms.Form):
+    title: StrOrPromise
+    # The operations' names for fields, where this form's differ.
+    refused_as = {"from": "since", "first_day": "since", "to": "until", "last_day": "until"}
+
+    def __init__(self, case: Case, contract: Contract, data: Any = None) -> None:
+        since = case.since or (case.invoice.first_day if case.invoice else case.received)
+        super().__init__(data, initial={"since": max(since, contract.starts)})
+        self.case, self.contract = case, contract
+        self.prepare(self.fields)
+
+    def prepare(self, fields: dict[str, Any]) -> None:
+        """Fill in the choices that depend on the contract."""
+        raise NotImplementedError
+
+    def proposal(self) -> Proposal:
+        raise NotImplementedError
+
+
+def _choice(name: str, choices: Any, coerce: Any = str) -> forms.TypedChoiceField:
+    label = fact_label(name)
+    return forms.TypedChoiceField(
+        label=label[:1].upper() + label[1:],
+        choices=[UNCHANGED, *choices],
+        coerce=coerce,
+        empty_value=None,
+        required=False,
+    )
+
+
+class FactsForm(ProposalForm):
+    title = _("Other contract terms")
+    since = DayField(label=_("From the day"), help_text=_("It may lie in the past."))
+
+    def prepare(self, fields: dict[str, Any]) -> None:
+        for name in ("kind", "building", "services", "basis", "delivery"):
+            fields[name] = _choice(name, wording.choices(name))
+        months = [(count, fact_text("cycle_months", count)) for count in range(1, 13)]
+        fields["cycle_months"] = _choice("cycle_months", months, int)
+        for name in ("forecast", "industrial_sewage"):
+            fields[name] = _choice(name, wording.choices(name), lambda text: text == "yes")
+        criteria = _area_groups(self.contract).values_list("criteria", flat=True)
+        if zones := sorted({zone for one in criteria for zone in one.get("zone", [])}):
+            fields["zone"] = _choice("zone", [(zone, zone) for zone in zones])
+        fields["norm"] = _choice(
+            "norm", [*dict(Norm.objects.values_list("code", "description")).items()]
+        )
+        fields["persons"] = forms.IntegerField(
+            label=_("Persons"), min_value=0, max_value=30_000, required=False
+        )
+        fields["monthly_m3"] = AmountField(
+            label=_("Agreed m³ a month"),
+            min_value=0,
+            max_digits=10,
+            decimal_places=3,
+            required=False,
+        )
+        if self.contract.pins.exists():
+            fields["unpins"] = forms.BooleanField(
+                label=_("End the pinned group, which would override these terms"), required=False
+            )
+
+    def proposal(self) -> Proposal:
+        changes = {name: value for name, value in self.cleaned_data.items() if value is not None}
+        since, unpins = changes.pop("since"), changes.pop("unpins", False)
+        if "norm" in changes:
+            # An agreed volume would override the norm.
+            changes.setdefault("monthly_m3", None)
+        return Proposal(remedies.NewFacts(since, changes, unpins))
+
+
+def _area_groups(contract: Contract) -> Any:
+    return Group.objects.filter(tariff__area=contract.area_id, tariff__published_at__isnull=False)
+
+
+class PinForm(ProposalForm):
+    title = _("Pin a group")
+    since = DayField(label=_("From the day"), help_text=_("It may lie in the past."))
+    until = DayField(
+        label=_("Until the day"),
+        required=False,
+        help_text=_("If left empty, for as long as the group's tariff is in force."),
+    )
+
+    def prepare(self, fields: dict[str, Any]) -> None:
+        groups = _area_groups(self.contract).select_related("tariff")
+        for group in groups.order_by("-tariff__starts", "-service", "pk"):
+            name = f"group_{group.tariff_id}_{group.service}"
+            if name not in fields:
+                label = f"{group.get_service_display()}: {group.tariff}"
+                fields[name] = forms.TypedChoiceField(
+                    label=f"{label} ({formats.day(group.tariff.starts)})",
+                    choices=[UNCHANGED],
+                    coerce=int,
+                    empty_value=None,
+                    required=False,
+                )
+            choice = (group.pk, f"{group.code} – {wording.describe(group.conditions)}")
+            fields[name].choices = [*fields[name].choices, choice]
+
+    def proposal(self) -> Proposal:
+        given = self.cleaned_data
+        groups = tuple(pk for name, pk in given.items() if name.startswith("group_") and pk)
+        return Proposal(remedies.PinnedGroups(given["since"], groups, given["until"]))
+
+
+class ReadingForm(ProposalForm):
+    title = _("Correct a reading")
+    refused_as = {"initial": "value", "final": "value"}
+    reading = forms.ChoiceField(label=_("Reading"))
+    value = AmountField(label=_("Right value in m³"), min_value=0, max_digits=12, decimal_places=3)
+
+    def prepare(self, fields: dict[str, Any]) -> None:
+        """A radio meter has thousands of readings, so offer the billed and the latest ones."""
+        spans = [span for stretch in self.contract.stretches.all() for span in stretch.plan.spans]
+        billed = {(span.meter, day) for span in spans for day in (span.opening, span.closing)}
+        choices: list[Any] = [("", "—")]
+        for meter in reversed(load_contract(self.contract).meters):
+            readings = [
+                (f"{meter.key}:{one.day}", f"{formats.day(one.day)}: {formats.volume(one.value)}")
+                for age, one in enumerate(reversed(meter.readings))
+                if age < RECENT_READINGS or (meter.key, one.day) in billed
+            ]
+            choices.append((meter.number, readings))
+        fields["reading"].choices = choices
+
+    def proposal(self) -> Proposal:
+        installation, day = self.cleaned_data["reading"].split(":")
+        value = self.cleaned_data["value"]
+        return Proposal(
+            remedies.CorrectedReading(int(installation), date.fromisoformat(day), value)
+        )
+
+
+class FaultForm(ProposalForm):
+    title = _("Faulty meter")
+    installation = forms.TypedChoiceField(label=_("Meter"), coerce=int)
+    daily_m3 = AmountField(
+        label=_("Agreed m³ a day"),
+        help_text=_("Only where earlier readings give no mean."),
+        min_value=0,
+        max_digits=10,
+        decimal_places=3,
+        required=False,
+    )
+    since = DayField(label=_("First faulty day"))
+    until = DayField(label=_("Last faulty day"))
+    field_order = ["since", "until"]
+
+    def prepare(self, fields: dict[str, Any]) -> None:
+        fitted = self.contract.installations.select_related("meter").reverse()
+        fields["installation"].choices = [(one.pk, str(one)) for one in fitted]
+
+    def proposal(self) -> Proposal:
+        given = self.cleaned_data
+        return Proposal(
+            remedies.FaultyDays(
+                given["installation"], given["since"], given["until"], given["daily_m3"]
+            )
+        )
+
+
+class NoChangeForm(ProposalForm):
+    title = _("No new change")
+    recalculates = forms.BooleanField(
+        label=_("Issue the corrections for what has already been put right on other pages"),
+        required=False,
+    )
+    issued = forms.TypedMultipleChoiceField(
+        label=_("Documents already issued because of this case"),
+        help_text=_("The letter lists them, and interest is credited on what was overpaid."),
+        widget=forms.CheckboxSelectMultiple,
+        coerce=int,
+        required=False,
+    )
+
+    def prepare(self, fields: dict[str, Any]) -> None:
+        documents = list(issued_meanwhile(self.case))
+        # An ordinary invoice belongs here only as the one issued in place of a corrected one.
+        days = {one.issued for one in documents if one.corrects_id}
+        offered = [one for one in documents if one.issued in days]
+        fields["issued"].choices = [(one.pk, invoice_label(one)) for one in offered]
+        if not offered:
+            del fields["issued"]
+
+    def proposal(self) -> Proposal:
+        given = self.cleaned_data
+        remedy = remedies.Recalculation(self.contract.first_day) if given["recalculates"] else None
+        return Proposal(remedy, tuple(sorted(given.get("issued", ()))))
+
+
+PROPOSAL_FORMS: dict[str, type[ProposalForm]] = {
+    "warunki": FactsForm,
+    "grupa": PinForm,
+    "odczyt": ReadingForm,
+    "wodomierz": FaultForm,
+    "inne": NoChangeForm,
+}
+USUAL_PROPOSAL: dict[str, str] = {
+    Kind.READING: "odczyt",
+    Kind.METER_TEST: "wodomierz",
+    Kind.SAMPLE_TEST: "inne",
+}
+
+
+class VerdictForm(forms.Form):
+    extent = forms.ChoiceField(
+        label=_("The case is upheld"),
+        widget=forms.RadioSelect,
+        choices=[
+            (State.UPHELD.value, pgettext_lazy("upheld", "in full")),
+            (State.PARTLY_UPHELD.value, pgettext_lazy("upheld", "in part")),
+        ],
+        initial=State.UPHELD.value,
+    )
+    reasons = LongText(
+        label=_("Reasons"),
+        required=False,
+        help_text=_("In Polish, for the letter. Needed if the case is upheld only in part."),
+    )
+
+
+class RejectionForm(forms.Form):
+    prefix = "rejection"
+    reasons = LongText(label=_("Reasons for rejecting"), help_text=_("In Polish, for the letter."))

@@ -1,0 +1,101 @@
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST, require_safe
+
+from billing.common import formats
+from billing.common.refusal import Refusal
+from billing.complaints import operations, thread
+from billing.complaints.settings import current_settings
+from billing.contracts.models import Customer
+from billing.invoicing.models import Invoice
+from portal.accounts.access import customer_view
+from portal.complaints import downloads
+from portal.complaints.forms import MessageForm, NewCaseForm
+from portal.complaints.views.shared import case_context, user_of
+from portal.forms import refusals_on
+
+PAGE_SIZE = 20
+
+
+@customer_view
+@require_safe
+def case_list(request: HttpRequest, customer: Customer) -> HttpResponse:
+    page = Paginator(customer.cases.all(), PAGE_SIZE).get_page(request.GET.get("strona"))
+    return render(request, "complaints/list.html", {"customer": customer, "page": page})
+
+
+@customer_view
+def new(request: HttpRequest, customer: Customer) -> HttpResponse:
+    named = _named_invoice(request, customer)
+    initial = {
+        "kind": request.GET.get("rodzaj"),
+        "invoice": named and named.pk,
+        "contract": named.contract_id if named else request.GET.get("umowa"),
+    }
+    data = request.POST if request.method == "POST" else None
+    form = NewCaseForm(customer, named, data, request.FILES or None, initial=initial)
+    if form.is_valid():
+        given = form.cleaned_data
+        given["invoice"] = given["invoice"] and customer.invoices.get(pk=given["invoice"])
+        with refusals_on(form):
+            today = timezone.localdate()
+            case = operations.open_case(customer, today=today, by=user_of(request), **given)
+            messages.success(
+                request,
+                _("We have received your case %(number)s, and will reply by %(day)s.")
+                % {"number": case, "day": formats.day(case.deadline)},
+            )
+            return redirect("cases-detail", customer.number, case.pk)
+    context = {"customer": customer, "form": form, "settings": current_settings()}
+    return render(request, "complaints/new.html", context)
+
+
+def _named_invoice(request: HttpRequest, customer: Customer) -> Invoice | None:
+    try:
+        return customer.invoices.filter(pk=int(request.GET.get("faktura", ""))).first()
+    except ValueError:
+        return None
+
+
+@customer_view
+def detail(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
+    case = get_object_or_404(customer.cases.select_related("contract", "invoice"), pk=pk)
+    form = MessageForm(request.POST, request.FILES) if request.method == "POST" else MessageForm()
+    if form.is_valid():
+        with refusals_on(form):
+            thread.write_as_customer(case, by=user_of(request), **form.cleaned_data)
+            messages.success(request, _("Your message has been sent."))
+            return redirect("cases-detail", customer.number, pk)
+    context = case_context(case) | {"customer": customer, "form": form}
+    return render(request, "complaints/detail.html", context)
+
+
+@customer_view
+@require_POST
+def withdraw(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
+    try:
+        operations.withdraw(get_object_or_404(customer.cases, pk=pk), timezone.localdate())
+        messages.success(request, _("The case has been withdrawn."))
+    except Refusal as refusal:
+        messages.warning(request, str(refusal))
+    return redirect("cases-detail", customer.number, pk)
+
+
+@customer_view
+@require_safe
+def attachment(request: HttpRequest, customer: Customer, pk: int, file: int) -> HttpResponseBase:
+    return downloads.attachment_response(get_object_or_404(customer.cases, pk=pk), file)
+
+
+@customer_view
+@require_safe
+def letter(request: HttpRequest, customer: Customer, pk: int) -> HttpResponseBase:
+    try:
+        return downloads.letter_response(get_object_or_404(customer.cases, pk=pk))
+    except downloads.LetterNotReady as refusal:
+        messages.warning(request, str(refusal))
+        return redirect("cases-detail", customer.number, pk)

@@ -1,0 +1,88 @@
+from datetime import date
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing.contracts.models import Customer
+from billing.delivery import queries
+from billing.delivery.models import LEAST_TIME_TO_PAY, Message
+from billing.invoicing.models import Invoice
+from portal import slots
+from portal.delivery.outbox_views import for_table
+from portal.office import sections
+from portal.slots import OfficeLink, Panel, Todo
+
+LATEST_NOTICES = 5
+
+
+def todays_work(request: HttpRequest, today: date) -> list[Todo]:
+    outbox, print_run = reverse("dispatch-outbox"), reverse("dispatch-print")
+    letters, batches = queries.to_post(), queries.unposted().count()
+    waiting = letters.count()
+    batched = queries.unsent().filter(batch__isnull=False)
+    todos = [
+        Todo(
+            _("Documents stuck in the outbox"), queries.stuck(timezone.now()).count(), outbox, True
+        ),
+        Todo(
+            _("Undelivered e-mails"), queries.undelivered().count(), f"{outbox}?widok=niedoreczone"
+        ),
+        Todo(_("Letters to print"), waiting, print_run, waiting > 0 and _last_day(letters, today)),
+        Todo(_("Batches to post"), batches, print_run, batches > 0 and _last_day(batched, today)),
+    ]
+    return [todo for todo in todos if todo.count]
+
+
+def _last_day(letters: QuerySet[Message], today: date) -> bool:
+    post_by = queries.post_by(letters)
+    return post_by is not None and post_by <= today
+
+
+def invoice_panel(request: HttpRequest, invoice: Invoice) -> Panel | None:
+    rows = list(for_table(invoice.messages.order_by("pk")))
+    if not rows:
+        return None
+    first_sent = min((row.sent_on for row in rows if row.sent_on), default=None)
+    short = rows[0].to_pay and first_sent and invoice.due - first_sent < LEAST_TIME_TO_PAY
+    return Panel("delivery/invoice_panel.html", {"rows": rows, "latest": rows[-1], "short": short})
+
+
+def customer_panel(request: HttpRequest, customer: Customer) -> Panel | None:
+    notices = customer.messages.filter(notice__isnull=False).order_by("-pk")
+    rows = list(for_table(notices)[:LATEST_NOTICES])
+    return Panel("delivery/customer_panel.html", {"rows": rows}) if rows else None
+
+
+def personal_data(customer: Customer) -> dict[str, Any]:
+    rows = customer.messages.select_related("invoice", "notice").order_by("pk")
+    return {
+        "messages": [
+            {
+                "title": row.title,
+                "text": row.notice.body if row.notice else None,
+                "channel": row.channel,
+                "email": row.email,
+                "state": row.state,
+                "sent_on": row.sent_on and row.sent_on.isoformat(),
+            }
+            for row in rows
+        ]
+    }
+
+
+slots.OFFICE_MENU.add(OfficeLink(sections.DELIVERY, _("Outbox"), "dispatch-outbox"), 10)
+slots.OFFICE_MENU.add(OfficeLink(sections.DELIVERY, _("Print run"), "dispatch-print"), 20)
+slots.OFFICE_MENU.add(
+    OfficeLink(
+        sections.SETTINGS, _("Delivery settings"), "admin:delivery_deliverysettings_changelist"
+    ),
+    60,
+)
+slots.OFFICE_TODAY.add(todays_work, 60)
+slots.OFFICE_INVOICE_PANELS.add(invoice_panel, 30)
+slots.OFFICE_CUSTOMER_PANELS.add(customer_panel, 80)
+slots.PERSONAL_DATA.add(personal_data, 80)

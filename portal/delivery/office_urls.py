@@ -1,0 +1,13 @@
+from django.urls import path
+
+from portal.delivery import outbox_views, print_views
+
+urlpatterns = [
+    path("wysylka/", outbox_views.outbox, name="dispatch-outbox"),
+    path("wysylka/<int:pk>/", outbox_views.message, name="dispatch-message"),
+    path("wysylka/<int:pk>/pdf/", outbox_views.message_pdf, name="dispatch-message-pdf"),
+    path("wydruk/", print_views.print_run, name="dispatch-print"),
+    path("wydruk/<int:pk>/", print_views.batch, name="dispatch-batch"),
+    path("wydruk/<int:pk>/pdf/", print_views.batch_pdf, name="dispatch-batch-pdf"),
+    path("wydruk/<int:pk>/lista/", print_views.mailing_list, name="dispatch-mailing-list"),
+]

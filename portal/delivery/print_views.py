@@ -1,0 +1,106 @@
+"""The print run for staff: make batches, print them, mark them as posted."""
+
+import io
+
+from django import forms
+from django.contrib import messages
+from django.db.models import F
+from django.http import FileResponse, HttpRequest, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+from django.views.decorators.http import require_safe
+
+from billing.common.spreadsheets import XLSX_TYPE, xlsx_bytes
+from billing.delivery import printing, queries, storage, tasks
+from billing.delivery.models import Batch, Channel
+from portal.delivery.outbox_views import EDITORS
+from portal.forms import DayField, refusals_on
+from portal.office.paging import page_of
+from portal.office.staff import office_page, staff_view
+
+
+class PostingForm(forms.Form):
+    posted_on = DayField(label=gettext_lazy("Day of posting"))
+    # The day for which staff have seen the warning.
+    warned_of = forms.CharField(required=False, widget=forms.HiddenInput)
+
+
+@staff_view(*EDITORS)
+def print_run(request: HttpRequest) -> HttpResponseBase:
+    if request.method == "POST":
+        tasks.prepare_letters()
+        batches = printing.make_batches()
+        if not batches:
+            messages.warning(request, _("No letter is ready to be printed."))
+        if batches and (left := queries.letters_to_render().count()):
+            messages.warning(request, _("Letters left out, as their PDFs aren't ready: %s.") % left)
+        if len(batches) == 1:
+            return redirect("dispatch-batch", batches[0].pk)
+        return redirect("dispatch-print")
+    in_order = Batch.objects.order_by(F("posted_on").desc(nulls_first=True), "pk")
+    return office_page(
+        request,
+        "delivery/print_run.html",
+        _("Print run"),
+        waiting=queries.to_post().count(),
+        preparing=queries.letters_to_render().count(),
+        for_ksef=queries.waiting_for_ksef().filter(channel=Channel.PAPER).count(),
+        post_by=queries.post_by(queries.to_post()),
+        today=timezone.localdate(),
+        page=page_of(request, in_order),
+    )
+
+
+@staff_view(*EDITORS)
+def batch(request: HttpRequest, pk: int) -> HttpResponseBase:
+    found, today = get_object_or_404(Batch, pk=pk), timezone.localdate()
+    form = PostingForm(request.POST or None, initial={"posted_on": today})
+    short = 0
+    if form.is_valid():
+        on = form.cleaned_data["posted_on"]
+        with refusals_on(form):
+            printing.check_posting(found, on, today)
+            short = queries.short_of_time(found.messages.all(), on).count()
+            if not short or form.cleaned_data["warned_of"] == on.isoformat():
+                printing.mark_posted(found, on, today)
+                messages.success(request, _("Batch %s is marked as posted.") % found)
+                return redirect("dispatch-print")
+            form = PostingForm(initial={"posted_on": on, "warned_of": on.isoformat()})
+    short_ones = queries.short_of_time(found.messages.all(), found.posted_on or today)
+    return office_page(
+        request,
+        "delivery/batch.html",
+        _("Print batch %s") % found,
+        batch=found,
+        form=form,
+        short=short,
+        short_ids=set(short_ones.values_list("pk", flat=True)),
+        post_by=queries.post_by(found.messages.all()),
+        today=today,
+        page=page_of(request, printing.letters_of(found)),
+    )
+
+
+@staff_view()
+@require_safe
+def batch_pdf(request: HttpRequest, pk: int) -> HttpResponseBase:
+    try:
+        pdf = printing.batch_pdf(get_object_or_404(Batch, pk=pk))
+    except storage.Damaged as refusal:
+        messages.error(request, str(refusal))
+        return redirect("dispatch-batch", pk)
+    return FileResponse(io.BytesIO(pdf), as_attachment=True, filename=f"paczka-{pk}.pdf")
+
+
+@staff_view()
+@require_safe
+def mailing_list(request: HttpRequest, pk: int) -> HttpResponseBase:
+    rows = printing.mailing_list(get_object_or_404(Batch, pk=pk))
+    return FileResponse(
+        io.BytesIO(xlsx_bytes({"Lista wysyłkowa": rows})),
+        as_attachment=True,
+        filename=f"paczka-{pk}-lista.xlsx",
+        content_type=XLSX_TYPE,
+    )

@@ -1,0 +1,153 @@
+"""The back office's KSeF page, and what staff can do from it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from typing import Any
+
+from django.conf import settings
+from django.contrib import messages
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from billing.common.refusal import Refusal
+from billing.common.roles import Role
+from billing.invoicing.models import Invoice
+from billing.ksef import config, contact, health, operations, queries
+from billing.ksef.models import Batch, Options, Submission
+from portal.forms import refusals_on
+from portal.ksef import forms
+from portal.ksef.badges import badge
+from portal.office.paging import page_of
+from portal.office.staff import office_page, staff_view
+
+BATCHES_SHOWN = 10
+
+
+@staff_view(Role.BILLING)
+def overview(request: HttpRequest) -> HttpResponse:
+    now, today = timezone.now(), timezone.localdate()
+    posted = request.POST if request.method == "POST" else None
+    form = forms.OptionsForm(posted, instance=config.current_options())
+    if form.is_valid():
+        with refusals_on(form):
+            operations.save_options(form.instance, now)
+            messages.success(request, _("The KSeF settings are saved."))
+            return redirect("efaktura-overview")
+    search = forms.FilterForm(request.GET)
+    wanted = search.cleaned_data if search.is_valid() else {"show": "", "number": ""}
+    page = page_of(request, _invoices(today, **wanted).select_related("ksef").order_by("-pk"))
+    counts = health.counts()
+    recent = Batch.objects.exclude(pk__in=queries.handed_over()).order_by("-pk")[:BATCHES_SHOWN]
+    return office_page(
+        request,
+        "ksef/overview.html",
+        "KSeF",
+        configured=config.configured(),
+        environment=config.environment().label,
+        by_certificate=bool(settings.KSEF_CERTIFICATE),
+        signs_offline=bool(settings.KSEF_OFFLINE_CERTIFICATE),
+        concerns=health.concerns(now),
+        contact=contact.current(),
+        form=form,
+        last_change=Options.history.first(),
+        tiles=[(state, label, counts[state]) for state, label in forms.STATES.items()],
+        rejected=counts[Submission.State.REJECTED],
+        missed=health.missed(today).count(),
+        search=search,
+        showing=wanted["show"],
+        page=page,
+        rows=_rows(list(page), today),
+        batches=[
+            (batch, operations.may_give_up(batch, now))
+            for batch in [*queries.handed_over()[: 5 * BATCHES_SHOWN], *recent]
+        ],
+    )
+
+
+def _invoices(today: date, show: str, number: str) -> QuerySet[Invoice]:
+    queued = Invoice.objects.exclude(ksef=None)
+    if number:
+        return queued.filter(Q(number__icontains=number) | Q(ksef__number=number.upper()))
+    if show == forms.ATTENTION:
+        return queued.filter(ksef__in=health.rejected() | health.delayed(today))
+    if show == forms.MISSED:
+        return health.missed(today)
+    return queued if show == forms.EVERYTHING else queued.filter(ksef__state=show)
+
+
+def _rows(invoices: list[Invoice], today: date) -> Iterator[dict[str, Any]]:
+    held = queries.held_corrections().filter(invoice__in=invoices)
+    held_ids = set(held.values_list("pk", flat=True))
+    for invoice in invoices:
+        submission = getattr(invoice, "ksef", None)
+        yield {
+            "invoice": invoice,
+            "submission": submission,
+            "badge": badge(submission) if submission else None,
+            "notes": health.notes(submission, today, invoice.pk in held_ids) if submission else [],
+        }
+
+
+@contextmanager
+def _refusals_as_messages(request: HttpRequest) -> Iterator[None]:
+    try:
+        yield
+    except Refusal as refusal:
+        messages.error(request, str(refusal))
+
+
+def _queued(request: HttpRequest, count: int) -> None:
+    messages.success(request, _("Invoices queued for KSeF: %s.") % count)
+
+
+@staff_view(Role.BILLING)
+@require_POST
+def act(request: HttpRequest) -> HttpResponse:
+    action = request.POST.get("action")
+    with _refusals_as_messages(request):
+        if action == "exchange":
+            operations.start_exchange()
+            messages.info(request, _("The exchange with KSeF was started. Its state is below."))
+        elif action == "check":
+            operations.check_connection()
+            messages.success(request, _("Logged in to KSeF (%s).") % config.environment().label)
+        elif action == "rejected":
+            _queued(request, operations.send_all_rejected())
+        elif action == "missed":
+            _queued(request, operations.send_all_missed(timezone.localdate()))
+    return redirect("efaktura-overview")
+
+
+@staff_view(Role.BILLING)
+@require_POST
+def give_up(request: HttpRequest, pk: int) -> HttpResponse:
+    with _refusals_as_messages(request):
+        _queued(request, operations.give_up(get_object_or_404(Batch, pk=pk), timezone.now()))
+    return redirect("efaktura-overview")
+
+
+@staff_view(Role.BILLING)
+@require_POST
+def send(request: HttpRequest, pk: int) -> HttpResponse:
+    with _refusals_as_messages(request):
+        operations.send(get_object_or_404(Invoice, pk=pk))
+        _queued(request, 1)
+    return redirect("office-invoice", pk)
+
+
+@staff_view(Role.BILLING)
+def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
+    invoice = get_object_or_404(Invoice, pk=pk)
+    form = forms.WithdrawForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        with refusals_on(form):
+            operations.withdraw(invoice, form.cleaned_data["reason"])
+            messages.success(request, _("Invoice %s stays outside KSeF.") % invoice)
+            return redirect("office-invoice", pk)
+    title = _("Keep invoice %s outside KSeF") % invoice
+    return office_page(request, "ksef/withdraw.html", title, invoice=invoice, form=form)

@@ -1,0 +1,71 @@
+"""The customer's own pages."""
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
+
+from billing.common import formats
+from billing.contracts.models import Customer
+from billing.contracts.parties import account_of, current_utility
+from billing.payments import history, letters, refunds
+from billing.payments.queries import AmountDue, amount_due
+from portal.accounts.access import customer_view, holder_view, is_holder
+from portal.forms import refusals_on
+from portal.payments.files import FORMATS, pdf_file, table_file
+from portal.payments.forms import RefundForm
+
+ROWS_A_PAGE = 25
+LATEST = 10
+
+
+@customer_view
+@require_safe
+def statement(request: HttpRequest, customer: Customer) -> HttpResponseBase:
+    today = timezone.localdate()
+    rows = history.statement_of(customer, today)
+    if (file_format := request.GET.get("format", "")) in FORMATS:
+        return table_file(f"konto-{customer.number}", file_format, {"Konto": history.table(rows)})
+    standing = letters.standings([customer.pk], today)[0]
+    context = {
+        "customer": customer,
+        "today": today,
+        "due": AmountDue.of(standing.account),
+        "unpaid": standing.account.unpaid,
+        "interest": standing.new_interest,
+        "account": account_of(customer, current_utility()),
+        "page": Paginator(rows, ROWS_A_PAGE).get_page(request.GET.get("strona")),
+        "letters": customer.money_letters.defer("content_json").order_by("-pk")[:LATEST],
+        "refunds": customer.refund_requests.order_by("-pk")[:LATEST],
+        "holder": is_holder(request.user, customer),
+    }
+    return render(request, "payments/statement.html", context)
+
+
+@holder_view
+def refund(request: HttpRequest, customer: Customer) -> HttpResponseBase:
+    today = timezone.localdate()
+    credit = amount_due(customer, today).credit
+    form = RefundForm(request.POST or None, initial={"amount": credit})
+    if form.is_valid():
+        with refusals_on(form):
+            data = form.cleaned_data
+            made = refunds.request_refund(customer, data["amount"], data["account"], today)
+            messages.success(
+                request,
+                _("We will send you %(amount)s by %(day)s.")
+                % {"amount": formats.money(made.amount), "day": formats.day(made.deadline)},
+            )
+            return redirect("money-statement", customer.number)
+    context = {"customer": customer, "credit": credit, "form": form}
+    return render(request, "payments/refund.html", context)
+
+
+@customer_view
+@require_safe
+def letter_pdf(request: HttpRequest, customer: Customer, pk: int) -> HttpResponseBase:
+    letter = get_object_or_404(customer.money_letters, pk=pk)
+    return pdf_file(letters.filename_of(letter), letters.letter_pdf(letter))

@@ -1,0 +1,45 @@
+from datetime import date
+
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
+
+from billing.tariff_changes.jobs import on_workers
+from billing.tariff_changes.models import Job
+from billing.tariff_changes.queries import awaiting_approval
+from portal.office import sections
+from portal.slots import OFFICE_MENU, OFFICE_TODAY, OfficeLink, Todo
+
+
+def todays_work(request: HttpRequest, today: date) -> list[Todo]:
+    waiting = list(awaiting_approval().values_list("pk", flat=True))
+    one = len(waiting) == 1
+    url = reverse("tariff-draft-impact", args=waiting) if one else reverse("tariff-list")
+    todos = [Todo(_("Tariff drafts awaiting approval"), len(waiting), url)]
+    # Without workers, a job goes on only while its page is open.
+    idle = [Job.State.STOPPED] if on_workers() else [Job.State.STOPPED, Job.State.RUNNING]
+    unfinished = Job.objects.filter(state__in=idle).exclude(kind=Job.Kind.IMPACT)
+    if tariffs := list(unfinished.values_list("tariff", flat=True)):
+        url = reverse("tariff-detail", args=[tariffs[0]])
+        label = _("Unfinished corrections or notices after a tariff change")
+        todos.append(Todo(label, len(tariffs), url, urgent=True))
+    return todos
+
+
+OFFICE_TODAY.add(todays_work, 70)
+for _order, (_label, _route) in enumerate(
+    [
+        (_("Tariffs"), "tariff-list"),
+        (_("Gmina's subsidies"), "admin:tariffs_subsidy_changelist"),
+        (_("Monthly claim to the gmina"), "tariff-claim"),
+        (pgettext_lazy("menu", "VAT rates"), "admin:tariffs_vatrate_changelist"),
+        (_("Average-use norms"), "admin:contracts_norm_changelist"),
+        (_("Areas"), "admin:tariffs_area_changelist"),
+    ],
+    10,
+):
+    OFFICE_MENU.add(OfficeLink(sections.TARIFFS, _label, _route), _order)
+OFFICE_MENU.add(
+    OfficeLink(sections.SETTINGS, _("Publishing tariffs"), "admin:repricing_policy_changelist"), 60
+)
