@@ -3,7 +3,7 @@
 The portal's frame and the back office thus know nothing of complaints, payments or samples.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Generic, TypeVar
@@ -106,3 +106,15 @@ TARIFF_PANELS: Slot[Callable[[HttpRequest, Tariff], Panel | None]] = Slot()
 def fill() -> None:
     """Import every app's `contributions` module. Called once, when the apps are ready."""
     autodiscover_modules("contributions")
+
+
+def panels(
+    slot: Iterable[Callable[[HttpRequest, T], Panel | None]], request: HttpRequest, subject: T
+) -> list[SafeString]:
+    return [panel.render(request) for make in slot if (panel := make(request, subject))]
+
+
+def with_badges(invoices: Iterable[Invoice]) -> list[tuple[Invoice, list[Badge]]]:
+    listed = list(invoices)
+    found = [badges(listed) for badges in BILL_BADGES] if listed else []
+    return [(one, [badges[one.pk] for badges in found if one.pk in badges]) for one in listed]

@@ -1,4 +1,7 @@
-"""The facts that decide a group, declared once. Plain Python, as the calculation uses it."""
+"""The facts that decide a group. Sheets, contracts, imports, forms and wording all follow these.
+
+Plain Python, as the calculation uses it.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -29,67 +32,180 @@ class PartPeriods(StrEnum):
 
 @dataclass(frozen=True)
 class Criterion:
-    """A fact that a group can ask about. `values` lists its values, unless they are open."""
+    """A fact that a group can ask about. `values` has each value's label, unless they are open."""
 
     name: str
     label: str
     values: Mapping[str, str] = field(default_factory=dict)
+    # What files may call its column and its values in Polish, between commas.
+    headers: str = ""
+    spellings: Mapping[str, str] = field(default_factory=dict)
+    # For a contract that does not state it. With None, every contract must.
+    default: str | None = None
+    # What the public calculator assumes, where there is no default.
+    typical: str = ""
+    # Otherwise it applies day by day.
+    holds_for_invoice: bool = False
+    changes_at_period_start: bool = False
+    # Whether the invoice names it beside a fee that depends on it.
+    names_fee: bool = False
+    # Makes it "yes" while the contract has a meter of this role, so no contract states it.
+    meter_role: str = ""
+    max_length: int = 20
+
+    @property
+    def yes_no(self) -> bool:
+        return self.values == _YES_NO
+
+    @property
+    def options(self) -> list[str]:
+        """Every value as a group sheet spells it. Empty for free text."""
+        return [str(n) for n in range(1, 13)] if self.name == CYCLE else list(self.values)
+
+    def parse(self, text: str) -> object:
+        """A group sheet's spelling as the value that a contract stores."""
+        return text == "yes" if self.yes_no else int(text) if self.name == CYCLE else text
 
 
 _YES_NO = {"yes": gettext_noop("yes"), "no": gettext_noop("no")}
+CYCLE = "cycle_months"
 Q3 = "q3"
 
-CRITERIA = {
-    criterion.name: criterion
-    for criterion in (
-        Criterion(
-            "kind",
-            gettext_noop("kind of customer"),
-            {
-                "household": gettext_noop("household"),
-                "food_industry": gettext_noop("food industry"),
-                "other": gettext_noop("other customer"),
-                "municipality": gettext_noop("gmina"),
-            },
-        ),
-        Criterion(
-            "services",
-            gettext_noop("services"),
-            {
-                "water": gettext_noop("water only"),
-                "sewage": gettext_noop("sewage only"),
-                "both": gettext_noop("water and sewage"),
-            },
-        ),
-        Criterion(
-            "basis",
-            gettext_noop("basis of billing"),
-            {
-                "meter": gettext_noop("main meter"),
-                "flat_meter": gettext_noop("flat meter"),
-                "norm": gettext_noop("average-use norms"),
-                "declared": gettext_noop("declared volume"),
-            },
-        ),
-        Criterion("cycle_months", gettext_noop("billing period")),
-        Criterion("forecast", gettext_noop("monthly forecasts"), _YES_NO),
-        Criterion(
-            "delivery",
-            gettext_noop("form of invoice"),
-            {"paper": gettext_noop("paper invoice"), "electronic": gettext_noop("e-invoice")},
-        ),
-        Criterion(
-            "building",
-            gettext_noop("building"),
-            {"single": gettext_noop("single-family"), "multi": gettext_noop("multi-unit")},
-        ),
-        Criterion("zone", gettext_noop("supply zone")),
-        Criterion(Q3, gettext_noop("meter flow Q3")),
-        Criterion("industrial_sewage", gettext_noop("industrial sewage"), _YES_NO),
-        Criterion("garden_meter", gettext_noop("garden meter"), _YES_NO),
-        Criterion("sewage_meter", gettext_noop("sewage meter"), _YES_NO),
-    )
-}
+_DECLARED = (
+    Criterion(
+        "kind",
+        gettext_noop("kind of customer"),
+        {
+            "household": gettext_noop("household"),
+            "food_industry": gettext_noop("food industry"),
+            "other": gettext_noop("other customer"),
+            "municipality": gettext_noop("gmina"),
+        },
+        headers="rodzaj odbiorcy, rodzaj, typ odbiorcy, typ",
+        spellings={
+            "household": "gospodarstwo domowe, gospodarstwa domowe, gospodarstwo, domowy",
+            "food_industry": "przemysł spożywczy, spożywczy, produkcja spożywcza",
+            "other": "pozostali, pozostali odbiorcy, pozostały odbiorca, inny odbiorca, "
+            "pozostały, pozostałe, inny, inne, inni",
+            "municipality": "gmina",
+        },
+        typical="household",
+    ),
+    Criterion(
+        "services",
+        gettext_noop("services"),
+        {
+            "water": gettext_noop("water only"),
+            "sewage": gettext_noop("sewage only"),
+            "both": gettext_noop("water and sewage"),
+        },
+        headers="usługi, zakres usług",
+        spellings={
+            "water": "woda, tylko woda, w",
+            "sewage": "ścieki, tylko ścieki, kanalizacja, ś",
+            "both": "woda i ścieki, woda + ścieki, woda i kanalizacja, obie, oba, w+ś",
+        },
+        typical="both",
+        changes_at_period_start=True,
+        max_length=10,
+    ),
+    Criterion(
+        "basis",
+        gettext_noop("basis of billing"),
+        {
+            "meter": gettext_noop("main meter"),
+            "flat_meter": gettext_noop("flat meter"),
+            "norm": gettext_noop("average-use norms"),
+            "declared": gettext_noop("declared volume"),
+        },
+        headers="podstawa rozliczeń, podstawa, podstawa rozliczenia, sposób rozliczania",
+        spellings={
+            "meter": "wodomierz, wodomierz główny, licznik",
+            "flat_meter": "wodomierz lokalowy, lokalowy, wodomierz w lokalu",
+            "norm": "ryczałt, norma, normy, normy zużycia, przeciętne normy zużycia",
+            "declared": "deklaracja, ilość deklarowana, deklarowana ilość, deklarowana",
+        },
+        typical="meter",
+        changes_at_period_start=True,
+        names_fee=True,
+    ),
+    Criterion(
+        CYCLE,
+        gettext_noop("billing period"),
+        headers="okres rozliczeniowy, okres rozliczeniowy w miesiącach, cykl, cykl miesięcy, "
+        "cykl miesiące, cykl w miesiącach, cykl rozliczeniowy",
+        typical="1",
+        changes_at_period_start=True,
+        names_fee=True,
+    ),
+    Criterion(
+        "forecast",
+        gettext_noop("monthly forecasts"),
+        _YES_NO,
+        headers="prognoza, prognozy, prognozy miesięczne",
+        default="no",
+        changes_at_period_start=True,
+        names_fee=True,
+    ),
+    Criterion(
+        "delivery",
+        gettext_noop("form of invoice"),
+        {"paper": gettext_noop("paper invoice"), "electronic": gettext_noop("e-invoice")},
+        headers="forma faktury, doręczenie, sposób doręczenia, dostawa, wysyłka",
+        spellings={
+            "paper": "papierowa, papier, papierowo, faktura papierowa, poczta",
+            "electronic": "elektroniczna, elektronicznie, e-faktura, e-mail",
+        },
+        typical="paper",
+        holds_for_invoice=True,
+        names_fee=True,
+        max_length=10,
+    ),
+    Criterion(
+        "building",
+        gettext_noop("building"),
+        {"single": gettext_noop("single-family"), "multi": gettext_noop("multi-unit")},
+        headers="budynek, rodzaj budynku, zabudowa",
+        spellings={
+            "single": "jednorodzinny, jednolokalowy, dom jednorodzinny",
+            "multi": "wielolokalowy, wielorodzinny, budynek wielolokalowy",
+        },
+        default="single",
+        max_length=10,
+    ),
+    Criterion("zone", gettext_noop("supply zone"), headers="strefa, strefa zasilania", default=""),
+    Criterion(Q3, gettext_noop("meter flow Q3"), typical="2.5"),
+    Criterion(
+        "industrial_sewage",
+        gettext_noop("industrial sewage"),
+        _YES_NO,
+        headers="ścieki przemysłowe",
+        default="no",
+    ),
+    Criterion(
+        "garden_meter",
+        gettext_noop("garden meter"),
+        _YES_NO,
+        headers="wodomierz ogrodowy",
+        default="no",
+        names_fee=True,
+        meter_role="garden",
+    ),
+    Criterion(
+        "sewage_meter",
+        gettext_noop("sewage meter"),
+        _YES_NO,
+        headers="urządzenie pomiarowe",
+        default="no",
+        names_fee=True,
+        meter_role="sewage",
+    ),
+)
+CRITERIA = {criterion.name: criterion for criterion in _DECLARED}
+_DEFAULTS = {one.name: one.default for one in _DECLARED if one.default is not None}
+# What a contract states itself. The rest follows from its meters.
+STATED = tuple(one for one in _DECLARED if one.name != Q3 and not one.meter_role)
+BY_METER = tuple(one for one in _DECLARED if one.meter_role)
 # Every criterion but Q3, which is a range, lists the values that it accepts.
 LISTED = tuple(name for name in CRITERIA if name != Q3)
 
@@ -109,7 +225,8 @@ class Profile:
 
     @classmethod
     def of(cls, facts: Mapping[str, object]) -> "Profile":
-        return cls(tuple(as_text(facts[name]) for name in CRITERIA))
+        known = {**_DEFAULTS, **facts}
+        return cls(tuple(as_text(known[name]) for name in CRITERIA))
 
     def as_dict(self) -> dict[str, str]:
         return dict(zip(CRITERIA, self.values, strict=True))

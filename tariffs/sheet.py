@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from tariffs import wording
 from tariffs.book import GroupSpec
-from tariffs.criteria import CRITERIA, LISTED, Q3, Conditions, FeePer, Service, as_text
+from tariffs.criteria import CRITERIA, CYCLE, LISTED, Q3, Conditions, FeePer, Service, as_text
 
 MOST_GROUPS = 300
 MOST_PERIODS = 12
@@ -154,13 +154,12 @@ class _Cells:
 
     def accepted(self, name: str) -> frozenset[str]:
         values = [value.strip() for value in self.text(name).split("|") if value.strip()]
-        known: Iterable[str] = CRITERIA[name].values
-        if name == "cycle_months":
-            known = [str(months) for months in range(1, 13)]
+        known = CRITERIA[name].options
+        if name == CYCLE:
             # A column of numbers with blanks in it is often saved as 1.0, 2.0.
             values = [re.sub(r"[.,]0+$", "", value) for value in values]
         if known:
-            return frozenset(v for v in values if self._is_known(name, v, list(known)))
+            return frozenset(v for v in values if self._is_known(name, v, known))
         if any(len(value) > LONGEST_ZONE or not value.isprintable() for value in values):
             self.errors[name] = _("A zone is plain text of at most %s characters.") % LONGEST_ZONE
         return frozenset(values)

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy, ngettext
 from django_stubs_ext import StrOrPromise
 
 from tariffs.book import TariffSpec
-from tariffs.criteria import CRITERIA, Q3, Conditions, FeePer, PartPeriods, Profile, Service
+from tariffs.criteria import CRITERIA, CYCLE, Q3, Conditions, FeePer, PartPeriods, Profile, Service
 
 SERVICES: dict[str, StrOrPromise] = {
     Service.WATER.value: gettext_lazy("Water"),
@@ -33,9 +33,14 @@ def choices(name: str) -> list[tuple[str, StrOrPromise]]:
     return [(value, gettext_lazy(text)) for value, text in CRITERIA[name].values.items()]
 
 
+def options(name: str) -> list[tuple[str, str]]:
+    """A form's choices for a fact. Empty for free text."""
+    return [(value, value_text(name, value)) for value in CRITERIA[name].options]
+
+
 def value_text(name: str, value: str) -> str:
     """A fact's value, given as a group sheet spells it."""
-    if name == "cycle_months":
+    if name == CYCLE:
         return ngettext("%d month", "%d months", int(value)) % int(value)
     if name == Q3:
         return f"{number_format(Decimal(value))} m³/h"

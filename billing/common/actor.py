@@ -1,6 +1,10 @@
 """Who is acting, for records that are written in bulk and so miss the history's own hook."""
 
+from typing import Any
+
+from django.conf import settings
 from django.contrib.auth.models import User
+from django.db import models
 from django.http import HttpRequest
 from simple_history.models import HistoricalRecords
 
@@ -12,3 +16,9 @@ def current_request() -> HttpRequest | None:
 def current_user() -> User | None:
     user = getattr(current_request(), "user", None)
     return user if isinstance(user, User) else None
+
+
+def user_field(label: Any = None, on_delete: Any = models.PROTECT, **options: Any) -> Any:
+    """A column for who did something. It is empty where a command or the scheduler did."""
+    options = {"null": True, "related_name": "+", "verbose_name": label} | options
+    return models.ForeignKey(settings.AUTH_USER_MODEL, on_delete, **options)

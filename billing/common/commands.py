@@ -7,6 +7,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 from django.db import OperationalError, ProgrammingError
 from django.utils.translation import gettext as _
+from tqdm import tqdm
 
 from billing.common.refusal import Refusal
 
@@ -37,3 +38,8 @@ class StrugaCommand(BaseCommand):
             hint = _("If this is a new or upgraded installation, run the migrate command first.")
             cause = str(error).strip().partition("\n")[0]
             raise CommandError(f"{message % {'cause': cause}} {hint}") from error
+
+
+def progress_bar(steps: Any = None, total: int | None = None) -> "tqdm[Any]":
+    """A bar over `steps`, or one to update by hand. It shows only on a terminal."""
+    return tqdm(steps, total=total, unit="", disable=None, leave=False)

@@ -1,3 +1,6 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from django_stubs_ext import StrOrPromise
 
 
@@ -11,3 +14,11 @@ class Refusal(Exception):
     def __init__(self, message: StrOrPromise, field: str = "") -> None:
         super().__init__(str(message))
         self.field = field
+
+
+@contextmanager
+def refusals_for(field: str) -> Iterator[None]:
+    try:
+        yield
+    except Refusal as refusal:
+        raise Refusal(str(refusal), field) from refusal

@@ -1,9 +1,12 @@
 from collections.abc import Collection
+from datetime import date
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import models
 from django.utils.text import capfirst
+from django.utils.translation import gettext as _
 
+from billing.common import formats
 from billing.common.refusal import Refusal
 
 
@@ -18,3 +21,8 @@ def check_fields(instance: models.Model, exclude: Collection[str] = ()) -> None:
             raise Refusal(messages[0]) from None
         label = next(f.verbose_name for f in instance._meta.fields if f.name == name)
         raise Refusal(f"{capfirst(label)}: {messages[0]}", name) from None
+
+
+def refuse_future(day: date, today: date, field: str) -> None:
+    if day > today:
+        raise Refusal(_("%s is in the future.") % formats.day(day), field)

@@ -16,7 +16,7 @@ from billing.complaints.models import Case, Decision, Message, State
 from billing.complaints.operations import close, lock_open
 from billing.complaints.queries import issued_meanwhile
 from billing.complaints.remedies import Remedy, make_change
-from billing.complaints.standing import Standing, standing
+from billing.complaints.terms import TermsAndGroups, terms_since
 from billing.contracts import revisions
 from billing.contracts.models import Contract, Revision
 from billing.invoicing import corrections, issuing
@@ -39,8 +39,8 @@ class Effects:
     """What upholding does. `changes` are Polish sentences for the letter."""
 
     changes: list[str] = field(default_factory=list)
-    before: Standing | None = None
-    after: Standing | None = None
+    before: TermsAndGroups | None = None
+    after: TermsAndGroups | None = None
     review: Review | None = None
     # Changes made earlier in billed time, whose corrections are issued with these.
     also_settled: list[str] = field(default_factory=list)
@@ -158,9 +158,9 @@ def _carry_out(case: Case, proposal: Proposal, today: date) -> tuple[Effects, li
 def _remedy(case: Case, contract: Contract, remedy: Remedy, today: date) -> Effects:
     pending = Revision.objects.filter(settled_on=None)
     own = list(pending.filter(contract=contract).values_list("reason", flat=True))
-    before = standing(contract, remedy.since, today)
+    before = terms_since(contract, remedy.since, today)
     changes = make_change(remedy, contract, case.number)
-    after = standing(contract, remedy.since, today)
+    after = terms_since(contract, remedy.since, today)
     if after.held and not before.held:
         raise CannotCorrect(after.held)
     others = pending.filter(reason__contains=case.number).exclude(contract=contract)

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 from simple_history.models import HistoricalRecords
 
+from billing.common.actor import user_field
 from billing.common.guards import AppendOnly
 from billing.contracts.models import Contract, Customer
 from billing.invoicing.models import Invoice
@@ -126,18 +127,9 @@ class Case(models.Model):
     received = models.DateField(_("day it came"))
     deadline = models.DateField(_("deadline"))
     closed = models.DateField(_("day it was closed"), null=True, blank=True)
-    owner = models.ForeignKey(
-        settings.AUTH_USER_MODEL,
-        models.SET_NULL,
-        null=True,
-        blank=True,
-        related_name="+",
-        verbose_name=_("handled by"),
-    )
+    owner = user_field(_("handled by"), on_delete=models.SET_NULL, blank=True)
     created_at = models.DateTimeField(_("created"), auto_now_add=True)
-    created_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+", editable=False
-    )
+    created_by = user_field(on_delete=models.SET_NULL, editable=False)
     history = HistoricalRecords()
 
     objects = CaseQuerySet.as_manager()
@@ -174,9 +166,7 @@ class Message(models.Model):
     )
     asks_for_documents = models.BooleanField(default=False)
     created_at = models.DateTimeField(_("created"), auto_now_add=True)
-    created_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+", editable=False
-    )
+    created_by = user_field(on_delete=models.SET_NULL, editable=False)
 
     class Meta:
         ordering = ["id"]
@@ -191,9 +181,7 @@ class Note(models.Model):
     case = models.ForeignKey(Case, models.PROTECT, related_name="notes")
     text = models.TextField(_("internal note"), validators=[MaxLengthValidator(MOST_CHARACTERS)])
     created_at = models.DateTimeField(_("created"), auto_now_add=True)
-    created_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+", editable=False
-    )
+    created_by = user_field(on_delete=models.SET_NULL, editable=False)
 
     class Meta:
         ordering = ["id"]

@@ -4,9 +4,9 @@ from collections import defaultdict
 from datetime import date
 
 from django.template.loader import render_to_string
-from django.urls import reverse
 from django.utils import translation
 
+from billing.common.links import Page, link_to
 from billing.complaints.models import Case, Channel, Decision, Message
 from billing.complaints.queries import clerks
 from billing.complaints.settings import warning_until
@@ -39,7 +39,7 @@ def _tell_customer(
         topic="case",
         subject=subject,
         body=body,
-        link=reverse("cases-detail", args=[case.customer.number, case.pk]),
+        link=link_to(Page.CASE, case.customer.number, case.pk),
         attachment=attachment,
         formal=formal,
     )
@@ -67,7 +67,7 @@ def tell_owner(message: Message) -> None:
     case, owner = message.case, message.case.owner
     if owner and owner.is_active and owner.email and owner != message.created_by:
         subject, body = _text("customer_wrote", case=case)
-        link = reverse("cases-office-case", args=[case.pk])
+        link = link_to(Page.OFFICE_CASE, case.pk)
         key = f"case:{case.pk}:customer_wrote:{message.pk}"
         notify_staff([owner.email], key=key, subject=subject, body=body, link=link)
 
@@ -84,5 +84,5 @@ def remind_owners(today: date) -> None:
         subject, body = _text(
             "reminder", cases=cases[:MOST_IN_A_REMINDER], count=len(cases), today=today
         )
-        link = reverse("cases-office-queue")
+        link = link_to(Page.OFFICE_CASES)
         notify_staff([address], key=f"cases-due:{today}", subject=subject, body=body, link=link)

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from billing.common import formats
 from billing.common.polish import in_polish
 from billing.common.refusal import Refusal
-from billing.complaints.standing import fact_label, fact_text
+from billing.complaints.terms import fact_label, fact_text
 from billing.contracts import revisions
 from billing.contracts.models import Contract
 from billing.contracts.operations import change_facts, pin_group, unpin

@@ -14,14 +14,14 @@ from billing.contracts.models import Contract, ContractFacts, Norm
 from billing.rating.inputs import ContractData, Facts
 from billing.rating.periods import next_period_start
 from tariffs import wording
+from tariffs.criteria import STATED
 
 FACT_NAMES = tuple(
     field.name
     for field in ContractFacts._meta.fields
     if field.name not in ("id", "contract", "valid_from")
 )
-ONLY_AT_PERIOD_START = ("services", "basis", "cycle_months", "forecast")
-_PLAIN = tuple(name for name in FACT_NAMES if name not in ("monthly_m3", "norm", "persons"))
+ONLY_AT_PERIOD_START = tuple(one.name for one in STATED if one.changes_at_period_start)
 
 # Each norm's dated values, oldest first.
 Norms = Mapping[str, Sequence[tuple[date, Decimal]]]
@@ -48,12 +48,12 @@ def rating_facts(rows: Sequence[ContractFacts], norms: Norms) -> tuple[Facts, ..
     result = []
     ends = [*(row.valid_from for row in rows[1:]), date.max]
     for row, end in zip(rows, ends, strict=True):
-        plain = {name: getattr(row, name) for name in _PLAIN}
+        stated = {one.name: getattr(row, one.name) for one in STATED}
         dated = norms.get(row.norm, ()) if row.monthly_m3 is None else ()
         for day in [row.valid_from, *(d for d, _m3 in dated if row.valid_from < d < end)]:
             norm = next((m3 for since, m3 in reversed(dated) if since <= day), None)
             monthly = row.monthly_m3 if norm is None else norm * (row.persons or 0)
-            result.append(Facts(day, monthly_m3=monthly, **plain))
+            result.append(Facts.of(day, stated, monthly))
     return tuple(result)
 
 

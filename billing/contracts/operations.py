@@ -164,3 +164,14 @@ def release_at_zero(contract: Contract, last_day: date, reason: str) -> Release:
     release.save()
     revisions.note_change([contract], last_day, reason)
     return release
+
+
+@transaction.atomic
+def change_supply_address(
+    contract: Contract, supply_street: str, supply_postcode: str, supply_city: str
+) -> None:
+    contract = revisions.lock([contract.pk])[contract.pk]
+    contract.supply_street, contract.supply_city = supply_street, supply_city
+    contract.supply_postcode = supply_postcode
+    clean_contract(contract)
+    contract.save()

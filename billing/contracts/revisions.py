@@ -7,6 +7,7 @@ from django.db.models import Q, QuerySet
 
 from billing.common.actor import current_user
 from billing.contracts.models import Contract, Revision
+from billing.contracts.queries import running
 
 REASON_LENGTH = 500
 
@@ -46,6 +47,5 @@ def note_change(contracts: Iterable[Contract], since: date, reason: str) -> None
 
 def note_change_for_all(which: Q, since: date, reason: str) -> None:
     """Note one change, such as a tariff's, on every contract that it could touch."""
-    running = Q(last_day__isnull=True) | Q(last_day__gte=since)
-    contracts = locked(Contract.objects.filter(which, running)).only("priced_to")
+    contracts = locked(Contract.objects.filter(which, running(since))).only("priced_to")
     note_change(contracts.iterator(), since, reason)

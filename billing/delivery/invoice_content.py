@@ -23,15 +23,15 @@ from billing.metering.models import ROLES, Source
 from billing.metering.usage import MonthOfUse, monthly_use
 from billing.rating.results import Item, Kind, Line, MeterUse, Working
 from billing.rating.rounding import ZERO, vat_on
-from tariffs.criteria import Q3, Service
+from tariffs.criteria import CRITERIA, Q3, Service
 from tariffs.wording import SERVICES, label, value_text
 
 # Up to this many rows a page is set loosely, and from that many tightly, to stay one page.
 ROOMY_ROWS, DENSE_ROWS = 5, 9
 VOLUMES = (Item.USAGE, Item.PROVISIONAL)
 # The facts that tell one subscription fee of a tariff from another, and those that only add to it.
-FEE_VARIANT = ("basis", "cycle_months", "delivery")
-FEE_EXTRAS = ("forecast", "garden_meter", "sewage_meter")
+FEE_VARIANT = tuple(name for name, one in CRITERIA.items() if one.names_fee and not one.yes_no)
+FEE_EXTRAS = tuple(name for name, one in CRITERIA.items() if one.names_fee and one.yes_no)
 
 
 @dataclass(frozen=True)

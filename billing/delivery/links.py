@@ -1,8 +1,8 @@
 """Addresses on the site, for documents and e-mails."""
 
 from django.conf import settings
-from django.urls import reverse
 
+from billing.common.links import Page, link_to
 from billing.invoicing.models import Invoice
 
 
@@ -11,4 +11,4 @@ def site_url(path: str = "/") -> str:
 
 
 def invoice_url(invoice: Invoice) -> str:
-    return site_url(reverse("household-bill", args=[invoice.buyer.number, invoice.pk]))
+    return site_url(link_to(Page.INVOICE, invoice.buyer.number, invoice.pk))

@@ -1,6 +1,5 @@
 from datetime import timedelta
 
-from django.conf import settings
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
@@ -8,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 from simple_history.models import HistoricalRecords
 
+from billing.common.actor import user_field
 from billing.common.guards import AppendOnly
 from billing.contracts.models import Customer
 from billing.invoicing.models import Invoice
@@ -102,9 +102,7 @@ class Batch(models.Model):
     first_postcode = models.CharField(max_length=10)
     last_postcode = models.CharField(max_length=10)
     posted_on = models.DateField(_("day of posting"), null=True, blank=True)
-    posted_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+"
-    )
+    posted_by = user_field()
     history = HistoricalRecords()
 
     class Meta:

@@ -12,7 +12,7 @@ from billing.invoicing.issuing import request_documents
 
 def retry(message: Message) -> None:
     outbox.end_backoff(Message.objects.filter(pk=message.pk))
-    tasks.hurry(message)
+    tasks.deliver_after_commit(message)
 
 
 def retry_all() -> None:
@@ -39,7 +39,7 @@ def send_again(message: Message, channel: Channel) -> Message:
     if channel == Channel.EMAIL and message.customer and not message.customer.email:
         raise Refusal(Problem.NO_ADDRESS.label)
     copy = outbox.queue_copy(message, channel)
-    tasks.hurry(copy)
+    tasks.deliver_after_commit(copy)
     return copy
 
 

@@ -11,9 +11,9 @@ from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
 from django.db import transaction
 from django.db.models import QuerySet
-from django.urls import reverse
 from django.utils import timezone
 
+from billing.common.links import Page, link_to
 from billing.contracts.parties import current_utility
 from billing.delivery import outbox
 from billing.delivery.emails import compose
@@ -133,7 +133,7 @@ def _tell_staff() -> None:
             "Faktury i pisma do tych odbiorców czekają na wydruk.\n\n"
             "Sprawdź listę i popraw adresy. Dziś nie wyślemy kolejnego powiadomienia."
         ),
-        link=reverse("dispatch-outbox") + "?widok=niedoreczone",
+        link=link_to(Page.OFFICE_UNDELIVERED),
     )
 
 

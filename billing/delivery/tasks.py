@@ -1,29 +1,23 @@
 """Working through the outbox: on workers a little at a time, without Redis all at once."""
 
 import math
-import time
-from collections.abc import Callable
 
 from celery import shared_task
-from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
 from billing.common.actor import current_request
+from billing.common.background import SECONDS_A_REQUEST, SECONDS_A_TASK, on_workers, repeat
 from billing.delivery import queries
 from billing.delivery.models import Channel, Message
 from billing.delivery.rendering import render_next
 from billing.delivery.sending import Sender
 
-# Redis redelivers a task that takes long, so each does a little and queues the next.
-SECONDS_A_TASK = 20
 # Each call of `deliver_due` starts one renderer for this many documents, up to the limit.
 DOCUMENTS_A_RENDERER = 5
 MOST_RENDERERS = 16
 # How long a page or a run waits for the mail server to answer when there is no worker.
 CONNECT_SECONDS = 3
-# How long a page renders or sends when there is no worker. The rest waits for `deliver`.
-SECONDS_A_REQUEST = 3
 
 
 @shared_task
@@ -42,14 +36,14 @@ def start_rendering() -> None:
 def prepare_letters() -> None:
     """Have the print run's missing PDFs made. Without workers, as many as a page can wait for."""
     if _in_process():
-        _work(lambda: render_next(queries.letters_to_render()), SECONDS_A_TASK)
+        repeat(lambda: render_next(queries.letters_to_render()), SECONDS_A_TASK)
     else:
         start_rendering()
 
 
 @shared_task
 def render_due() -> None:
-    more = _work(lambda: render_next(queries.to_render()), _task_seconds())
+    more = repeat(lambda: render_next(queries.to_render()), _task_seconds())
     if not _in_process():
         send_due.delay()
         if more:
@@ -59,7 +53,7 @@ def render_due() -> None:
 @shared_task
 def send_due() -> None:
     with _sender() as sender:
-        more = _work(lambda: sender.send_next(queries.to_send()), _task_seconds())
+        more = repeat(lambda: sender.send_next(queries.to_send()), _task_seconds())
     if more and not _in_process():
         send_due.delay()
 
@@ -84,13 +78,13 @@ def send_after_commit(message: Message) -> None:
         transaction.on_commit(lambda: send_one.delay(message.pk), robust=True)
 
 
-def hurry(message: Message) -> None:
+def deliver_after_commit(message: Message) -> None:
     """Render and send one message after commit, because staff are waiting for it."""
     transaction.on_commit(lambda: deliver_one.delay(message.pk), robust=True)
 
 
 def _in_process() -> bool:
-    return bool(settings.CELERY_TASK_ALWAYS_EAGER)
+    return not on_workers()
 
 
 def _sender() -> Sender:
@@ -101,12 +95,3 @@ def _task_seconds() -> float:
     if not _in_process():
         return SECONDS_A_TASK
     return SECONDS_A_REQUEST if current_request() else math.inf
-
-
-def _work(step: Callable[[], bool], seconds: float) -> bool:
-    """Take steps until they end or the time is up. Returns whether there may be more."""
-    deadline = time.monotonic() + seconds
-    while step():
-        if time.monotonic() > deadline:
-            return True
-    return False

@@ -144,11 +144,14 @@ def save_sample(
     results: Sequence[NewResult],
     today: date,
     report: Upload | None = None,
+    new: bool = False,
 ) -> Sample:
-    """Make the day's sample hold exactly these results."""
+    """Make the day's sample hold exactly these results. With `new`, refuse to replace one."""
+    if new and contract.samples.filter(day=day).exists():
+        raise Refusal(_("There is already a sample of this day. Edit that one."), "day")
     if not results:
         raise Refusal(_("Enter at least one result."))
-    kept = [(new.indicator.pk, new.point) for new in results]
+    kept = [(one.indicator.pk, one.point) for one in results]
     if len(set(kept)) < len(kept):
         raise Refusal(_("An indicator is entered twice. Name each one's sampling point."))
     contract = revisions.lock([contract.pk])[contract.pk]

@@ -7,10 +7,13 @@ from billing.imports import cells, vocabulary
 from billing.imports.contract_file.loading import load
 from billing.imports.kinds import ImportKind
 from billing.imports.table import Column
+from tariffs.criteria import CYCLE, STATED, Criterion
 
 
-def _fact(name: str, required: bool = True) -> Column:
-    return Column(name, vocabulary.FACT_HEADERS[name], vocabulary.FACTS[name], required)
+def _fact(criterion: Criterion) -> Column:
+    name = criterion.name
+    read = vocabulary.FACTS.get(name, cells.integer if name == CYCLE else cells.text)
+    return Column(name, vocabulary.FACT_HEADERS[name], read, required=criterion.default is None)
 
 
 def _address(prefix: str, *endings: str) -> list[Column]:
@@ -50,16 +53,8 @@ COLUMNS = (
     Column(
         "to", ("do", "data do", "do dnia", "obowiązuje do", "data zakończenia"), cells.day, False
     ),
-    _fact("kind"),
-    _fact("services"),
-    _fact("basis"),
-    Column("cycle_months", vocabulary.FACT_HEADERS["cycle_months"], cells.integer),
+    *map(_fact, STATED),
     Column("cycle_start", ("początek cyklu", "start cyklu", "cykl od"), cells.day, required=False),
-    _fact("forecast", required=False),
-    _fact("delivery"),
-    _fact("building", required=False),
-    Column("zone", vocabulary.FACT_HEADERS["zone"], required=False),
-    _fact("industrial_sewage", required=False),
     Column(
         "monthly_m3",
         ("m³ miesięcznie", "m³ na miesiąc", "miesięcznie m³", "ilość miesięczna", "ryczałt m³"),

@@ -4,53 +4,9 @@ from collections.abc import Callable
 
 from billing.imports.cells import Choice, yes_no
 from billing.imports.grids import Cell
+from tariffs.criteria import CRITERIA, Criterion
 
 SERVICE = Choice({"water": ("woda", "w"), "sewage": ("ścieki", "kanalizacja", "ś")})
-KIND = Choice(
-    {
-        "household": ("gospodarstwo domowe", "gospodarstwa domowe", "gospodarstwo", "domowy"),
-        "food_industry": ("przemysł spożywczy", "spożywczy", "produkcja spożywcza"),
-        "other": (
-            "pozostali",
-            "pozostali odbiorcy",
-            "pozostały odbiorca",
-            "inny odbiorca",
-            "pozostały",
-            "pozostałe",
-            "inny",
-            "inne",
-            "inni",
-        ),
-        "municipality": ("gmina",),
-    }
-)
-SERVICES = Choice(
-    {
-        "water": ("woda", "tylko woda", "w"),
-        "sewage": ("ścieki", "tylko ścieki", "kanalizacja", "ś"),
-        "both": ("woda i ścieki", "woda + ścieki", "woda i kanalizacja", "obie", "oba", "w+ś"),
-    }
-)
-BASIS = Choice(
-    {
-        "meter": ("wodomierz", "wodomierz główny", "licznik"),
-        "flat_meter": ("wodomierz lokalowy", "lokalowy", "wodomierz w lokalu"),
-        "norm": ("ryczałt", "norma", "normy", "normy zużycia", "przeciętne normy zużycia"),
-        "declared": ("deklaracja", "ilość deklarowana", "deklarowana ilość", "deklarowana"),
-    }
-)
-DELIVERY = Choice(
-    {
-        "paper": ("papierowa", "papier", "papierowo", "faktura papierowa", "poczta"),
-        "electronic": ("elektroniczna", "elektronicznie", "e-faktura", "e-mail"),
-    }
-)
-BUILDING = Choice(
-    {
-        "single": ("jednorodzinny", "jednolokalowy", "dom jednorodzinny"),
-        "multi": ("wielolokalowy", "wielorodzinny", "budynek wielolokalowy"),
-    }
-)
 ROLE = Choice(
     {
         "main": ("główny", "wodomierz główny"),
@@ -61,40 +17,22 @@ ROLE = Choice(
     }
 )
 
+
+def _split(spellings: str) -> list[str]:
+    return spellings.split(", ") if spellings else []
+
+
+def _reader(criterion: Criterion) -> Callable[[Cell], object]:
+    spellings = {value: _split(criterion.spellings.get(value, "")) for value in criterion.values}
+    return yes_no if criterion.yes_no else Choice(spellings)
+
+
 # The readers of those facts that have listed values.
-FACTS: dict[str, Callable[[Cell], object]] = {
-    "kind": KIND,
-    "services": SERVICES,
-    "basis": BASIS,
-    "forecast": yes_no,
-    "delivery": DELIVERY,
-    "building": BUILDING,
-    "industrial_sewage": yes_no,
-    "garden_meter": yes_no,
-    "sewage_meter": yes_no,
-}
+FACTS = {name: _reader(criterion) for name, criterion in CRITERIA.items() if criterion.values}
+KIND, SERVICES, BASIS = FACTS["kind"], FACTS["services"], FACTS["basis"]
+DELIVERY, BUILDING = FACTS["delivery"], FACTS["building"]
 # The Polish headers of the facts, in contracts files and group sheets alike.
-FACT_HEADERS = {
-    "kind": ("rodzaj odbiorcy", "rodzaj", "typ odbiorcy", "typ"),
-    "services": ("usługi", "zakres usług"),
-    "basis": ("podstawa rozliczeń", "podstawa", "podstawa rozliczenia", "sposób rozliczania"),
-    "cycle_months": (
-        "okres rozliczeniowy",
-        "okres rozliczeniowy w miesiącach",
-        "cykl",
-        "cykl miesięcy",
-        "cykl miesiące",
-        "cykl w miesiącach",
-        "cykl rozliczeniowy",
-    ),
-    "forecast": ("prognoza", "prognozy", "prognozy miesięczne"),
-    "delivery": ("forma faktury", "doręczenie", "sposób doręczenia", "dostawa", "wysyłka"),
-    "building": ("budynek", "rodzaj budynku", "zabudowa"),
-    "zone": ("strefa", "strefa zasilania"),
-    "industrial_sewage": ("ścieki przemysłowe",),
-    "garden_meter": ("wodomierz ogrodowy",),
-    "sewage_meter": ("urządzenie pomiarowe",),
-}
+FACT_HEADERS = {name: _split(criterion.headers) for name, criterion in CRITERIA.items()}
 AREA_HEADERS = ("obszar", "obszar taryfowy", "gmina")
 CONTRACT_HEADERS = ("umowa", "numer umowy")
 METER_HEADERS = ("wodomierz", "numer wodomierza", "licznik", "numer licznika", "numer fabryczny")

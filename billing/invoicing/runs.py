@@ -7,17 +7,16 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from billing.common import formats
+from billing.common import formats, jobs
 from billing.common.actor import current_user
 from billing.common.bulk import id_list
-from billing.common.refusal import Refusal
 from billing.contracts.models import Contract
 from billing.contracts.parties import current_utility
 from billing.contracts.revisions import locked
 from billing.invoicing import chunks, holds, issuing, numbering
 from billing.invoicing.chunks import Rated
+from billing.invoicing.due import contracts_due
 from billing.invoicing.models import Hold, Invoice, Run, Wait
-from billing.invoicing.sifting import worth_rating
 from billing.invoicing.stretches import issue_bills
 from tariffs.criteria import Service
 from tariffs.queries import price_books
@@ -33,20 +32,11 @@ def start_run(on: date, today: date, documents: bool = True) -> Run:
 
 def advance(run_id: int, chunk_size: int = chunks.CHUNK_SIZE) -> Run:
     """Bill the run's next chunk, if it has one, and return the run as it then stands."""
-    try:
-        with transaction.atomic():
-            run = Run.objects.select_for_update().get(pk=run_id)
-            if run.state == Run.State.RUNNING:
-                _bill_chunk(run, chunk_size)
-            return run
-    except Refusal as refusal:
-        # Such as a later-dated run having issued in the meantime.
-        Run.objects.filter(pk=run_id).update(state=Run.State.STOPPED, error=str(refusal))
-        return Run.objects.get(pk=run_id)
+    return jobs.advance(Run, run_id, lambda run: _bill_chunk(run, chunk_size))
 
 
 def finish(run: Run, chunk_size: int = chunks.CHUNK_SIZE) -> Run:
-    while run.state == Run.State.RUNNING:
+    while run.working:
         run = advance(run.pk, chunk_size)
     return run
 
@@ -63,23 +53,18 @@ def dry_run(on: date, chunk_size: int = chunks.CHUNK_SIZE) -> Iterator[list[Rate
 
 def _bill_chunk(run: Run, size: int) -> None:
     contracts, cursor = chunks.next_chunk(run.cursor, size)
-    if cursor is None:
-        run.state = Run.State.DONE
-        if run.documents:
-            issuing.request_documents()
-    else:
-        chunk = list(locked(contracts))
-        rated = chunks.rate(worth_rating(chunk, run.on), run.on)
-        invoices = issue_rated(rated, run.on)
-        run.cursor = cursor
-        run.done += len(chunk)
-        run.issued += len(invoices)
+    chunk = list(locked(contracts))
+    run.move_to(cursor, len(chunk))
+    if chunk:
+        rated = chunks.rate(contracts_due(chunk, run.on), run.on)
+        run.issued += len(issue_rated(rated, run.on))
         run.waiting += sum(one.outcome.waiting for one in rated)
         run.held += sum(bool(one.outcome.held) for one in rated)
         run.without_volume += sum(
             bill.working.no_volume_known for one in rated for bill in one.outcome.bills
         )
-    run.save()
+    if run.documents and not run.working:
+        issuing.request_documents()
 
 
 def issue_rated(rated: Sequence[Rated], on: date) -> list[Invoice]:

@@ -1,7 +1,7 @@
-from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from billing.common.actor import user_field
 from billing.common.guards import AppendOnly
 from billing.contracts.models import Contract, Customer
 
@@ -47,14 +47,7 @@ class Entry(AppendOnly):
     # The entries of the invoices that a payment's title names, in the title's order.
     named = models.JSONField(default=list, blank=True, editable=False)
     created_at = models.DateTimeField(_("created"), auto_now_add=True)
-    created_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL,
-        models.PROTECT,
-        null=True,
-        related_name="+",
-        db_index=False,
-        verbose_name=_("entered by"),
-    )
+    created_by = user_field(_("entered by"), db_index=False)
 
     class Meta:
         verbose_name = _("ledger entry")

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
 from django.db import transaction
 from django.db.models import Count, Max, Q
@@ -61,6 +61,11 @@ def update_alerts(contract_ids: Collection[int], today: date) -> list[Alert]:
     if new or any(not (alert.ended or alert.notified_at) for alert in changed):
         transaction.on_commit(lambda: alerts_raised.send(Alert), robust=True)
     return new
+
+
+def dismiss(alert: Alert, now: datetime) -> None:
+    alert.dismissed_at = now
+    alert.save(update_fields=["dismissed_at"])
 
 
 def _goes_on(alert: Alert, history: History, days: Days) -> bool:

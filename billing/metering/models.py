@@ -1,12 +1,12 @@
 from decimal import Decimal
 
-from django.conf import settings
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 from simple_history.models import HistoricalRecords
 
+from billing.common.actor import user_field
 from billing.contracts.models import Contract
 from billing.rating.inputs import MeterRole
 
@@ -106,14 +106,8 @@ class Reading(models.Model):
     photo = models.FileField(_("photo"), upload_to="readings/%Y/", blank=True)
     note = models.CharField(_("note"), max_length=500, blank=True)
     created_at = models.DateTimeField(_("created"), auto_now_add=True)
-    created_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL,
-        models.SET_NULL,
-        null=True,
-        related_name="+",
-        editable=False,
-        db_index=False,
-        verbose_name=_("entered by"),
+    created_by = user_field(
+        _("entered by"), on_delete=models.SET_NULL, editable=False, db_index=False
     )
     # Readings come by the million, so a history begins only when one is changed.
     history = HistoricalRecords()

@@ -34,7 +34,7 @@ class Candidate:
     """`periods` began after `reminder` arrived. `notice` is the latest one given since then."""
 
     contract: Contract
-    standing: letters.Standing
+    standing: letters.Arrears
     reminder: Letter
     periods: tuple[Days, ...]
     notice: Letter | None
@@ -70,7 +70,7 @@ def _candidates(customer_ids: Sequence[int], today: date) -> Iterator[Candidate]
         "first_day"
     ):
         bills[invoice.contract_id].append(invoice)
-    standings = {one.customer.pk: one for one in letters.standings(customer_ids, today)}
+    standings = {one.customer.pk: one for one in letters.arrears_of(customer_ids, today)}
 
     running = Q(last_day=None) | Q(last_day__gt=today)
     for contract in Contract.objects.filter(running, customer__in=customer_ids):

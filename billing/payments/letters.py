@@ -13,6 +13,7 @@ from django.template.loader import render_to_string
 from django.utils import translation
 
 from billing.common.actor import current_user
+from billing.common.links import Page, link_to
 from billing.common.serial import to_json
 from billing.common.sums import ExactSum
 from billing.contracts.models import Customer, Utility
@@ -41,7 +42,7 @@ AUTHORITIES = ("mayor", "inspector")
 
 
 @dataclass(frozen=True)
-class Standing:
+class Arrears:
     """A customer's account, with an item for each debt that is or was late."""
 
     customer: Customer
@@ -58,7 +59,7 @@ class Standing:
         return sum((max(item.new_interest, NOTHING) for item in self.items), NOTHING)
 
 
-def standings(customer_ids: Sequence[int], on: date) -> list[Standing]:
+def arrears_of(customer_ids: Sequence[int], on: date) -> list[Arrears]:
     """In a fixed number of queries."""
     tables, found = rate_tables(), accounts(customer_ids, on)
     charges = InterestCharge.objects.filter(note__customer__in=customer_ids)
@@ -81,7 +82,7 @@ def standings(customer_ids: Sequence[int], on: date) -> list[Standing]:
             for debt in account.debts
             if debt.entry.id in late or (debt.is_overdue(on) and not debt.entry.is_interest)
         )
-        result.append(Standing(customer, account, tuple(items)))
+        result.append(Arrears(customer, account, tuple(items)))
     return result
 
 
@@ -91,7 +92,7 @@ def due_after(day: date, days: int) -> date:
 
 def draft(
     kind: Letter.Kind,
-    standing: Standing,
+    standing: Arrears,
     items: Iterable[Item],
     utility: Utility,
     due: date,
@@ -205,4 +206,4 @@ def send(letter: Letter) -> None:
 
 
 def statement_link(customer: Customer) -> str:
-    return f"/klient/{customer.number}/platnosci/"
+    return link_to(Page.PAYMENTS, customer.number)

@@ -24,7 +24,7 @@ from billing.payments.models import InterestCharge, Letter
 from billing.payments.preferences import payment_settings
 
 
-def chargeable(standing: letters.Standing, with_unpaid: bool = False) -> list[Item]:
+def chargeable(standing: letters.Arrears, with_unpaid: bool = False) -> list[Item]:
     """Interest that is on no note yet. On an unpaid invoice it is still growing."""
     return [i for i in standing.items if i.new_interest > 0 and (with_unpaid or not i.left)]
 
@@ -35,7 +35,7 @@ def draft_notes(customer_ids: Sequence[int], on: date, with_unpaid: bool = False
     due = letters.due_after(on, settings.note_days)
     drafts = (
         letters.draft(Letter.Kind.NOTE, standing, items, utility, due)
-        for standing in letters.standings(customer_ids, on)
+        for standing in letters.arrears_of(customer_ids, on)
         if (items := chargeable(standing, with_unpaid))
     )
     return [note for note in drafts if note.amount >= settings.note_threshold]
@@ -91,7 +91,7 @@ def write_back(customer_ids: Iterable[int], on: date) -> None:
     # Judged on an earlier day, a note would seem to charge for days yet to come.
     on = max(on, *(day for _customer, day in days))
     lock_accounts(charged)
-    accrued = {i.entry: i.interest for s in letters.standings(charged, on) for i in s.items}
+    accrued = {i.entry: i.interest for s in letters.arrears_of(charged, on) for i in s.items}
     charges = InterestCharge.objects.filter(note__in=notes).values_list("debt", "note")
     back, by_note = [], defaultdict[int, Decimal](Decimal)
     for debt, note, amount in charges.annotate(ExactSum("amount")).order_by("note"):

@@ -8,10 +8,13 @@ from decimal import Decimal
 from django.db import models
 from django.utils.translation import pgettext_lazy
 
-from billing.contracts.models import Customer
+from billing.contracts.models import Customer, Utility
+from billing.contracts.parties import account_of
+from billing.delivery.transfer import Transfer
 from billing.invoicing.models import Invoice
 from billing.ledger.allocation import NOTHING, Account, Cover, Debt, total_left
 from billing.ledger.queries import account, accounts
+from billing.payments.titles import mentions
 
 
 @dataclass(frozen=True)
@@ -98,3 +101,13 @@ def _state(invoice: Invoice, debt: Debt | None, on: date) -> InvoiceState:
         # It was issued after that day.
         return InvoiceState(Status.UNPAID, invoice.gross, left=invoice.gross)
     return InvoiceState(Status.CREDIT if invoice.gross else Status.NOTHING_DUE)
+
+
+def transfer_for(customer: Customer, utility: Utility, due: AmountDue) -> Transfer | None:
+    account = account_of(customer, utility)
+    if due.amount <= 0 or not account:
+        return None
+    # A title that names no document pays the oldest first.
+    named = due.documents[0] if len(due.documents) == 1 else ""
+    title = named if mentions(named).documents else f"Nr odbiorcy {customer.number}"
+    return Transfer(utility.name, utility.nip, account, due.amount, title)

@@ -35,7 +35,7 @@ def send_friendly_notes(customer_ids: Sequence[int], today: date) -> int:
     """One note for each customer and due date, to those who have not turned them off."""
     soon, utility = today + timedelta(days=payment_settings().friendly_days), current_utility()
     sent = 0
-    for standing in letters.standings(customer_ids, today):
+    for standing in letters.arrears_of(customer_ids, today):
         customer = standing.customer
         coming = [debt for debt in standing.account.unpaid if today < debt.due <= soon]
         for due in sorted({debt.due for debt in coming}):
@@ -73,7 +73,7 @@ def issue_reminders(customer_ids: Sequence[int], today: date) -> list[Letter]:
     for letter in Letter.objects.filter(customer__in=customer_ids, kind=Letter.Kind.REMINDER):
         reminded[letter.customer_id] |= {item.entry for item in letter.content.items}
     due, drafts = letters.due_after(today, settings.reminder_days), []
-    for standing in letters.standings(customer_ids, today):
+    for standing in letters.arrears_of(customer_ids, today):
         late = [item for item in standing.overdue if item.due <= due_by]
         if {item.entry for item in late} - reminded[standing.customer.pk]:
             drafts.append(letters.draft(Letter.Kind.REMINDER, standing, late, utility, due))

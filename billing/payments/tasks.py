@@ -9,12 +9,11 @@ from celery import shared_task
 from django.db import transaction
 from django.utils import timezone
 
+from billing.common.background import SECONDS_A_TASK
 from billing.contracts.models import Customer
 from billing.ledger.queries import chunks, debtors
 from billing.payments import letters, notes, reminders
 from billing.payments.models import Letter
-
-SECONDS_A_TASK = 20
 
 logger = logging.getLogger(__name__)
 

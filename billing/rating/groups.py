@@ -10,10 +10,12 @@ from billing.rating.inputs import ContractData, Facts, MeterRole
 from billing.rating.results import GroupUsed
 from billing.rating.rounding import ZERO
 from tariffs.book import GroupSpec, PriceBook, TariffSpec
-from tariffs.criteria import Profile, Service
+from tariffs.criteria import BY_METER, Q3, STATED, Profile, Service
 
 # These hold for every day that an invoice prices; the other facts apply day by day.
-WHOLE_INVOICE_FACTS = ("services", "basis", "cycle_months", "forecast", "delivery")
+WHOLE_INVOICE_FACTS = tuple(
+    one.name for one in STATED if one.holds_for_invoice or one.changes_at_period_start
+)
 
 
 @dataclass(frozen=True)
@@ -37,13 +39,13 @@ def profile_on(contract: ContractData, day: date, invoice_facts: Facts | None = 
     sizing = (
         {MeterRole.MAIN} if MeterRole.MAIN in roles else {MeterRole.OWN_SOURCE, MeterRole.SEWAGE}
     )
-    facts = vars(contract.facts_on(day)) | {
-        "q3": sum((meter.q3 for meter in meters if meter.role in sizing), ZERO),
-        "garden_meter": MeterRole.GARDEN in roles,
-        "sewage_meter": MeterRole.SEWAGE in roles,
-    }
+    facts = contract.facts_on(day).by_name()
+    facts[Q3] = sum((meter.q3 for meter in meters if meter.role in sizing), ZERO)
+    facts |= {criterion.name: criterion.meter_role in roles for criterion in BY_METER}
     if invoice_facts:
-        facts |= {name: getattr(invoice_facts, name) for name in WHOLE_INVOICE_FACTS}
+        facts |= {
+            n: fact for n, fact in invoice_facts.by_name().items() if n in WHOLE_INVOICE_FACTS
+        }
     return Profile.of(facts)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
+from typing import Any
 
 from billing.rating.days import DAY, Days
 from tariffs.criteria import Service
@@ -34,6 +35,17 @@ class Facts:
     industrial_sewage: bool = False
     # As agreed, or the norm times the persons.
     monthly_m3: Decimal | None = None
+    # The criteria that have no field here, because they decide nothing but the group.
+    others: tuple[tuple[str, object], ...] = ()
+
+    @classmethod
+    def of(cls, day: date, stated: Mapping[str, Any], monthly_m3: Decimal | None) -> "Facts":
+        own = {name: value for name, value in stated.items() if name in cls.__dataclass_fields__}
+        others = tuple(pair for pair in stated.items() if pair[0] not in own)
+        return cls(day, **own, monthly_m3=monthly_m3, others=others)
+
+    def by_name(self) -> dict[str, object]:
+        return vars(self) | dict(self.others)
 
     @property
     def billed_services(self) -> tuple[Service, ...]:

@@ -7,12 +7,13 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.template.loader import render_to_string
 from django.utils import translation
 
 from billing.common import formats
 from billing.contracts.models import Contract, Customer
+from billing.contracts.queries import running
 from billing.delivery.notices import notify
 from billing.metering.loading import load_contracts
 from billing.rating.days import add_months
@@ -48,8 +49,7 @@ def worth_announcing(tariff: Tariff, today: date) -> bool:
 
 
 def _contracts(tariff: Tariff, today: date) -> QuerySet[Contract]:
-    running = Q(last_day=None) | Q(last_day__gte=max(today, tariff.starts))
-    return Contract.objects.filter(running, area=tariff.area_id)
+    return Contract.objects.filter(running(max(today, tariff.starts)), area=tariff.area_id)
 
 
 def audience(tariff: Tariff, today: date) -> QuerySet[Customer]:

@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 from billing.common.polish import in_polish
 from billing.common.refusal import Refusal
 from billing.contracts.models import Contract
+from billing.contracts.queries import running
 from billing.invoicing.models import Invoice
 from billing.tariff_changes import publishing, subsidies
 from billing.tariff_changes.grid import disagreements
@@ -133,8 +134,7 @@ class Assessment:
 
     @property
     def contracts(self) -> QuerySet[Contract]:
-        running = Q(last_day=None) | Q(last_day__gte=self.since)
-        return Contract.objects.filter(self.reach, running)
+        return Contract.objects.filter(self.reach, running(self.since))
 
     @cached_property
     def in_billed_time(self) -> bool:

@@ -4,6 +4,8 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
+from billing.common.actor import user_field
+from billing.common.jobs import ChunkedJob
 from billing.contracts.models import Contract
 from billing.tariff_changes.grid import Grid
 from tariffs import wording
@@ -54,22 +56,8 @@ class Draft(models.Model):
     grid_json = models.JSONField()
     # Rises with each edit, so that nobody saves over, or approves, what they have not seen.
     version = models.PositiveIntegerField(_("version"), default=1)
-    submitted_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL,
-        models.PROTECT,
-        null=True,
-        blank=True,
-        related_name="+",
-        verbose_name=_("submitted by"),
-    )
-    published_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL,
-        models.PROTECT,
-        null=True,
-        blank=True,
-        related_name="+",
-        verbose_name=_("published by"),
-    )
+    submitted_by = user_field(_("submitted by"), blank=True)
+    published_by = user_field(_("published by"), blank=True)
     published_at = models.DateTimeField(_("time of publishing"), null=True, blank=True)
     # An erratum's cells as [service, code, column, before, after].
     changes = models.JSONField(_("corrected figures"), default=list, blank=True)
@@ -96,18 +84,15 @@ class Draft(models.Model):
         return len(self.tariff.months)
 
 
-class Job(models.Model):
-    """Work on a whole area that is done in chunks, and can stop anywhere and go on later."""
+class Job(ChunkedJob):
+    """Work on all of an area's contracts or customers that follows from a tariff."""
 
     class Kind(models.TextChoices):
         IMPACT = "impact", _("Working out the impact")
         CORRECTIONS = "corrections", _("Issuing corrections")
         NOTICES = "notices", _("Telling customers")
 
-    class State(models.TextChoices):
-        RUNNING = "running", _("running")
-        DONE = "done", _("finished")
-        STOPPED = "stopped", _("stopped")
+    task = "billing.tariff_changes.tasks.continue_job"
 
     kind = models.CharField(max_length=12, choices=Kind)
     tariff = models.ForeignKey(Tariff, models.CASCADE, related_name="jobs")
@@ -115,15 +100,8 @@ class Job(models.Model):
     on = models.DateField()
     # What an impact was worked out for, so that a stale one can be told.
     fingerprint = models.CharField(max_length=64, blank=True)
-    state = models.CharField(max_length=10, choices=State, default=State.RUNNING)
-    # The id of the last contract or customer dealt with.
-    cursor = models.BigIntegerField(default=0)
-    total = models.PositiveIntegerField(default=0)
-    done = models.PositiveIntegerField(default=0)
     # Corrections issued or notices queued.
     made = models.PositiveIntegerField(default=0)
-    error = models.TextField(blank=True)
-    updated_at = models.DateTimeField(auto_now=True)
 
     class Meta:
         ordering = ["id"]

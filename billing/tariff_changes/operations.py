@@ -9,9 +9,10 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from billing.common.jobs import start as start_job
 from billing.common.refusal import Refusal
 from billing.contracts.revisions import note_change_for_all
-from billing.tariff_changes import announcing, drafts, jobs, publishing, tasks
+from billing.tariff_changes import announcing, drafts, jobs, publishing
 from billing.tariff_changes.assessment import Assessment, reason_for
 from billing.tariff_changes.models import Draft, Job, Policy
 from billing.tariff_changes.queries import current_impact
@@ -21,7 +22,7 @@ from tariffs.operations import store_erratum
 
 def _start(kind: Job.Kind, tariff: Tariff, today: date, **fields: Any) -> Job:
     job = Job.objects.create(kind=kind, tariff=tariff, on=today, **fields)
-    tasks.queue(job)
+    start_job(job)
     return job
 
 
@@ -40,13 +41,6 @@ def start_impact(draft: Draft, version: int, today: date) -> Job:
         fingerprint=assessment.fingerprint,
         total=assessment.contracts.count(),
     )
-
-
-@transaction.atomic
-def resume(job: Job) -> None:
-    """Go on with a job that stopped, or that has no worker to do it."""
-    Job.objects.filter(pk=job.pk, state=Job.State.STOPPED).update(state=Job.State.RUNNING, error="")
-    tasks.queue(job)
 
 
 def _ready(draft: Draft, today: date) -> Assessment:

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.common.refusal import Refusal
 from portal.accounts import activation, guests
 from portal.accounts.models import ActivationCode
-from portal.forms import refusals_on
+from portal.ui.forms import refusals_on
 
 # The session's key for the token of an invitation that the visitor has opened.
 INVITATION = "invitation"

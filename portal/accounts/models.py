@@ -2,6 +2,7 @@ from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from billing.common.actor import user_field
 from billing.contracts.models import Customer
 
 
@@ -36,9 +37,7 @@ class ActivationCode(models.Model):
     customer = models.OneToOneField(Customer, models.CASCADE, related_name="+")
     code = models.CharField(max_length=20)
     created_at = models.DateTimeField(auto_now_add=True)
-    issued_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+"
-    )
+    issued_by = user_field(on_delete=models.SET_NULL)
 
     def __str__(self) -> str:
         return str(self.customer)

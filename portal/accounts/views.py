@@ -14,13 +14,12 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from billing.common.refusal import Refusal
 from billing.contracts.models import Customer
 from portal.accounts import activation, guests
 from portal.accounts.access import customer_view, holder_view, user_of
 from portal.accounts.forms import INVITATION, CodeForm, InviteForm
 from portal.accounts.models import Access, ActivationCode
-from portal.forms import refusals_on
+from portal.ui.forms import posted, refusals_as_messages, refusals_on
 
 
 @never_cache
@@ -32,7 +31,7 @@ def account(request: HttpRequest) -> HttpResponse:
 @never_cache
 @login_required
 def add_customer(request: HttpRequest) -> HttpResponse:
-    form = CodeForm(request.POST if request.method == "POST" else None)
+    form = CodeForm(posted(request))
     if form.is_valid():
         with refusals_on(form):
             access = activation.redeem(cast(ActivationCode, form.found), user_of(request))
@@ -43,7 +42,7 @@ def add_customer(request: HttpRequest) -> HttpResponse:
 
 @holder_view
 def sharing(request: HttpRequest, customer: Customer) -> HttpResponse:
-    form, now = InviteForm(request.POST if request.method == "POST" else None), timezone.now()
+    form, now = InviteForm(posted(request)), timezone.now()
     if form.is_valid():
         if refused := ratelimit.consume_or_429(request, action="invite"):
             return refused
@@ -96,10 +95,8 @@ def invitation(request: HttpRequest, token: str) -> HttpResponse:
         if not request.user.is_authenticated:
             request.session[INVITATION] = token
             return redirect("account_signup")
-        try:
+        with refusals_as_messages(request):
             guests.accept(found, user_of(request))
             return redirect("household-home", found.customer.number)
-        except Refusal as refusal:
-            messages.error(request, str(refusal))
     status = 200 if found else 404
     return render(request, "accounts/invitation.html", {"invitation": found}, status=status)

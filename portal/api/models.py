@@ -3,6 +3,8 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
+from billing.common.actor import user_field
+
 
 class Token(models.Model):
     """A key to the API. Only its digest is kept, so it is shown once, when it is made."""
@@ -20,9 +22,7 @@ class Token(models.Model):
     digest = models.CharField(max_length=64, unique=True, editable=False)
     ending = models.CharField(max_length=4, editable=False)
     created_at = models.DateTimeField(_("created"), auto_now_add=True)
-    created_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+", editable=False
-    )
+    created_by = user_field(on_delete=models.SET_NULL, editable=False)
     last_used_at = models.DateTimeField(null=True, editable=False)
     revoked_at = models.DateTimeField(_("time of revoking"), null=True, editable=False)
     history = HistoricalRecords(excluded_fields=["digest", "last_used_at"])

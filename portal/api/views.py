@@ -1,11 +1,10 @@
 """The pages on which tokens are made and revoked."""
 
-from typing import Any, cast
+from typing import Any
 
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
-from django.contrib.auth.models import User
 from django.db.models import F, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -15,12 +14,13 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from billing.common.roles import Role
+from billing.metering.remote_readings import MOST_AT_ONCE
+from portal.accounts.access import user_of
 from portal.api import tokens
 from portal.api.models import Token
-from portal.api.remote_readings import MOST_AT_ONCE
-from portal.forms import refusals_on
-from portal.office.paging import page_of
 from portal.office.staff import office_page, staff_view
+from portal.ui.forms import posted, refusals_on
+from portal.ui.paging import page_of
 
 
 class TokenForm(forms.Form):
@@ -34,10 +34,10 @@ def _remote_tokens() -> QuerySet[Token]:
 
 def _made(request: HttpRequest, scope: Token.Scope) -> dict[str, Any]:
     """The form, and a new token's secret. Only this response shows it: nothing keeps it."""
-    form = TokenForm(request.POST if request.method == "POST" else None)
+    form = TokenForm(posted(request))
     if form.is_valid():
         with refusals_on(form):
-            name, user = form.cleaned_data["name"], cast(User, request.user)
+            name, user = form.cleaned_data["name"], user_of(request)
             return {"form": TokenForm(), "secret": tokens.make_token(scope, name, user)[1]}
     return {"form": form}
 
@@ -52,14 +52,14 @@ def _revoke(request: HttpRequest, among: QuerySet[Token], pk: int) -> None:
 @login_required
 def personal(request: HttpRequest) -> HttpResponse:
     context = _made(request, Token.Scope.PERSONAL)
-    context["tokens"] = tokens.personal_tokens(cast(User, request.user))
+    context["tokens"] = tokens.personal_tokens(user_of(request))
     return render(request, "api/tokens.html", context)
 
 
 @login_required
 @require_POST
 def revoke_personal(request: HttpRequest, pk: int) -> HttpResponse:
-    _revoke(request, cast(User, request.user).api_tokens.all(), pk)
+    _revoke(request, user_of(request).api_tokens.all(), pk)
     return redirect("api-tokens")
 
 

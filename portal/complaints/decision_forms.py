@@ -13,12 +13,13 @@ from billing.complaints import remedies
 from billing.complaints.decisions import Proposal
 from billing.complaints.models import Case, Kind, State
 from billing.complaints.queries import issued_meanwhile
-from billing.complaints.standing import fact_label, fact_text
+from billing.complaints.terms import fact_label
 from billing.contracts.models import Contract, Norm
 from billing.metering.loading import load_contract
 from portal.complaints.fields import LongText, invoice_label
-from portal.forms import AmountField, DayField
+from portal.ui.forms import AmountField, DayField
 from tariffs import wording
+from tariffs.criteria import STATED
 from tariffs.models import Group
 
 UNCHANGED = ("", pgettext_lazy("contract term", "no change"))
@@ -60,15 +61,13 @@ class FactsForm(ProposalForm):
     since = DayField(label=_("From the day"), help_text=_("It may lie in the past."))
 
     def prepare(self, fields: dict[str, Any]) -> None:
-        for name in ("kind", "building", "services", "basis", "delivery"):
-            fields[name] = _choice(name, wording.choices(name))
-        months = [(count, fact_text("cycle_months", count)) for count in range(1, 13)]
-        fields["cycle_months"] = _choice("cycle_months", months, int)
-        for name in ("forecast", "industrial_sewage"):
-            fields[name] = _choice(name, wording.choices(name), lambda text: text == "yes")
-        criteria = _area_groups(self.contract).values_list("criteria", flat=True)
-        if zones := sorted({zone for one in criteria for zone in one.get("zone", [])}):
-            fields["zone"] = _choice("zone", [(zone, zone) for zone in zones])
+        asked = list(_area_groups(self.contract).values_list("criteria", flat=True))
+        for criterion in STATED:
+            name = criterion.name
+            # Free text, such as a zone, is offered as the area's tariffs spell it.
+            named = sorted({(value, value) for one in asked for value in one.get(name, [])})
+            if choices := wording.options(name) or named:
+                fields[name] = _choice(name, choices, criterion.parse)
         fields["norm"] = _choice(
             "norm", [*dict(Norm.objects.values_list("code", "description")).items()]
         )

@@ -2,13 +2,14 @@
 
 import logging
 
-from django.http import FileResponse, Http404
+from django.http import FileResponse
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
 from billing.common.refusal import Refusal
 from billing.complaints import letters
 from billing.complaints.models import Case, Decision
+from portal.ui.downloads import stored_file
 
 logger = logging.getLogger(__name__)
 
@@ -19,14 +20,7 @@ class LetterNotReady(Refusal):
 
 def attachment_response(case: Case, pk: int | str) -> FileResponse:
     attachment = get_object_or_404(case.attachments, pk=pk)
-    try:
-        file = attachment.file.open("rb")
-    except FileNotFoundError:
-        logger.error("Attachment %s is missing from storage.", attachment.pk)
-        raise Http404 from None
-    return FileResponse(
-        file, as_attachment=True, filename=attachment.name, content_type=attachment.content_type
-    )
+    return stored_file(attachment.file, attachment.name)
 
 
 def letter_response(case: Case) -> FileResponse:

@@ -9,7 +9,7 @@ from billing.complaints.models import Kind
 from billing.contracts.models import Customer
 from billing.invoicing.models import Invoice
 from portal.complaints.fields import ContractChoice, FormWithFiles, LongText, invoice_label
-from portal.forms import DayField
+from portal.ui.forms import DayField
 
 INVOICES_OFFERED = 48
 

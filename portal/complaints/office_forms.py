@@ -15,8 +15,8 @@ from billing.complaints.queries import clerks, letters_due
 from billing.complaints.settings import warning_until
 from billing.invoicing.models import Invoice
 from portal.complaints.fields import ContractChoice, FormWithFiles, LongText
-from portal.forms import DayField
-from portal.office.pickers import ContractField, CustomerField
+from portal.ui.forms import DayField
+from portal.ui.pickers import ContractField, CustomerField
 
 
 def _clerk_choices() -> list[tuple[int, str]]:

@@ -1,24 +1,24 @@
 """The outbox for staff: what is stuck, and what to do about one message."""
 
-import io
 from collections.abc import Callable
 
 from django.contrib import messages
 from django.db.models import QuerySet
-from django.http import FileResponse, Http404, HttpRequest, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
-from billing.common.refusal import Refusal
 from billing.common.roles import Role
 from billing.delivery import operations, queries, storage
 from billing.delivery.documents import file_name
 from billing.delivery.models import Channel, Message, State
 from billing.delivery.outbox import copies_of
-from portal.office.paging import page_of
 from portal.office.staff import office_page, staff_view
+from portal.ui.downloads import pdf_file
+from portal.ui.forms import refusals_as_messages
+from portal.ui.paging import page_of
 
 EDITORS = (Role.CLERK, Role.BILLING)
 
@@ -80,11 +80,8 @@ def _act(request: HttpRequest, found: Message) -> None:
         "noted": (operations.mark_noted, _("It is off the list of undelivered e-mails.")),
     }
     if chosen := actions.get(request.POST.get("action", "")):
-        try:
+        with refusals_as_messages(request):
             chosen[0](found)
-        except Refusal as refusal:
-            messages.error(request, str(refusal))
-        else:
             messages.success(request, chosen[1])
 
 
@@ -94,10 +91,8 @@ def message_pdf(request: HttpRequest, pk: int) -> HttpResponseBase:
     found = get_object_or_404(Message, pk=pk)
     if not found.document:
         raise Http404
-    try:
+    with refusals_as_messages(request):
         pdf = storage.read(found.document)
-    except storage.Damaged as refusal:
-        messages.error(request, str(refusal))
-        return redirect("dispatch-message", pk)
-    name = file_name(found.invoice) if found.invoice else f"pismo-{pk}.pdf"
-    return FileResponse(io.BytesIO(pdf), filename=name)
+        name = file_name(found.invoice) if found.invoice else f"pismo-{pk}.pdf"
+        return pdf_file(name, pdf)
+    return redirect("dispatch-message", pk)

@@ -1,24 +1,22 @@
 """The print run for staff: make batches, print them, mark them as posted."""
 
-import io
-
 from django import forms
 from django.contrib import messages
 from django.db.models import F
-from django.http import FileResponse, HttpRequest, HttpResponseBase
+from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_safe
 
-from billing.common.spreadsheets import XLSX_TYPE, xlsx_bytes
-from billing.delivery import printing, queries, storage, tasks
+from billing.delivery import printing, queries, tasks
 from billing.delivery.models import Batch, Channel
 from portal.delivery.outbox_views import EDITORS
-from portal.forms import DayField, refusals_on
-from portal.office.paging import page_of
 from portal.office.staff import office_page, staff_view
+from portal.ui.downloads import download, table_file
+from portal.ui.forms import DayField, refusals_as_messages, refusals_on
+from portal.ui.paging import page_of
 
 
 class PostingForm(forms.Form):
@@ -86,21 +84,14 @@ def batch(request: HttpRequest, pk: int) -> HttpResponseBase:
 @staff_view()
 @require_safe
 def batch_pdf(request: HttpRequest, pk: int) -> HttpResponseBase:
-    try:
+    with refusals_as_messages(request):
         pdf = printing.batch_pdf(get_object_or_404(Batch, pk=pk))
-    except storage.Damaged as refusal:
-        messages.error(request, str(refusal))
-        return redirect("dispatch-batch", pk)
-    return FileResponse(io.BytesIO(pdf), as_attachment=True, filename=f"paczka-{pk}.pdf")
+        return download(pdf, f"paczka-{pk}.pdf")
+    return redirect("dispatch-batch", pk)
 
 
 @staff_view()
 @require_safe
 def mailing_list(request: HttpRequest, pk: int) -> HttpResponseBase:
     rows = printing.mailing_list(get_object_or_404(Batch, pk=pk))
-    return FileResponse(
-        io.BytesIO(xlsx_bytes({"Lista wysyłkowa": rows})),
-        as_attachment=True,
-        filename=f"paczka-{pk}-lista.xlsx",
-        content_type=XLSX_TYPE,
-    )
+    return table_file(f"paczka-{pk}-lista", "xlsx", {"Lista wysyłkowa": rows})

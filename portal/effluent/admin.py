@@ -1,9 +1,9 @@
 from django.contrib import admin
 from django.http import HttpRequest
 
-from billing.common.admin_base import RoleHistoryAdmin
 from billing.common.roles import Role
 from billing.effluent.models import Indicator
+from portal.ui.admin_base import RoleHistoryAdmin
 
 
 @admin.register(Indicator)

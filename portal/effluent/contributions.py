@@ -7,11 +7,9 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.models import Contract, Customer
 from billing.effluent.models import METHODS, Result, Sample, TariffScheme
-from billing.effluent.signals import results_saved
 from billing.effluent.verdicts import sampled_contracts, verdicts
 from billing.invoicing.models import Invoice
 from portal import slots
-from portal.effluent.notices import warn_of_failures
 from portal.effluent.views import verdicts_of
 from portal.office import sections
 from portal.slots import OfficeLink, Panel, PortalLink, Todo
@@ -71,7 +69,6 @@ def personal_data(customer: Customer) -> dict[str, Any]:
     }
 
 
-results_saved.connect(warn_of_failures)
 slots.PORTAL_MENU.add(PortalLink(_("Sewage tests"), "laboratory-results", has_samples), 65)
 slots.HOME_PANELS.add(open_excesses, 20)
 slots.BILL_PANELS.add(working, 5)

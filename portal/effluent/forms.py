@@ -8,7 +8,7 @@ from billing.common.refusal import Refusal
 from billing.common.uploads import Upload, check_upload
 from billing.effluent.models import Indicator
 from billing.effluent.samples import parse_value
-from portal.forms import AmountField, DayField
+from portal.ui.forms import AmountField, DayField
 
 
 def figure(label: Any, **options: Any) -> AmountField:

@@ -3,7 +3,6 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
@@ -11,20 +10,20 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from billing.common import formats
-from billing.common.refusal import Refusal
 from billing.common.roles import Role
 from billing.contracts.models import Contract
 from billing.effluent import samples, schemes
 from billing.effluent.models import ContractLimit, Indicator, Sample, TariffScheme
 from billing.effluent.verdicts import sampled_contracts, verdicts
 from billing.rating.excesses import Method, Scheme
-from portal.effluent import notices
+from billing.workflows import sample_notices
 from portal.effluent.forms import ContractLimitForm, ResultForm, SampleForm, filled, rows_of
 from portal.effluent.scheme_forms import SchemeEditor
 from portal.effluent.views import report_of
-from portal.forms import refusals_on
-from portal.office.pickers import ContractField
 from portal.office.staff import office_page, staff_view
+from portal.ui.forms import refusals_as_messages, refusals_on
+from portal.ui.paging import page_of
+from portal.ui.pickers import ContractField
 from tariffs.models import Tariff
 
 EDITORS = (Role.CLERK, Role.BILLING)
@@ -48,7 +47,7 @@ def overview(request: HttpRequest) -> HttpResponse:
         form=picker,
         open_excesses=[verdict for verdict in found if verdict.is_open],
         notices_due=[verdict for verdict in found if verdict.notice_due],
-        page=Paginator(found[::-1], PAGE_SIZE).get_page(request.GET.get("page")),
+        page=page_of(request, found[::-1], PAGE_SIZE),
         today=timezone.localdate(),
     )
 
@@ -73,7 +72,7 @@ def contract_samples(request: HttpRequest, pk: int) -> HttpResponse:
         contract=contract,
         form=form,
         limits=contract.effluent_limits.select_related("indicator"),
-        page=Paginator(verdicts([contract])[::-1], PAGE_SIZE).get_page(request.GET.get("page")),
+        page=page_of(request, verdicts([contract])[::-1], PAGE_SIZE),
     )
 
 
@@ -113,9 +112,8 @@ def edit_sample(request: HttpRequest, pk: int, sample_pk: int | None = None) -> 
         day = form.cleaned_data["day"]
         results = [_result(contract, day, row) for row in filled(rows)]
         with refusals_on(form, {"date": "day"}):
-            if not sample and contract.samples.filter(day=day).exists():
-                raise Refusal(_("There is already a sample of this day. Edit that one."), "day")
-            samples.save_sample(contract, day, results, today, form.cleaned_data["report"])
+            report = form.cleaned_data["report"]
+            samples.save_sample(contract, day, results, today, report, new=not sample)
             messages.success(request, _("The sample is saved."))
             return redirect("laboratory-contract", pk)
     title = _("Sample of %s") % formats.day(sample.day) if sample else _("New sample")
@@ -137,11 +135,9 @@ def delete_sample(request: HttpRequest, pk: int) -> HttpResponse:
 def send_notice(request: HttpRequest, pk: int) -> HttpResponse:
     contract = get_object_or_404(Sample, pk=pk).contract
     verdict = next(one for one in verdicts([contract]) if one.sample.pk == pk)
-    try:
-        notices.send_written_notice(verdict, timezone.localdate())
+    with refusals_as_messages(request):
+        sample_notices.send_written_notice(verdict, timezone.localdate())
         messages.success(request, _("The written notice is in the outbox."))
-    except Refusal as refusal:
-        messages.error(request, str(refusal))
     return redirect("laboratory-overview")
 
 

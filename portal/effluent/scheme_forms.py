@@ -15,7 +15,7 @@ from billing.common.refusal import Refusal
 from billing.effluent.models import METHODS, Indicator
 from billing.rating.excesses import Limit, Method, Scheme, SurchargeRate
 from portal.effluent.forms import IndicatorForm, figure, filled, rows_of
-from portal.forms import AmountField, DayField
+from portal.ui.forms import AmountField, DayField
 
 
 class ListField(forms.CharField):

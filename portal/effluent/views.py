@@ -1,11 +1,12 @@
-from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from billing.contracts.models import Customer
 from billing.effluent.models import Sample
 from billing.effluent.verdicts import Verdict, verdicts
 from portal.accounts.access import customer_view
-from portal.effluent.charts import charts
+from portal.ui.charts import charts
+from portal.ui.downloads import stored_file
 
 
 def verdicts_of(customer: Customer) -> list[Verdict]:
@@ -28,6 +29,4 @@ def report(request: HttpRequest, customer: Customer, pk: int) -> FileResponse:
 
 
 def report_of(sample: Sample) -> FileResponse:
-    if not sample.report:
-        raise Http404
-    return FileResponse(sample.report.open("rb"), as_attachment=True, filename=sample.report_name)
+    return stored_file(sample.report, sample.report_name)

@@ -8,10 +8,11 @@ from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.common.admin_base import RoleAdmin, RoleHistoryAdmin
 from billing.common.roles import Role
-from portal.household.models import AccessibilityStatement, Consent, Outage
+from billing.contracts.models import Consent
+from portal.household.models import AccessibilityStatement, Outage
 from portal.household.tasks import announce_outage
+from portal.ui.admin_base import RoleAdmin, RoleHistoryAdmin
 
 
 @admin.register(Outage)

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING
 
 from django.utils import timezone
 
-from portal.household.models import AccessibilityStatement, Consent, Outage
-from portal.household.offers import ELECTRONIC
-from portal.household.operations import consent_text
+from billing.contracts.models import Consent
+from billing.quotes.offers import ELECTRONIC
+from billing.workflows.consent import consent_text
+from portal.household.models import AccessibilityStatement, Outage
 
 if TYPE_CHECKING:
     from portal.demo.town import Town

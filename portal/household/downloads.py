@@ -18,9 +18,9 @@ from billing.contracts.models import Contract, Customer
 from billing.delivery import documents, storage
 from billing.invoicing import wording
 from billing.invoicing.models import Invoice
+from billing.metering.queries import readings_for_customer
 from billing.metering.usage import MonthOfUse
 from portal import slots
-from portal.household.queries import readings_of
 
 # Rendering takes about half a second a bill, so a request does this many and comes back.
 RENDERED_AT_ONCE = 6
@@ -151,7 +151,7 @@ def _contract(contract: Contract) -> dict[str, Any]:
         "to": contract.last_day,
         "terms": list(contract.facts.values("valid_from", *FACT_NAMES)),
         "meters": list(contract.installations.values(*meters)),
-        "readings": list(readings_of(contract).values(*readings)),
+        "readings": list(readings_for_customer(contract).values(*readings)),
         "alerts": list(contract.alerts.values(*alerts)),
         "consents": list(contract.consents.values(*consents)),
     }

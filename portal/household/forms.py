@@ -1,5 +1,7 @@
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -9,9 +11,15 @@ from billing.contracts.models import Customer
 from billing.delivery.notices import TOPICS
 from billing.invoicing.models.invoice import KINDS
 from billing.metering.models import Installation
-from portal.forms import AmountField, DayField
+from billing.quotes.calculator import PriceList, calculate, likeliest_facts, offered_values
+from billing.rating.results import Bill
+from portal.ui.forms import AmountField, DayField
+from tariffs import wording
+from tariffs.book import PriceBook
+from tariffs.criteria import CRITERIA, Q3
 
 PHONE = r"\+?(?:[ ()-]*[0-9]){7,15}"
+FIRST_ASKED = ("m3", "kind", "services", "delivery")
 
 
 class SearchForm(forms.Form):
@@ -114,3 +122,46 @@ class ContactForm(forms.ModelForm[Customer]):
         return {name: self.cleaned_data[name] for name in self.Meta.fields} | {
             "muted_topics": muted
         }
+
+
+class CalculatorForm(forms.Form):
+    """Asks about just those facts that the area's groups differ by."""
+
+    m3 = AmountField(
+        label=_("Use in m³ a month"),
+        min_value=0,
+        max_value=1_000_000,
+        decimal_places=3,
+        initial=9,
+        help_text=_("One person uses about 3 m³ a month."),
+    )
+
+    def __init__(self, data: Mapping[str, Any] | None, lists: list[PriceList]) -> None:
+        super().__init__(data)
+        groups = [row.group for one in lists for row in one.rows]
+        asked = {name for group in groups for name in group.conditions.names} | {"services"}
+        self.assumed = likeliest_facts(groups)
+        for name in (name for name in CRITERIA if name in asked):
+            label, initial = wording.label(name), self.assumed[name]
+            if name == Q3:
+                self.fields[name] = AmountField(
+                    label=label, min_value=0, max_value=10_000, decimal_places=2
+                )
+                self.initial[name] = Decimal(initial)
+            else:
+                choices = [(v, wording.value_text(name, v)) for v in offered_values(name, groups)]
+                self.fields[name] = forms.ChoiceField(
+                    label=label,
+                    choices=choices,
+                    initial=initial,
+                    required=CRITERIA[name].default != "",
+                )
+
+    def first_fields(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name in FIRST_ASKED]
+
+    def further_fields(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name not in FIRST_ASKED]
+
+    def bill(self, book: PriceBook, today: date) -> Bill | None:
+        return calculate(book, self.assumed | self.cleaned_data, self.cleaned_data["m3"], today)

@@ -3,9 +3,6 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
-from billing.common.guards import AppendOnly
-from billing.contracts.models import Contract
-from tariffs import wording
 from tariffs.models import Area
 
 
@@ -52,32 +49,6 @@ class Outage(models.Model):
     @property
     def street_list(self) -> list[str]:
         return [line.strip() for line in self.streets.splitlines() if line.strip()]
-
-
-class Consent(AppendOnly):
-    """A consent to e-invoices, or its withdrawal, in the words that were shown.
-
-    The login is kept as text, so that the record outlives the account.
-    """
-
-    contract = models.ForeignKey(
-        Contract, models.PROTECT, related_name="consents", verbose_name=_("contract")
-    )
-    delivery = models.CharField(
-        wording.label("delivery"), max_length=10, choices=wording.choices("delivery")
-    )
-    valid_from = models.DateField(_("valid from"))
-    text = models.TextField(_("wording agreed to"))
-    given_by = models.CharField(_("given by"), max_length=254)
-    created_at = models.DateTimeField(_("created"), auto_now_add=True)
-
-    class Meta:
-        verbose_name = _("consent to e-invoices")
-        verbose_name_plural = _("consents to e-invoices")
-        ordering = ["-pk"]
-
-    def __str__(self) -> str:
-        return f"{self.contract}: {self.get_delivery_display()}"
 
 
 class AccessibilityStatement(models.Model):

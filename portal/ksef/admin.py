@@ -4,10 +4,10 @@ from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
-from billing.common.admin_base import RoleHistoryAdmin
 from billing.common.roles import Role
 from billing.ksef.models import MunicipalUnit
 from portal.ksef.forms import MunicipalUnitForm
+from portal.ui.admin_base import RoleHistoryAdmin
 
 
 @admin.register(MunicipalUnit)

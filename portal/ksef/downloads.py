@@ -3,7 +3,6 @@
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
@@ -15,22 +14,20 @@ from billing.ksef.models import Receipt
 from billing.ksef.queries import marks_for
 from portal.accounts.access import customer_view
 from portal.office.staff import staff_view
+from portal.ui.downloads import download
+from portal.ui.forms import refusals_as_messages
 
 
 def _attachment(data: bytes, invoice: Invoice, prefix: str = "") -> HttpResponse:
-    name = f"{prefix}{invoice.number.replace('/', '-')}.xml"
-    disposition = content_disposition_header(True, name)
-    return HttpResponse(data, "application/xml", headers={"Content-Disposition": disposition})
+    return download(data, f"{prefix}{invoice.number.replace('/', '-')}.xml", "application/xml")
 
 
 @staff_view()
 def office_xml(request: HttpRequest, pk: int) -> HttpResponse:
     invoice = get_object_or_404(Invoice, pk=pk)
-    try:
+    with refusals_as_messages(request):
         return _attachment(invoice_xml(invoice), invoice)
-    except Refusal as refusal:
-        messages.error(request, str(refusal))
-        return redirect("office-invoice", pk)
+    return redirect("office-invoice", pk)
 
 
 @staff_view()

@@ -6,8 +6,8 @@ from django.utils.translation import pgettext_lazy
 
 from billing.ksef import operations
 from billing.ksef.models import MunicipalUnit, Options, Submission
-from portal.forms import refusals_on
-from portal.office.pickers import CustomerField
+from portal.ui.forms import refusals_on
+from portal.ui.pickers import CustomerField
 
 ATTENTION, MISSED, EVERYTHING = "", "missed", "all"
 # Polish names a group of invoices by other words than one invoice.

@@ -1,7 +1,6 @@
 """The back office's KSeF page, and what staff can do from it."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import date
 from typing import Any
 
@@ -14,16 +13,15 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from billing.common.refusal import Refusal
 from billing.common.roles import Role
 from billing.invoicing.models import Invoice
 from billing.ksef import config, contact, health, operations, queries
 from billing.ksef.models import Batch, Options, Submission
-from portal.forms import refusals_on
 from portal.ksef import forms
 from portal.ksef.badges import badge
-from portal.office.paging import page_of
 from portal.office.staff import office_page, staff_view
+from portal.ui.forms import posted, refusals_as_messages, refusals_on
+from portal.ui.paging import page_of
 
 BATCHES_SHOWN = 10
 
@@ -31,8 +29,8 @@ BATCHES_SHOWN = 10
 @staff_view(Role.BILLING)
 def overview(request: HttpRequest) -> HttpResponse:
     now, today = timezone.now(), timezone.localdate()
-    posted = request.POST if request.method == "POST" else None
-    form = forms.OptionsForm(posted, instance=config.current_options())
+    data = posted(request)
+    form = forms.OptionsForm(data, instance=config.current_options())
     if form.is_valid():
         with refusals_on(form):
             operations.save_options(form.instance, now)
@@ -93,14 +91,6 @@ def _rows(invoices: list[Invoice], today: date) -> Iterator[dict[str, Any]]:
         }
 
 
-@contextmanager
-def _refusals_as_messages(request: HttpRequest) -> Iterator[None]:
-    try:
-        yield
-    except Refusal as refusal:
-        messages.error(request, str(refusal))
-
-
 def _queued(request: HttpRequest, count: int) -> None:
     messages.success(request, _("Invoices queued for KSeF: %s.") % count)
 
@@ -109,7 +99,7 @@ def _queued(request: HttpRequest, count: int) -> None:
 @require_POST
 def act(request: HttpRequest) -> HttpResponse:
     action = request.POST.get("action")
-    with _refusals_as_messages(request):
+    with refusals_as_messages(request):
         if action == "exchange":
             operations.start_exchange()
             messages.info(request, _("The exchange with KSeF was started. Its state is below."))
@@ -126,7 +116,7 @@ def act(request: HttpRequest) -> HttpResponse:
 @staff_view(Role.BILLING)
 @require_POST
 def give_up(request: HttpRequest, pk: int) -> HttpResponse:
-    with _refusals_as_messages(request):
+    with refusals_as_messages(request):
         _queued(request, operations.give_up(get_object_or_404(Batch, pk=pk), timezone.now()))
     return redirect("efaktura-overview")
 
@@ -134,7 +124,7 @@ def give_up(request: HttpRequest, pk: int) -> HttpResponse:
 @staff_view(Role.BILLING)
 @require_POST
 def send(request: HttpRequest, pk: int) -> HttpResponse:
-    with _refusals_as_messages(request):
+    with refusals_as_messages(request):
         operations.send(get_object_or_404(Invoice, pk=pk))
         _queued(request, 1)
     return redirect("office-invoice", pk)
@@ -143,7 +133,7 @@ def send(request: HttpRequest, pk: int) -> HttpResponse:
 @staff_view(Role.BILLING)
 def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
     invoice = get_object_or_404(Invoice, pk=pk)
-    form = forms.WithdrawForm(request.POST if request.method == "POST" else None)
+    form = forms.WithdrawForm(posted(request))
     if form.is_valid():
         with refusals_on(form):
             operations.withdraw(invoice, form.cleaned_data["reason"])

@@ -4,8 +4,8 @@ from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from billing.metering.models import Installation, Reading, Source
+from billing.metering.queries import last_reading, with_last_reading
 from billing.metering.readings import correct_reading, record_reading
-from portal.office.queries.contracts import last_reading, with_last_reading
 
 if TYPE_CHECKING:
     from portal.demo.town import Town

@@ -11,7 +11,7 @@ from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponseNotAllowed
 from django.shortcuts import redirect
-from django.urls import reverse
+from django.urls import re_path, reverse
 from django.utils.functional import SimpleLazyObject
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext_lazy as _
@@ -21,6 +21,10 @@ from portal.office.menu import menu_for
 
 # Recovery codes alone are no second factor.
 SECOND_FACTORS = [Authenticator.Type.TOTP, Authenticator.Type.WEBAUTHN]
+RELEASED_APPS = (
+    "household|contracts|invoicing|metering|auth|tariffs|repricing|ksef|effluent|complaints|"
+    "payments|delivery"
+)
 
 
 def _lacks_second_factor(request: HttpRequest) -> bool:
@@ -39,6 +43,11 @@ class OfficeSite(admin.AdminSite):
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> Any:
         # Every page asks for it and few show it.
         return SimpleLazyObject(partial(super().get_app_list, request, app_label))
+
+    def get_urls(self) -> list[Any]:
+        # Django spells this route in the order that the screens happen to be registered in.
+        released = re_path(f"^(?P<app_label>{RELEASED_APPS})/$", self.admin_view(self.app_index))
+        return [released, *super().get_urls()]
 
     def each_context(self, request: HttpRequest) -> dict[str, Any]:
         context = super().each_context(request)

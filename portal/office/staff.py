@@ -2,16 +2,16 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, cast
+from typing import Any
 
 from django.contrib import admin
-from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
 from django_stubs_ext import StrOrPromise
 
 from billing.common.roles import Role, has_role, roles_of
+from portal.accounts.access import user_of
 
 View = Callable[..., Any]
 
@@ -38,16 +38,11 @@ def administrator_view(view: View) -> View:
 
     @wraps(view)
     def guarded(request: HttpRequest, **kwargs: Any) -> Any:
-        if not signed_in(request).is_superuser:
+        if not user_of(request).is_superuser:
             raise PermissionDenied
         return view(request, **kwargs)
 
     return staff_view(*Role)(guarded)
-
-
-def signed_in(request: HttpRequest) -> User:
-    """The user of a request that has passed `staff_view`."""
-    return cast(User, request.user)
 
 
 def office_page(

@@ -8,8 +8,7 @@ from django.utils.translation import gettext as _
 
 from billing.common import formats
 from billing.invoicing.models import Run
-from portal.office import background
-from portal.office.queries import work
+from billing.reports import work
 from portal.slots import Todo
 
 
@@ -31,7 +30,7 @@ def todos(request: HttpRequest, today: date) -> list[Todo]:
     found = [Todo(label, rows.count(), reverse(to), urgent) for label, rows, to, urgent in counted]
     run = Run.objects.first()
     if run and run.state != Run.State.DONE:
-        stuck = run.state == Run.State.STOPPED or background.stalled(run.updated_at)
+        stuck = run.state == Run.State.STOPPED or run.stalled
         label = _("Billing run that has stopped") if stuck else _("Billing run in progress")
         found.append(Todo(label, 1, reverse("office-run", args=[run.pk]), stuck))
     return found

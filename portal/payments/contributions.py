@@ -84,7 +84,7 @@ def home_panel(request: HttpRequest, customer: Customer) -> Panel | None:
 
 def customer_panel(request: HttpRequest, customer: Customer) -> Panel:
     today = timezone.localdate()
-    standing = letters.standings([customer.pk], today)[0]
+    standing = letters.arrears_of([customer.pk], today)[0]
     context = {
         "customer": customer,
         "due": AmountDue.of(standing.account),

@@ -6,8 +6,8 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from billing.payments.booking import Share
-from portal.forms import AmountField, DayField
-from portal.office.pickers import CustomerField
+from portal.ui.forms import AmountField, DayField
+from portal.ui.pickers import CustomerField
 
 MOST_SHARES = 200
 

@@ -27,6 +27,10 @@ INSTALLED_APPS = [
     "portal.api",
     "portal.demo",
     "portal.upkeep",
+    "portal.ui",
+    "billing.reports",
+    "billing.workflows",
+    "billing.quotes",
     "billing.imports",
     "billing.complaints",
     "billing.tariff_changes",
@@ -76,6 +80,7 @@ MIDDLEWARE = [
 ]
 
 ROOT_URLCONF = "portal.urls"
+PAGE_LINKS = "portal.links.path_of"
 WSGI_APPLICATION = "portal.wsgi.application"
 
 TEMPLATES = [
@@ -89,7 +94,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
             ],
-            "builtins": ["django.templatetags.i18n", "billing.common.filters"],
+            "builtins": ["django.templatetags.i18n", "billing.common.filters", "portal.ui.filters"],
         },
     }
 ]

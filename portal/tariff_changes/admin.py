@@ -11,13 +11,13 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from billing.common.admin_base import RoleHistoryAdmin, RoleInline
 from billing.common.roles import Role
 from billing.contracts.models import Norm
 from billing.tariff_changes import norms, subsidies
 from billing.tariff_changes.models import Policy
 from billing.tariff_changes.publishing import locked_book
-from portal.forms import AmountField, DayField, refusals_on
+from portal.ui.admin_base import RoleHistoryAdmin, RoleInline
+from portal.ui.forms import AmountField, DayField, refusals_on
 from tariffs import wording
 from tariffs.models import Area, Group, Price, Subsidy, Tariff, VatRate
 

@@ -5,7 +5,6 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from billing.tariff_changes.jobs import on_workers
 from billing.tariff_changes.models import Job
 from billing.tariff_changes.queries import awaiting_approval
 from portal.office import sections
@@ -17,10 +16,8 @@ def todays_work(request: HttpRequest, today: date) -> list[Todo]:
     one = len(waiting) == 1
     url = reverse("tariff-draft-impact", args=waiting) if one else reverse("tariff-list")
     todos = [Todo(_("Tariff drafts awaiting approval"), len(waiting), url)]
-    # Without workers, a job goes on only while its page is open.
-    idle = [Job.State.STOPPED] if on_workers() else [Job.State.STOPPED, Job.State.RUNNING]
-    unfinished = Job.objects.filter(state__in=idle).exclude(kind=Job.Kind.IMPACT)
-    if tariffs := list(unfinished.values_list("tariff", flat=True)):
+    unfinished = Job.objects.exclude(state=Job.State.DONE).exclude(kind=Job.Kind.IMPACT)
+    if tariffs := [job.tariff_id for job in unfinished if job.stalled or not job.working]:
         url = reverse("tariff-detail", args=[tariffs[0]])
         label = _("Unfinished corrections or notices after a tariff change")
         todos.append(Todo(label, len(tariffs), url, urgent=True))

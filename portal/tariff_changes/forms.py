@@ -12,7 +12,7 @@ from billing.common import formats
 from billing.common.refusal import Refusal
 from billing.imports import limits
 from billing.tariff_changes import publishing
-from portal.forms import AmountField, DayField
+from portal.ui.forms import AmountField, DayField
 from tariffs import wording
 from tariffs.models import Area, Tariff
 

@@ -19,18 +19,21 @@ window.addEventListener("pageshow", () => {
   for (const form of document.querySelectorAll("[data-sent]")) delete form.dataset.sent;
 });
 
-// Work under way: fetch its box again until the page no longer has one, then show the result.
-async function followProgress() {
-  const box = document.querySelector("[data-live]");
+// Work under way: copy its progress from its own page until it is over, then show the result.
+async function followProgress(box) {
   try {
-    const response = await fetch(location.href);
+    const response = await fetch(box.action);
     const page = new DOMParser().parseFromString(await response.text(), "text/html");
-    const fresh = page.querySelector("[data-live]");
-    if (response.ok && !fresh) return location.replace(location.pathname);
-    if (fresh && fresh.textContent !== box.textContent) box.replaceWith(fresh);
+    const fresh = page.querySelector(`[data-live][action="${box.getAttribute("action")}"]`);
+    if (response.status < 500 && !fresh) return location.replace(location.pathname);
+    for (const part of fresh ? fresh.querySelectorAll("[data-part]") : []) {
+      const shown = box.querySelector(`[data-part="${part.dataset.part}"]`);
+      // What has not changed is left alone, so that a button keeps its focus.
+      if (shown.innerHTML !== part.innerHTML) shown.innerHTML = part.innerHTML;
+    }
   } catch {
     // The server may be restarting.
   }
-  setTimeout(followProgress, 1000);
+  setTimeout(followProgress, 1000, box);
 }
-if (document.querySelector("[data-live]")) setTimeout(followProgress, 400);
+for (const box of document.querySelectorAll("[data-live]")) setTimeout(followProgress, 400, box);

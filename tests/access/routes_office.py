@@ -5,9 +5,9 @@ from django.core.files.base import ContentFile
 
 from billing.contracts.models import Pin
 from billing.delivery import storage
-from billing.invoicing.models import Run
+from billing.imports.models import UploadedFile
+from billing.invoicing.models import DryRun, Run
 from billing.metering.models import Fault
-from portal.office.models import DryRun, UploadedFile
 from tariffs.models import Group
 from tests.access.table import ANYONE, NOBODY, STAFF, Route
 from tests.office.helpers import blank_pdf

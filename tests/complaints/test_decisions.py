@@ -23,7 +23,7 @@ from billing.complaints.remedies import (
     PinnedGroups,
     Recalculation,
 )
-from billing.complaints.standing import FactRow, side_by_side
+from billing.complaints.terms import FactRow, side_by_side
 from billing.contracts.operations import change_facts, pin_group
 from billing.delivery.models import Notice
 from billing.invoicing import corrections, issuing

@@ -5,9 +5,9 @@ from django.utils import timezone
 
 from billing.contracts.models import Customer
 from billing.metering.models import Alert
-from portal.household import mailings
+from billing.workflows.tasks import warn_of_leaks
+from portal.household import outages
 from portal.household.models import Outage
-from portal.household.tasks import warn_of_leaks
 from tests import builders
 from tests.household.helpers import url, words
 
@@ -48,7 +48,7 @@ def test_a_customer_who_turned_leak_notices_off_gets_none(home, committed):
 
 
 def test_an_outage_is_mailed_once_to_the_streets_affected(client, town, committed, monkeypatch):
-    monkeypatch.setattr(mailings, "BATCH", 1)
+    monkeypatch.setattr(outages, "BATCH", 1)
     for street in ("ul. Żabia 1", "ul. Sucha 2", "ul. Żabia 3"):
         builders.contract(owner=builders.customer(street=street))
     outage = Outage.objects.create(area=town.area, starts_at=timezone.now(), streets="żabia")

@@ -2,7 +2,7 @@ from decimal import Decimal
 
 from billing.contracts.operations import set_last_day
 from billing.metering.models import Reading
-from portal.household.what_if import preview
+from billing.quotes.what_if import preview
 from tests import builders
 from tests.household.helpers import picture, url, words
 

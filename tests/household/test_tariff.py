@@ -3,9 +3,8 @@ from decimal import Decimal
 
 import pytest
 
-from billing.contracts.models import Customer
+from billing.contracts.models import Consent, Customer
 from billing.contracts.operations import change_facts, pin_group
-from portal.household.models import Consent
 from tariffs.models import Group
 from tests import builders
 from tests.household.helpers import url, words

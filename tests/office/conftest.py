@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 import pytest
 import time_machine
 
-from portal.office import background
+from billing.common import background
 from tests import builders
 
 

@@ -4,9 +4,9 @@ from decimal import Decimal
 import pytest
 
 from billing.contracts.models import Contract, Customer
+from billing.contracts.queries import suggested_number
 from billing.invoicing.models import Invoice
 from billing.ledger.queries import balances
-from portal.office.queries.contracts import suggested_number
 from tariffs.models import Group
 from tests import builders
 from tests.office.helpers import errors, issue_corrections, submit, text, url

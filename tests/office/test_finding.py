@@ -4,7 +4,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from portal.office.queries import misclassified, work
+from billing.reports import misclassified, work
 from portal.office.today import tariff_warnings
 from tests import builders
 from tests.office.helpers import text, url

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from billing.ledger.models import Entry
 from billing.rating.days import Days
 from billing.rating.rounding import vat_on
-from portal.office.queries import change_log
-from portal.office.queries.sales import apportion, sales
+from billing.reports import change_log
+from billing.reports.sales import apportion, sales
 from tests import builders
 from tests.office.helpers import issue_corrections, submit, text, url
 

@@ -6,10 +6,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
 from billing.contracts.models import Contract
+from billing.imports import uploads
+from billing.imports.models import UploadedFile
+from billing.invoicing import dry_runs
 from billing.invoicing.models import Invoice, Run
 from billing.metering.models import Reading
-from portal.office.models import UploadedFile
-from portal.office.operations import dry_runs, uploads
 from tests import builders
 from tests.office.helpers import errors, submit, text, url
 

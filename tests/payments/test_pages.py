@@ -6,9 +6,9 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
+from billing.common import background
 from billing.payments import refunds
 from billing.payments.models import Letter, Payment, RefundRequest
-from portal.office import background
 from portal.payments.contributions import badges
 from tests import builders
 from tests.browser import assert_accessible, log_in

@@ -7,11 +7,12 @@ import pytest
 from billing.common.refusal import Refusal
 from billing.ledger.models import Entry
 from billing.ledger.operations import post, reversal_of
-from billing.payments import ageing, journal, notes, refunds
+from billing.payments import notes, refunds
 from billing.payments.booking import Share, record_cash, set_aside
 from billing.payments.models import PaymentSettings
 from billing.payments.overpayments import credit_interest
 from billing.payments.queries import amount_due
+from billing.reports import ageing, journal
 from tests import builders
 from tests.builders import day
 from tests.payments.bank import PAYERS, balance, load, mt940, operation, own

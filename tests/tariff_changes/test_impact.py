@@ -7,12 +7,14 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
 
+from billing.common import background
 from billing.common.refusal import Refusal
 from billing.invoicing.models import Invoice
 from billing.tariff_changes import jobs, operations, queries, tasks
 from billing.tariff_changes.models import Job
 from tariffs.models import Subsidy
 from tests import builders
+from tests.stack import wait_for
 from tests.tariff_changes import towns
 from tests.tariff_changes.towns import TODAY
 
@@ -145,22 +147,20 @@ def three_chunks(monkeypatch):
     for name in ("CHUNK_SIZE", "CORRECTING_CHUNK_SIZE"):
         monkeypatch.setattr(jobs, name, 1)
     for name in ("SECONDS_A_TASK", "SECONDS_A_REQUEST"):
-        monkeypatch.setattr(tasks, name, -1)
+        monkeypatch.setattr(background, name, -1)
     for _home in range(3):
         builders.billed_household()
 
 
-def test_without_workers_the_progress_page_drives_the_job(
-    three_chunks, client, django_capture_on_commit_callbacks
-):
+@pytest.mark.django_db(transaction=True)
+def test_without_workers_the_job_goes_on_after_its_page_has_answered(three_chunks, client):
     draft = towns.copy()
-    url = reverse("tariff-job-progress", args=[operations.start_impact(draft, 1, TODAY).pk])
     client.force_login(builders.staff("tariffs"))
-    assert 'data-follow="POST"' in client.get(url, follow=True).text
-    with django_capture_on_commit_callbacks(execute=True):
-        client.post(url)
+    client.post(reverse("tariff-draft-impact", args=[draft.pk]), {"action": "assess", "version": 1})
+    wait_for(Job.objects.filter(state="done").exists, "the impact")
+    url = reverse("tariff-job-progress", args=[Job.objects.get().pk])
     progress = client.get(url, headers={"Accept": "application/json"}).json()
-    assert progress == {"running": True, "done": 1, "total": 3}
+    assert progress == {"running": False, "done": 3, "total": 3}
 
 
 def test_on_workers_each_task_queues_the_next_and_the_last_asks_for_documents(
@@ -168,8 +168,7 @@ def test_on_workers_each_task_queues_the_next_and_the_last_asks_for_documents(
 ):
     requested = []
     monkeypatch.setattr(jobs.issuing, "request_documents", lambda: requested.append(True))
-    for module in (jobs, tasks):
-        monkeypatch.setattr(module, "on_workers", lambda: True)
+    monkeypatch.setattr(background, "on_workers", lambda: True)
     draft = towns.copy("2025-03-01", rise=10)
     towns.impact(draft)
     operations.publish_draft(draft, draft.version, builders.staff("tariffs"), TODAY)

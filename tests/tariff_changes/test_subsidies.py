@@ -9,8 +9,8 @@ from django.urls import reverse
 
 from billing.contracts.models import Norm, Revision
 from billing.invoicing import corrections
+from billing.reports.claims import claim_for
 from billing.tariff_changes.assessment import Assessment
-from billing.tariff_changes.claims import claim_for
 from tariffs.models import Subsidy, VatRate
 from tariffs.queries import vat_percent
 from tests import builders

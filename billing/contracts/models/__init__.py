@@ -1,4 +1,5 @@
 from billing.contracts.models.contract import (
+    Consent,
     Contract,
     ContractFacts,
     Declaration,
@@ -10,6 +11,7 @@ from billing.contracts.models.contract import (
 from billing.contracts.models.parties import Customer, Utility
 
 __all__ = [
+    "Consent",
     "Contract",
     "ContractFacts",
     "Customer",

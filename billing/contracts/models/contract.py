@@ -1,12 +1,17 @@
-from django.conf import settings
+from typing import Any
+
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
+from billing.common.actor import user_field
+from billing.common.guards import AppendOnly
 from billing.contracts.models.parties import Customer
 from tariffs import wording
+from tariffs.criteria import CYCLE, STATED, Criterion
 from tariffs.models import Area, Group
+from tariffs.sheet import LONGEST_ZONE
 
 
 class Contract(models.Model):
@@ -50,6 +55,23 @@ class Contract(models.Model):
         return f"{self.supply_street}, {self.supply_postcode} {self.supply_city}"
 
 
+def _column(criterion: Criterion) -> models.Field[Any, Any]:
+    name, default = criterion.name, criterion.default
+    if name == CYCLE:
+        months = [MinValueValidator(1), MaxValueValidator(12)]
+        return models.PositiveSmallIntegerField(_("billing period in months"), validators=months)
+    if criterion.yes_no:
+        return models.BooleanField(wording.label(name), default=default == "yes")
+    if not criterion.values:
+        return models.CharField(wording.label(name), max_length=LONGEST_ZONE, blank=True)
+    return models.CharField(
+        wording.label(name),
+        max_length=criterion.max_length,
+        choices=wording.choices(name),
+        default=models.NOT_PROVIDED if default is None else default,
+    )
+
+
 class ContractFacts(models.Model):
     """All of a contract's facts from one day until its next set. Groups follow from them."""
 
@@ -57,28 +79,12 @@ class ContractFacts(models.Model):
         Contract, models.CASCADE, related_name="facts", verbose_name=_("contract")
     )
     valid_from = models.DateField(_("valid from"))
-    kind = models.CharField(wording.label("kind"), max_length=20, choices=wording.choices("kind"))
-    services = models.CharField(
-        wording.label("services"), max_length=10, choices=wording.choices("services")
-    )
-    basis = models.CharField(
-        wording.label("basis"), max_length=20, choices=wording.choices("basis")
-    )
-    cycle_months = models.PositiveSmallIntegerField(
-        _("billing period in months"), validators=[MinValueValidator(1), MaxValueValidator(12)]
-    )
-    forecast = models.BooleanField(wording.label("forecast"), default=False)
-    delivery = models.CharField(
-        wording.label("delivery"), max_length=10, choices=wording.choices("delivery")
-    )
-    building = models.CharField(
-        wording.label("building"),
-        max_length=10,
-        choices=wording.choices("building"),
-        default="single",
-    )
-    zone = models.CharField(wording.label("zone"), max_length=60, blank=True)
-    industrial_sewage = models.BooleanField(wording.label("industrial_sewage"), default=False)
+    # A column for each criterion. Those that rules read by name are annotated for mypy.
+    vars().update({criterion.name: _column(criterion) for criterion in STATED})
+    basis: str
+    cycle_months: int
+    delivery: str
+    zone: str
     monthly_m3 = models.DecimalField(
         _("agreed m³ a month"),
         max_digits=10,
@@ -200,9 +206,7 @@ class Revision(models.Model):
     since = models.DateField(_("first day"))
     reason = models.CharField(_("reason"), max_length=500)
     created_at = models.DateTimeField(_("created"), auto_now_add=True)
-    created_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", editable=False
-    )
+    created_by = user_field(editable=False)
     settled_on = models.DateField(_("settled"), null=True, blank=True, db_index=True)
 
     class Meta:
@@ -212,3 +216,32 @@ class Revision(models.Model):
 
     def __str__(self) -> str:
         return f"{self.contract}: {self.reason}"
+
+
+class Consent(AppendOnly):
+    """A consent to e-invoices, or its withdrawal, in the words that were shown.
+
+    The login is kept as text, so that the record outlives the account.
+    """
+
+    contract = models.ForeignKey(
+        Contract, models.PROTECT, related_name="consents", verbose_name=_("contract")
+    )
+    delivery = models.CharField(
+        wording.label("delivery"), max_length=10, choices=wording.choices("delivery")
+    )
+    valid_from = models.DateField(_("valid from"))
+    text = models.TextField(_("wording agreed to"))
+    given_by = models.CharField(_("given by"), max_length=254)
+    created_at = models.DateTimeField(_("created"), auto_now_add=True)
+
+    class Meta:
+        app_label = (
+            "household"  # As released: the table, permissions and migrations are that app's.
+        )
+        verbose_name = _("consent to e-invoices")
+        verbose_name_plural = _("consents to e-invoices")
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"{self.contract}: {self.get_delivery_display()}"

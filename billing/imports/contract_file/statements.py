@@ -14,15 +14,13 @@ from billing.contracts.parties import clean_customer, current_utility
 from billing.imports import cells
 from billing.imports.lookups import Areas
 from billing.imports.table import Row
+from tariffs.criteria import STATED
 
 ADDRESS = ("street", "postcode", "city")
 SUPPLY = ("supply_street", "supply_postcode", "supply_city")
 MAILING = ("mailing_street", "mailing_postcode", "mailing_city")
 _CUSTOMER = ("name", "nip", "email", "phone", *ADDRESS, *MAILING)
-_FACTS = (
-    *("kind", "services", "basis", "cycle_months", "forecast", "delivery", "building"),
-    *("industrial_sewage", "monthly_m3", "persons"),
-)
+_FACTS = (*(criterion.name for criterion in STATED), "monthly_m3", "persons")
 _OUTLETS = {
     "kanalizacja": "sewer",
     "zbiornikbezodplywowy": "cesspit",

@@ -1,4 +1,16 @@
 from billing.invoicing.models.invoice import Counter, Invoice, InvoiceLine, Side
-from billing.invoicing.models.progress import Charge, Hold, Run, Stretch, Wait
+from billing.invoicing.models.progress import Charge, Hold, Stretch, Wait
+from billing.invoicing.models.runs import DryRun, Run
 
-__all__ = ["Charge", "Counter", "Hold", "Invoice", "InvoiceLine", "Run", "Side", "Stretch", "Wait"]
+__all__ = [
+    "Charge",
+    "Counter",
+    "DryRun",
+    "Hold",
+    "Invoice",
+    "InvoiceLine",
+    "Run",
+    "Side",
+    "Stretch",
+    "Wait",
+]

@@ -64,43 +64,6 @@ class Charge(models.Model):
         return Days(self.first_day, self.last_day)
 
 
-class Run(models.Model):
-    class State(models.TextChoices):
-        RUNNING = "running", _("running")
-        DONE = "done", _("finished")
-        STOPPED = "stopped", _("stopped")
-
-    on = models.DateField(_("issue date"))
-    state = models.CharField(_("state"), max_length=10, choices=State, default=State.RUNNING)
-    documents = models.BooleanField(_("render and send afterwards"), default=True)
-    # The id of the last contract dealt with, flats aside: they go with their parent.
-    cursor = models.BigIntegerField(default=0, editable=False)
-    total = models.PositiveIntegerField(_("contracts in all"), default=0)
-    done = models.PositiveIntegerField(_("contracts done"), default=0)
-    issued = models.PositiveIntegerField(_("invoices issued"), default=0)
-    waiting = models.PositiveIntegerField(_("waiting for a reading"), default=0)
-    held = models.PositiveIntegerField(_("contracts held"), default=0)
-    without_volume = models.PositiveIntegerField(_("invoices with fees only"), default=0)
-    error = models.TextField(_("why it stopped"), blank=True)
-    started_at = models.DateTimeField(_("started"), auto_now_add=True)
-    updated_at = models.DateTimeField(_("last progress"), auto_now=True)
-    started_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL,
-        models.PROTECT,
-        null=True,
-        related_name="+",
-        verbose_name=_("started by"),
-    )
-
-    class Meta:
-        verbose_name = _("billing run")
-        verbose_name_plural = _("billing runs")
-        ordering = ["-id"]
-
-    def __str__(self) -> str:
-        return f"{self._meta.verbose_name} {self.on}"
-
-
 class Hold(models.Model):
     """Why the last run set a contract aside. The next run tries again and renews or lifts it."""
 

@@ -1,9 +1,9 @@
 from functools import cached_property
 
-from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from billing.common.actor import user_field
 from billing.common.guards import AppendOnly
 from billing.common.serial import from_json
 from billing.contracts.models import Contract, Customer
@@ -30,9 +30,7 @@ class Letter(AppendOnly):
     due = models.DateField()
     amount = models.DecimalField(max_digits=14, decimal_places=2)
     content_json = models.JSONField()
-    created_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+"
-    )
+    created_by = user_field()
 
     def __str__(self) -> str:
         return self.number

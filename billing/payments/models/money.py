@@ -1,12 +1,12 @@
 from datetime import date, timedelta
 from decimal import Decimal
 
-from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 from simple_history.models import HistoricalRecords
 
+from billing.common.actor import user_field
 from billing.common.guards import AppendOnly
 from billing.contracts.models import Customer
 from billing.ledger.models import Entry
@@ -114,9 +114,7 @@ class RefundRequest(models.Model):
     amount = models.DecimalField(_("amount"), max_digits=14, decimal_places=2)
     account = models.CharField(_("bank account"), max_length=26)
     requested_on = models.DateField(_("day of the request"))
-    requested_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+"
-    )
+    requested_by = user_field(on_delete=models.SET_NULL)
     state = models.CharField(
         _("state"), max_length=10, choices=State, default=State.WAITING, db_index=True
     )

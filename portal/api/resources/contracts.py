@@ -13,6 +13,7 @@ from rest_framework.response import Response
 
 from billing.contracts.facts import FACT_NAMES, facts_on
 from billing.contracts.models import Contract, ContractFacts
+from billing.contracts.queries import nearest_day
 from billing.invoicing.wording import group_reason
 from billing.metering.loading import load_contract, load_contracts
 from billing.metering.models import Installation
@@ -83,16 +84,12 @@ class ContractSerializer(serializers.ModelSerializer[Contract]):
 
     @extend_schema_field(TermsSerializer)
     def get_terms(self, contract: Contract) -> Any:
-        day = _nearest_day(contract, self.context["today"])
+        day = nearest_day(contract, self.context["today"])
         return TermsSerializer(facts_on(list(contract.facts.all()), day)).data
 
     @extend_schema_field(RateSerializer(many=True))
     def get_rates(self, contract: Contract) -> Any:
         return RateSerializer(self.context["rates"][contract.pk], many=True).data
-
-
-def _nearest_day(contract: Contract, today: date) -> date:
-    return min(max(today, contract.first_day), contract.last_day or date.max)
 
 
 def _rates(contract: ContractData, book: PriceBook, day: date) -> list[Rate]:
@@ -144,7 +141,7 @@ class Contracts(CustomerViewSet):
         # Groups depend on meters but not on their readings, so leave the old ones unread.
         loaded = load_contracts(rows, dict.fromkeys(fitted.values_list("pk", flat=True), today))
         books = price_books(*{contract.area_id for contract in rows})
-        rates = {c.pk: _rates(loaded[c.pk], books[c.area_id], _nearest_day(c, today)) for c in rows}
+        rates = {c.pk: _rates(loaded[c.pk], books[c.area_id], nearest_day(c, today)) for c in rows}
         return {"today": today, "rates": rates}
 
     @extend_schema(parameters=[UseQuery], responses=MonthOfUseSerializer(many=True))

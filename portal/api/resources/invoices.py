@@ -1,9 +1,8 @@
-import io
 from collections.abc import Sequence
 from typing import Any
 
 import django_filters
-from django.http import FileResponse
+from django.http import HttpResponse
 from django.utils import timezone
 from drf_spectacular.utils import OpenApiResponse, extend_schema, extend_schema_field
 from rest_framework import serializers
@@ -18,6 +17,7 @@ from portal.api.base import PDF, CustomerViewSet
 from portal.api.errors import NotYet
 from portal.api.fields import INVOICE_KINDS, IdFilter, Plain, customer_filter, money, volume
 from portal.api.resources.contracts import GroupReasonSerializer
+from portal.ui.downloads import pdf_file
 
 
 class PaymentSerializer(Plain):
@@ -112,10 +112,10 @@ class Invoices(CustomerViewSet):
 
     @extend_schema(responses={**PDF, 409: OpenApiResponse(description="It still waits for KSeF.")})
     @action(detail=True)
-    def pdf(self, request: Request, **route: Any) -> FileResponse:
+    def pdf(self, request: Request, **route: Any) -> HttpResponse:
         """The invoice as it was sent."""
         invoice = self.get_object()
         try:
-            return FileResponse(io.BytesIO(invoice_pdf(invoice)), filename=file_name(invoice))
+            return pdf_file(file_name(invoice), invoice_pdf(invoice))
         except NotReady as refusal:
             raise NotYet(str(refusal)) from refusal

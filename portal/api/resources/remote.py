@@ -12,11 +12,11 @@ from rest_framework.response import Response
 
 from billing.common.refusal import Refusal
 from billing.metering.readings import Saved
+from billing.metering.remote_readings import MOST_AT_ONCE, RemoteReading, record_remote
 from portal.api.authentication import RemoteTokenAuthentication
 from portal.api.base import example, validated
 from portal.api.fields import Plain, volume
 from portal.api.parsing import LimitedJSONParser
-from portal.api.remote_readings import MOST_AT_ONCE, RemoteReading, record_remote
 
 RESULTS = ["saved", "unchanged", "refused"]
 

@@ -1,5 +1,4 @@
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -7,24 +6,22 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from billing.common import formats
-from billing.common.refusal import Refusal
 from billing.complaints import operations, thread
 from billing.complaints.settings import current_settings
 from billing.contracts.models import Customer
 from billing.invoicing.models import Invoice
-from portal.accounts.access import customer_view
+from portal.accounts.access import customer_view, user_of
 from portal.complaints import downloads
 from portal.complaints.forms import MessageForm, NewCaseForm
-from portal.complaints.views.shared import case_context, user_of
-from portal.forms import refusals_on
-
-PAGE_SIZE = 20
+from portal.complaints.views.shared import case_context
+from portal.ui.forms import posted, refusals_as_messages, refusals_on
+from portal.ui.paging import phone_page_of
 
 
 @customer_view
 @require_safe
 def case_list(request: HttpRequest, customer: Customer) -> HttpResponse:
-    page = Paginator(customer.cases.all(), PAGE_SIZE).get_page(request.GET.get("strona"))
+    page = phone_page_of(request, customer.cases.all())
     return render(request, "complaints/list.html", {"customer": customer, "page": page})
 
 
@@ -36,7 +33,7 @@ def new(request: HttpRequest, customer: Customer) -> HttpResponse:
         "invoice": named and named.pk,
         "contract": named.contract_id if named else request.GET.get("umowa"),
     }
-    data = request.POST if request.method == "POST" else None
+    data = posted(request)
     form = NewCaseForm(customer, named, data, request.FILES or None, initial=initial)
     if form.is_valid():
         given = form.cleaned_data
@@ -77,11 +74,9 @@ def detail(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
 @customer_view
 @require_POST
 def withdraw(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
-    try:
+    with refusals_as_messages(request, messages.WARNING):
         operations.withdraw(get_object_or_404(customer.cases, pk=pk), timezone.localdate())
         messages.success(request, _("The case has been withdrawn."))
-    except Refusal as refusal:
-        messages.warning(request, str(refusal))
     return redirect("cases-detail", customer.number, pk)
 
 
@@ -94,8 +89,6 @@ def attachment(request: HttpRequest, customer: Customer, pk: int, file: int) -> 
 @customer_view
 @require_safe
 def letter(request: HttpRequest, customer: Customer, pk: int) -> HttpResponseBase:
-    try:
+    with refusals_as_messages(request, messages.WARNING):
         return downloads.letter_response(get_object_or_404(customer.cases, pk=pk))
-    except downloads.LetterNotReady as refusal:
-        messages.warning(request, str(refusal))
-        return redirect("cases-detail", customer.number, pk)
+    return redirect("cases-detail", customer.number, pk)

@@ -13,7 +13,8 @@ from billing.common.roles import Role
 from billing.complaints import decisions
 from billing.complaints.decisions import Effects, StalePreview
 from billing.complaints.models import Case, State
-from billing.complaints.standing import side_by_side, standing
+from billing.complaints.terms import side_by_side, terms_since
+from portal.accounts.access import user_of
 from portal.complaints.decision_forms import (
     PROPOSAL_FORMS,
     USUAL_PROPOSAL,
@@ -22,9 +23,9 @@ from portal.complaints.decision_forms import (
     VerdictForm,
 )
 from portal.complaints.views.office import found_case
-from portal.complaints.views.shared import case_context, user_of
-from portal.forms import refusals_on
+from portal.complaints.views.shared import case_context
 from portal.office.staff import office_page, staff_view
+from portal.ui.forms import refusals_on
 
 
 @staff_view(Role.CLERK)
@@ -52,7 +53,7 @@ def decide(request: HttpRequest, pk: int) -> HttpResponse:
     if not case.is_open:
         return _nothing_to_decide(request, case)
 
-    before = (effects and effects.before) or standing(contract, today, today)
+    before = (effects and effects.before) or terms_since(contract, today, today)
     after = effects and effects.after
     facts = side_by_side(before, after or before)
     return office_page(

@@ -11,12 +11,12 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
-from billing.common.refusal import Refusal
 from billing.common.roles import Role
 from billing.complaints import operations, thread
 from billing.complaints.models import Case, Channel
 from billing.complaints.queries import letters_due
 from billing.complaints.settings import warning_until
+from portal.accounts.access import user_of
 from portal.complaints import downloads
 from portal.complaints.office_forms import (
     HandlingForm,
@@ -25,10 +25,10 @@ from portal.complaints.office_forms import (
     RegisterForm,
     ReplyForm,
 )
-from portal.complaints.views.shared import case_context, user_of
-from portal.forms import refusals_on
-from portal.office.paging import page_of
+from portal.complaints.views.shared import case_context
 from portal.office.staff import office_page, staff_view
+from portal.ui.forms import refusals_as_messages, refusals_on
+from portal.ui.paging import page_of
 
 
 def found_case(pk: int) -> Case:
@@ -81,10 +81,8 @@ def case_page(request: HttpRequest, pk: int) -> HttpResponse:
         "handling": HandlingForm(case, *sent.get("handling", ())),
     }
     if action in ("take", "withdraw"):
-        try:
+        with refusals_as_messages(request, messages.WARNING):
             messages.success(request, _act(case, action, {}, user_of(request)))
-        except Refusal as refusal:
-            messages.warning(request, str(refusal))
         return redirect("cases-office-case", pk)
     if action in page_forms and (form := page_forms[action]).is_valid():
         with refusals_on(form):
@@ -140,8 +138,6 @@ def attachment(request: HttpRequest, pk: int, file: int) -> HttpResponseBase:
 @staff_view()
 @require_safe
 def letter(request: HttpRequest, pk: int) -> HttpResponseBase:
-    try:
+    with refusals_as_messages(request):
         return downloads.letter_response(found_case(pk))
-    except downloads.LetterNotReady as refusal:
-        messages.error(request, str(refusal))
-        return redirect("cases-office-case", pk)
+    return redirect("cases-office-case", pk)

@@ -1,14 +1,7 @@
-from typing import Any, cast
-
-from django.contrib.auth.models import User
-from django.http import HttpRequest
+from typing import Any
 
 from billing.complaints.models import Case
 from billing.complaints.queries import decision_of, issued_by
-
-
-def user_of(request: HttpRequest) -> User:
-    return cast(User, request.user)
 
 
 def case_context(case: Case) -> dict[str, Any]:

@@ -4,18 +4,20 @@ from django.db.models import Q, QuerySet
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
-from billing.common.spreadsheets import XLSX_TYPE
 from billing.contracts.models import Customer
+from billing.contracts.queries import matching
 from billing.delivery.documents import NotReady, file_name, invoice_pdf
 from billing.delivery.storage import Damaged
+from billing.invoicing.explanation import explain
 from billing.invoicing.models import Invoice
 from billing.ksef.queries import marks_for
 from portal import slots
 from portal.accounts.access import customer_view
-from portal.household import downloads, queries
-from portal.household.explanation import explain
+from portal.household import downloads
 from portal.household.forms import BillFilter
-from portal.household.views.common import download, page_of, panels, with_badges
+from portal.slots import panels, with_badges
+from portal.ui.downloads import download, pdf_file
+from portal.ui.paging import phone_page_of
 
 
 @customer_view
@@ -28,9 +30,9 @@ def bills(request: HttpRequest, customer: Customer) -> HttpResponse:
     if kind := form.cleaned_data.get("rodzaj"):
         invoices = invoices.filter(kind=kind)
     if query := form.cleaned_data.get("q"):
-        address = queries.matching(query, "contract__search_text")
+        address = matching(query, "contract__search_text")
         invoices = invoices.filter(Q(number__icontains=query) | address)
-    page = page_of(request, invoices.defer("working_json"))
+    page = phone_page_of(request, invoices.defer("working_json"))
     context = {
         "customer": customer,
         "form": form,
@@ -62,7 +64,7 @@ def bill(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
 def bill_pdf(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
     invoice = get_object_or_404(customer.invoices, pk=pk)
     try:
-        return download(invoice_pdf(invoice), file_name(invoice), "application/pdf", inline=True)
+        return pdf_file(file_name(invoice), invoice_pdf(invoice))
     except Damaged:
         messages.error(request, downloads.unreadable())
     except NotReady:
@@ -79,7 +81,7 @@ def _of_year(customer: Customer, year: int) -> QuerySet[Invoice]:
 @customer_view
 def year_sheet(request: HttpRequest, customer: Customer, year: int) -> HttpResponse:
     workbook = downloads.bills_workbook(_of_year(customer, year))
-    return download(workbook, f"faktury-{year}.xlsx", XLSX_TYPE)
+    return download(workbook, f"faktury-{year}.xlsx")
 
 
 @customer_view

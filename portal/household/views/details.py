@@ -6,12 +6,12 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.contracts.models import Customer
+from billing.workflows.consent import change_details
 from portal.accounts.access import customer_view, holder_view, is_holder
-from portal.forms import refusals_on
 from portal.household import downloads
 from portal.household.forms import ContactForm
-from portal.household.operations import change_details
-from portal.household.views.common import download
+from portal.ui.downloads import download
+from portal.ui.forms import posted, refusals_on
 
 
 @customer_view
@@ -19,7 +19,7 @@ def details(request: HttpRequest, customer: Customer) -> HttpResponse:
     holder = is_holder(request.user, customer)
     if request.method == "POST" and not holder:
         raise PermissionDenied
-    form = ContactForm(request.POST if request.method == "POST" else None, customer)
+    form = ContactForm(posted(request), customer)
     if form.is_valid():
         with refusals_on(form):
             change_details(customer, form.changes, timezone.localdate())

@@ -1,5 +1,4 @@
 from django.contrib.auth.decorators import login_required
-from django.db.models import OuterRef, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -7,21 +6,22 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from billing.common.roles import roles_of
-from billing.common.sums import ExactSum
-from billing.contracts.models import Customer, Utility
-from billing.contracts.parties import account_of, current_utility
-from billing.delivery.transfer import Transfer
-from billing.invoicing.models import Invoice
+from billing.contracts.models import Customer
+from billing.contracts.parties import current_utility
+from billing.contracts.queries import matching, running
+from billing.invoicing.queries import bills_with_corrections
 from billing.ledger.queries import accounts
+from billing.metering.alerts import dismiss
 from billing.metering.models import Alert
-from billing.payments.queries import AmountDue, amount_due
-from billing.payments.titles import mentions
+from billing.metering.queries import next_reading, open_alerts
+from billing.payments.queries import AmountDue, amount_due, transfer_for
 from portal import slots
 from portal.accounts.access import customer_view, customers_of, holder_view, is_holder
 from portal.accounts.forms import LoginForm
-from portal.household import queries
 from portal.household.forms import SearchForm
-from portal.household.views.common import page_of, panels, with_badges
+from portal.household.outages import outages_for
+from portal.slots import panels, with_badges
+from portal.ui.paging import phone_page_of
 
 # A customer with more contracts or alerts than this finds the rest on their own pages.
 SHOWN = 3
@@ -43,49 +43,32 @@ def start(request: HttpRequest) -> HttpResponse:
 @login_required
 def customers(request: HttpRequest) -> HttpResponse:
     form, today = SearchForm(request.GET), timezone.localdate()
-    wanted = queries.matching(form.query, "search_text", "contracts__search_text")
-    page = page_of(request, customers_of(request.user).filter(wanted).distinct())
+    wanted = matching(form.query, "search_text", "contracts__search_text")
+    page = phone_page_of(request, customers_of(request.user).filter(wanted).distinct())
     found = accounts([customer.pk for customer in page], today)
     rows = [(customer, AmountDue.of(found[customer.pk])) for customer in page]
     return render(request, "household/customers.html", {"form": form, "page": page, "rows": rows})
 
 
-def _transfer(customer: Customer, utility: Utility, due: AmountDue) -> Transfer | None:
-    account = account_of(customer, utility)
-    if due.amount <= 0 or not account:
-        return None
-    # A title that names no document pays the oldest first.
-    named = due.documents[0] if len(due.documents) == 1 else ""
-    title = named if mentions(named).documents else f"Nr odbiorcy {customer.number}"
-    return Transfer(utility.name, utility.nip, account, due.amount, title)
-
-
-def _with_corrections(customer: Customer) -> QuerySet[Invoice]:
-    """The customer's own bills, each with the sum of its corrections as `corrected_by`."""
-    corrections = Invoice.objects.filter(corrects=OuterRef("pk")).values("corrects")
-    total = corrections.annotate(total=ExactSum("gross")).values("total")
-    return customer.invoices.filter(corrects=None).annotate(corrected_by=Subquery(total))
-
-
 @customer_view
 def home(request: HttpRequest, customer: Customer) -> HttpResponse:
     today, utility = timezone.localdate(), current_utility()
-    due, alerts = amount_due(customer, today), queries.open_alerts(customer, today)
-    running = list(
-        customer.contracts.filter(queries.running_on(today)).prefetch_related("facts")[: SHOWN + 1]
+    due, alerts = amount_due(customer, today), open_alerts(customer, today)
+    contracts = list(
+        customer.contracts.filter(running(today)).prefetch_related("facts")[: SHOWN + 1]
     )
-    readings = (queries.next_reading(one, today, utility.window_days) for one in running[:SHOWN])
+    readings = (next_reading(one, today, utility.window_days) for one in contracts[:SHOWN])
     context = {
         "customer": customer,
         "holder": is_holder(request.user, customer),
         "due": due,
-        "transfer": _transfer(customer, utility, due),
-        "last_bill": with_badges(_with_corrections(customer).order_by("-pk")[:1]),
-        "running": running,
-        "more_contracts": len(running) > SHOWN,
+        "transfer": transfer_for(customer, utility, due),
+        "last_bill": with_badges(bills_with_corrections(customer).order_by("-pk")[:1]),
+        "running": contracts,
+        "more_contracts": len(contracts) > SHOWN,
         "next_readings": list(filter(None, readings)),
-        "alerts": page_of(request, alerts.order_by("-last_day", "pk"), SHOWN),
-        "outages": queries.outages_for(customer, today, timezone.now()),
+        "alerts": phone_page_of(request, alerts.order_by("-last_day", "pk"), SHOWN),
+        "outages": outages_for(customer, today, timezone.now()),
         "panels": panels(slots.HOME_PANELS, request, customer),
     }
     return render(request, "household/home.html", context)
@@ -94,7 +77,5 @@ def home(request: HttpRequest, customer: Customer) -> HttpResponse:
 @holder_view
 @require_POST
 def dismiss_alert(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
-    alert = get_object_or_404(Alert, pk=pk, contract__customer=customer)
-    alert.dismissed_at = timezone.now()
-    alert.save(update_fields=["dismissed_at"])
+    dismiss(get_object_or_404(Alert, pk=pk, contract__customer=customer), timezone.now())
     return redirect("household-home", customer.number)

@@ -4,9 +4,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 
+from billing.invoicing.explanation import charges
+from billing.quotes.calculator import price_days, price_lists
 from billing.rating.rounding import ZERO, gross_of
-from portal.household.calculator import CalculatorForm, price_days, price_lists
-from portal.household.explanation import charges
+from portal.household.forms import CalculatorForm
 from portal.household.models import AccessibilityStatement
 from tariffs.models import Area, Tariff
 from tariffs.queries import price_books, vat_percent

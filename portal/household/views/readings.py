@@ -2,29 +2,31 @@ from typing import Any
 
 from allauth.core import ratelimit
 from django.contrib import messages
-from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from billing.common.refusal import Refusal
 from billing.contracts.models import Contract, Customer
 from billing.contracts.parties import current_utility
+from billing.invoicing.explanation import charges
 from billing.metering.models import Installation, Reading, Source
+from billing.metering.queries import meters_in_use, next_reading, readings_for_customer
 from billing.metering.self_reading import Unusual, send_reading, take_back
+from billing.quotes import what_if
 from portal.accounts.access import customer_view
-from portal.forms import refusals_on
-from portal.household import queries, what_if
-from portal.household.explanation import charges
 from portal.household.forms import ReadingForm
-from portal.household.views.common import contract_chooser, page_of
+from portal.household.views.common import contract_chooser
+from portal.ui.downloads import stored_file
+from portal.ui.forms import refusals_as_messages, refusals_on
+from portal.ui.paging import phone_page_of
 
 choose = contract_chooser(gettext_lazy("Send a reading"), "household-contract-readings")
 
 
 def _last_known(contract: Contract, meter: Installation) -> Reading:
-    accepted = queries.readings_of(contract).filter(state=Reading.State.ACCEPTED)
+    accepted = readings_for_customer(contract).filter(state=Reading.State.ACCEPTED)
     last = accepted.filter(meter=meter.meter_id, day__gte=meter.first_day).first()
     return last or Reading(meter=meter.meter, day=meter.fitted, value=meter.initial)
 
@@ -32,8 +34,8 @@ def _last_known(contract: Contract, meter: Installation) -> Reading:
 @customer_view
 def readings(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
     contract, today = get_object_or_404(customer.contracts, pk=pk), timezone.localdate()
-    due = queries.next_reading(contract, today, current_utility().window_days)
-    meters = queries.meters_in_use(contract, today) if due else []
+    due = next_reading(contract, today, current_utility().window_days)
+    meters = meters_in_use(contract, today) if due else []
     sent = (request.POST, request.FILES) if request.method == "POST" else ()
     form, doubt = ReadingForm(*sent, meters=meters, initial={"day": today}), ""
     if form.is_valid():
@@ -63,26 +65,24 @@ def readings(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
         "form": form,
         "doubt": doubt,
         "photo_lost": "photo" in request.FILES,
-        "page": page_of(request, queries.readings_of(contract), 12),
+        "page": phone_page_of(request, readings_for_customer(contract), 12),
     }
     return render(request, "household/readings.html", context)
 
 
 def _own(customer: Customer, pk: int, reading: int) -> tuple[Contract, Reading]:
     contract = get_object_or_404(customer.contracts, pk=pk)
-    return contract, get_object_or_404(queries.readings_of(contract), pk=reading)
+    return contract, get_object_or_404(readings_for_customer(contract), pk=reading)
 
 
 @customer_view
 def reading(request: HttpRequest, customer: Customer, pk: int, reading: int) -> HttpResponse:
     (contract, found), today = _own(customer, pk, reading), timezone.localdate()
     if request.method == "POST":
-        try:
+        with refusals_as_messages(request):
             take_back(found, today)
             messages.success(request, _("The reading has been withdrawn. You can send another."))
             return redirect("household-contract-readings", customer.number, pk)
-        except Refusal as refusal:
-            messages.error(request, str(refusal))
     billed = bool(contract.priced_to and found.day <= contract.priced_to)
     stands = found.state != Reading.State.REJECTED
     context: dict[str, Any] = {"customer": customer, "contract": contract, "reading": found}
@@ -97,6 +97,4 @@ def reading(request: HttpRequest, customer: Customer, pk: int, reading: int) -> 
 @customer_view
 def photo(request: HttpRequest, customer: Customer, pk: int, reading: int) -> HttpResponseBase:
     _contract, found = _own(customer, pk, reading)
-    if not (found.photo.name and found.photo.storage.exists(found.photo.name)):
-        raise Http404
-    return FileResponse(found.photo.open("rb"))
+    return stored_file(found.photo)

@@ -7,17 +7,17 @@ from django.utils.translation import gettext_lazy
 
 from billing.common import formats
 from billing.contracts.models import Customer
+from billing.invoicing.explanation import placements
+from billing.quotes import offers
+from billing.quotes.what_if import Setting, year_cost
 from billing.rating.days import DAY
 from billing.rating.groups import groups_used
 from billing.rating.periods import period_of
+from billing.workflows.consent import consent_text, switch_delivery
 from portal.accounts.access import customer_view, holder_view, is_holder, user_of
-from portal.forms import refusals_on
-from portal.household import offers
-from portal.household.explanation import placements
 from portal.household.forms import ConsentForm
-from portal.household.operations import consent_text, switch_delivery
 from portal.household.views.common import contract_chooser
-from portal.household.what_if import Setting, year_cost
+from portal.ui.forms import posted, refusals_on
 
 choose = contract_chooser(gettext_lazy("My tariff"), "household-contract-tariff")
 
@@ -51,7 +51,7 @@ def delivery(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
     contract, today = get_object_or_404(customer.contracts, pk=pk), timezone.localdate()
     setting = Setting.of(contract, today)
     first_bill = period_of(setting.data, offers.priced_day(setting)).served
-    form = ConsentForm(request.POST if request.method == "POST" else None)
+    form = ConsentForm(posted(request))
     if form.is_valid():
         with refusals_on(form):
             chosen = form.cleaned_data["delivery"]

@@ -7,15 +7,18 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.models import Customer
-from billing.delivery.charts import use_chart
 from billing.metering.loading import load_contract
+from billing.metering.queries import open_alerts
 from billing.metering.usage import monthly_use
+from billing.quotes import offers
+from billing.quotes.what_if import Setting
 from billing.rating.rounding import ZERO
 from billing.rating.usage import Use
 from portal.accounts.access import customer_view, is_holder
-from portal.household import downloads, offers, queries
-from portal.household.views.common import contract_chooser, download
-from portal.household.what_if import Setting
+from portal.household import downloads
+from portal.household.views.common import contract_chooser
+from portal.ui.charts import use_chart
+from portal.ui.downloads import download
 
 choose = contract_chooser(_("My use"), "household-contract-use")
 
@@ -38,7 +41,7 @@ def use(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
         "customer": customer,
         "contract": contract,
         "holder": is_holder(request.user, customer),
-        "alerts": queries.open_alerts(customer, today).filter(contract=contract),
+        "alerts": open_alerts(customer, today).filter(contract=contract),
         "facts": setting.data.facts_on(day),
         "rows": [(month, _daily([month.use])) for month in reversed(months)],
         "charts": {"narrow": use_chart(months, 340, 220), "wide": use_chart(months, 680, 240)},

@@ -7,8 +7,8 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from billing.common.admin_base import RoleAdmin, RoleHistoryAdmin
 from billing.common.formats import fold
+from portal.ui.admin_base import RoleAdmin, RoleHistoryAdmin
 
 
 class Table(RoleAdmin):

@@ -7,9 +7,9 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from billing.common import formats
-from billing.common.admin_base import RoleInline
 from billing.invoicing import models
 from portal.office.admin.base import Table
+from portal.ui.admin_base import RoleInline
 
 
 class LineInline(RoleInline):

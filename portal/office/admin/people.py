@@ -7,7 +7,7 @@ from allauth.mfa.models import Authenticator
 from django.contrib import admin
 from django.contrib.auth.models import Group, User
 
-from billing.common.admin_base import RoleAdmin
+from portal.ui.admin_base import RoleAdmin
 
 for _app, _models in {
     "django.contrib.auth": [User, Group],

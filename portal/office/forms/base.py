@@ -10,7 +10,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from portal.forms import AmountField, DayField
+from portal.ui.forms import AmountField, DayField
 
 
 class Step(forms.Form):

@@ -9,9 +9,9 @@ from django_stubs_ext import StrOrPromise
 from billing.common import formats
 from billing.contracts.facts import FACT_NAMES
 from billing.contracts.models import Contract, ContractFacts, Customer, Declaration, Norm
-from portal.forms import DayField
 from portal.office.forms.base import Step, reason_field
-from portal.office.pickers import ContractField, CustomerField
+from portal.ui.forms import DayField
+from portal.ui.pickers import ContractField, CustomerField
 from tariffs import wording
 from tariffs.models import Area, Group
 
@@ -101,9 +101,7 @@ class FactsForm(Step):
         super().__init__(*args, **options)
         self.add_fields(ContractFacts, names)
         self.fields["cycle_months"] = forms.TypedChoiceField(
-            label=_("Billing period"),
-            coerce=int,
-            choices=[(n, wording.value_text("cycle_months", str(n))) for n in range(1, 13)],
+            label=_("Billing period"), coerce=int, choices=wording.options("cycle_months")
         )
         if "norm" in self.fields:
             norms = {norm.code: norm.description for norm in Norm.objects.all()}

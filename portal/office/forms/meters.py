@@ -12,10 +12,10 @@ from django_stubs_ext import StrOrPromise
 from billing.common import formats
 from billing.metering.fitting import Fitting
 from billing.metering.models import ROLES, Fault, Installation, Meter, Source
-from portal.forms import DayField
+from billing.metering.queries import last_reading
+from billing.workflows.meters import dial_field
 from portal.office.forms.base import Step, dial, reason_field
-from portal.office.operations.meters import dial_field
-from portal.office.queries.contracts import last_reading
+from portal.ui.forms import DayField
 
 DETAILS = ("q3", "digits", "radio_id", "legalised")
 USUAL_METER = {"q3": Decimal("2.5"), "digits": 5, "initial": 0}

@@ -12,10 +12,10 @@ from django.utils.translation import gettext_lazy as _
 from billing.common.roles import Role
 from billing.contracts.models import Utility
 from billing.rating.days import DAY, Days, add_months
-from portal.forms import DayField
+from billing.reports import change_log
 from portal.office.forms.base import Step
-from portal.office.pickers import ContractField
-from portal.office.queries import change_log
+from portal.ui.forms import DayField
+from portal.ui.pickers import ContractField
 
 MOST_MONTHS = 12
 

@@ -1,7 +1,6 @@
 """Filters for the office's pages."""
 
 from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from django import template
@@ -14,11 +13,10 @@ from billing.common.roles import has_role
 from billing.invoicing import wording
 from billing.invoicing.models.invoice import KINDS
 from billing.metering.models import ROLES, Meter, Source
+from billing.reports.change_log import moment
+from billing.reports.work import LEGALISED_FOR
 from portal.office import duties
-from portal.office.queries.change_log import moment
-from portal.office.queries.work import LEGALISED_FOR
 from tariffs.book import GroupSpec
-from tariffs.wording import FEE_PER, SERVICES
 
 register = template.Library()
 
@@ -31,17 +29,10 @@ for _function in (
 ):
     register.filter(_function)
 
-register.filter("fee_per", lambda per: FEE_PER[per])
 register.filter("moment", lambda value: moment(value) if value else "")
 register.filter("kind_name", lambda kind: KINDS[kind])
 register.filter("role_name", lambda role: ROLES[role])
-register.filter("service_name", lambda service: SERVICES[service])
 register.filter("source_name", lambda source: dict(Source.choices).get(source, ""))
-
-
-@register.filter
-def signed_money(amount: Decimal) -> str:
-    return f"+{formats.money(amount)}" if amount > 0 else formats.money(amount)
 
 
 @register.filter

@@ -1,7 +1,6 @@
 """Guided tasks that issue documents for one contract."""
 
 from collections.abc import Sequence
-from datetime import date
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -10,16 +9,15 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.common.refusal import Refusal
-from billing.invoicing import chunks, corrections, holds, runs
-from billing.invoicing.issuing import Draft, vat_rate
+from billing.invoicing import corrections, runs
 from billing.invoicing.models import Invoice
-from billing.rating.planning import next_days
+from billing.workflows import invoices as issuing
 from portal.office import duties
 from portal.office.forms.base import ReasonForm
 from portal.office.forms.contracts import CorrectionForm, ReissueForm
-from portal.office.operations import billing
 from portal.office.staff import staff_view
-from portal.office.views.guided import contract_or_404, posted, task_page
+from portal.office.views.guided import contract_or_404, task_page
+from portal.ui.forms import posted
 
 
 def _issued(request: HttpRequest, pk: int, invoices: Sequence[Invoice]) -> HttpResponse:
@@ -40,7 +38,7 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
     form = CorrectionForm(posted(request))
 
     def perform() -> HttpResponse:
-        issued = billing.issue_corrections(contract, **form.cleaned_data, on=today)
+        issued = issuing.issue_corrections(contract, **form.cleaned_data, on=today)
         return _issued(request, pk, issued)
 
     return task_page(
@@ -60,16 +58,7 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
 def bill_now(request: HttpRequest, pk: int) -> HttpResponse:
     """Try a contract again without waiting for the next run, which also lifts its hold."""
     contract, today = contract_or_404(pk), timezone.localdate()
-    family = chunks.rate(list(runs.family_of(contract)), today)
-    outcome, data = next((one.outcome, one.data) for one in family if one.contract.pk == pk)
-    # Seen from the end of time, the next days to bill are a whole period.
-    coming = next_days(data, outcome.position, date.max)
-    problem = holds.reason(outcome.held) if outcome.held else ""
-    drafts = [Draft.of(contract, bill) for bill in outcome.bills if bill.lines]
-    try:
-        due = [(draft, draft.totals(vat_rate(today))) for draft in drafts]
-    except Refusal as refusal:
-        due, problem = [], str(refusal)
+    found = issuing.preview_due(contract, today)
 
     def perform() -> HttpResponse:
         return _issued(request, pk, runs.bill_contract(contract, today))
@@ -81,11 +70,8 @@ def bill_now(request: HttpRequest, pk: int) -> HttpResponse:
         perform,
         "office/bill_now.html",
         contract=contract,
-        due=due,
-        outcome=outcome,
-        coming=coming if coming and coming.last >= today else None,
-        problem=problem,
-        submit=_("Issue") if due else _("Check again"),
+        submit=_("Issue") if found.due else _("Check again"),
+        **found._asdict(),
     )
 
 
@@ -95,7 +81,7 @@ def release(request: HttpRequest, pk: int) -> HttpResponse:
 
     def perform() -> HttpResponse:
         reason, today = form.cleaned_data["reason"], timezone.localdate()
-        return _issued(request, pk, billing.release_and_bill(contract, reason, today))
+        return _issued(request, pk, issuing.release_and_bill(contract, reason, today))
 
     return task_page(
         request,
@@ -114,7 +100,7 @@ def reissue(request: HttpRequest, pk: int) -> HttpResponse:
     form = ReissueForm(posted(request))
 
     def perform() -> HttpResponse:
-        new = billing.reissue_invoice(invoice, **form.cleaned_data, on=timezone.localdate())
+        new = issuing.reissue_invoice(invoice, **form.cleaned_data, on=timezone.localdate())
         messages.success(request, _("The invoice is corrected to zero and issued again."))
         return redirect("office-invoice", new.pk)
 

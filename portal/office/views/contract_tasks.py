@@ -9,23 +9,22 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.common.refusal import Refusal
 from billing.contracts import operations
 from billing.contracts.facts import FACT_NAMES, facts_on, values_of
 from billing.contracts.models import Contract, Customer, Pin
 from billing.contracts.parties import save_customer
+from billing.contracts.queries import next_period, suggested_number
+from billing.metering.queries import fitted_meters
+from billing.workflows import handover
+from billing.workflows.ending import end_contract, resume_contract
+from billing.workflows.signing import sign_contract
+from billing.workflows.terms import change_terms as save_terms
 from portal.office import duties
 from portal.office.forms import contracts as forms
 from portal.office.forms.meters import DialsForm, FirstMeterForm
-from portal.office.operations import contracts
-from portal.office.queries.contracts import (
-    fitted_meters,
-    groups_on,
-    next_period,
-    suggested_number,
-)
 from portal.office.staff import staff_view
-from portal.office.views.guided import contract_or_404, posted, saved, task_page
+from portal.office.views.guided import contract_or_404, saved, task_page
+from portal.ui.forms import posted
 
 USUAL_TERMS = {
     "kind": "household",
@@ -67,7 +66,7 @@ def new_contract(request: HttpRequest) -> HttpResponse:
     def perform() -> HttpResponse:
         contract = details.contract()
         fitting = meter.fitting(0, contract.starts) if meter.cleaned_data["meter"] else None
-        contracts.sign_contract(party.party(), contract, terms.facts(), fitting, today)
+        sign_contract(party.party(), contract, terms.facts(), fitting, today)
         return saved(request, contract, _("Contract %s is open.") % contract)
 
     steps = [party, details, terms, meter]
@@ -86,7 +85,7 @@ def change_owner(request: HttpRequest, pk: int) -> HttpResponse:
     terms = forms.FactsForm(data, initial=values_of(facts_on(list(contract.facts.all()), today)))
 
     def perform() -> HttpResponse:
-        bought = contracts.change_owner(
+        bought = handover.change_owner(
             contract,
             when.cleaned_data["day"],
             dials.dials(),
@@ -118,7 +117,7 @@ def end(request: HttpRequest, pk: int) -> HttpResponse:
 
     def perform() -> HttpResponse:
         day, removed = when.cleaned_data["day"], when.cleaned_data["removed"]
-        contracts.end_contract(contract, day, dials.dials(), removed, today)
+        end_contract(contract, day, dials.dials(), removed, today)
         return saved(request, contract, _("The contract's last day is saved."))
 
     intro = _("The first run after the last day issues the last invoice.")
@@ -132,7 +131,7 @@ def resume(request: HttpRequest, pk: int) -> HttpResponse:
     contract = contract_or_404(pk)
 
     def perform() -> HttpResponse:
-        contracts.resume_contract(contract)
+        resume_contract(contract)
         return saved(request, contract, _("The contract runs on."))
 
     title, intro = _("Take back the end"), _("The contract will run on as if it had never ended.")
@@ -145,7 +144,7 @@ def supply_address(request: HttpRequest, pk: int) -> HttpResponse:
     form = forms.AddressForm(posted(request), initial=vars(contract))
 
     def perform() -> HttpResponse:
-        contracts.change_supply_address(contract, **form.cleaned_data)
+        operations.change_supply_address(contract, **form.cleaned_data)
         return saved(request, contract, _("The supply address is saved."))
 
     return task_page(request, _("Supply address"), [form], perform, contract=contract)
@@ -162,13 +161,7 @@ def _terms_task(
     def perform() -> HttpResponse:
         # What was left alone may have been different on an earlier day, and must stay so.
         changes = terms.values(terms.changed_data)
-        day, reason = when.cleaned_data["since"], when.cleaned_data["reason"]
-        had_groups = not any(group.problem for group in groups_on(contract, day))
-        if not operations.change_facts(contract, day, changes, reason):
-            raise Refusal(_("Nothing differs from the terms on record."))
-        for problem in (group.problem for group in groups_on(contract, day) if group.problem):
-            if had_groups and not when.cleaned_data["without_group"]:
-                raise Refusal(problem, "without_group")
+        for problem in save_terms(contract, changes, **when.cleaned_data):
             messages.warning(request, problem)
         return saved(request, contract, _("The new terms are saved."))
 

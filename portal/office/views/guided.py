@@ -6,7 +6,7 @@ from typing import Any
 from django.contrib import messages
 from django.db import transaction
 from django.forms import Form
-from django.http import HttpRequest, HttpResponse, QueryDict
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
@@ -14,10 +14,6 @@ from django_stubs_ext import StrOrPromise
 from billing.common.refusal import Refusal
 from billing.contracts.models import Contract
 from portal.office.staff import office_page
-
-
-def posted(request: HttpRequest) -> QueryDict | None:
-    return request.POST if request.method == "POST" else None
 
 
 def contract_or_404(pk: int) -> Contract:

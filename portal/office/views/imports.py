@@ -8,17 +8,19 @@ from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 
+from billing.common import jobs
 from billing.common.roles import Role, has_role
-from billing.imports import limits
+from billing.imports import limits, uploads
 from billing.imports.kinds import ImportKind, all_kinds
-from portal.office import background
+from billing.imports.models import UploadedFile
+from portal.accounts.access import user_of
 from portal.office.forms.office import ConfirmImportForm, FileForm
-from portal.office.models import UploadedFile
-from portal.office.operations import uploads
-from portal.office.paging import page_of
-from portal.office.staff import office_page, signed_in, staff_view
-from portal.office.tasks import process_upload
-from portal.office.views.guided import posted, task_page
+from portal.office.progress import job_page
+from portal.office.staff import office_page, staff_view
+from portal.office.views.guided import task_page
+from portal.ui.downloads import stored_file
+from portal.ui.forms import posted
+from portal.ui.paging import page_of
 
 
 def _kind_for(request: HttpRequest, name: str) -> ImportKind:
@@ -56,8 +58,8 @@ def upload(request: HttpRequest, kind: str) -> HttpResponse:
         typed = {
             name: request.POST.getlist(name) for name in options.fields if name in request.POST
         }
-        received = uploads.receive(chosen, file.cleaned_data["file"], typed, signed_in(request))
-        background.start(process_upload, received.pk)
+        received = uploads.receive(chosen, file.cleaned_data["file"], typed, user_of(request))
+        jobs.start(received)
         return redirect("office-upload", received.pk)
 
     return task_page(
@@ -77,29 +79,21 @@ def upload(request: HttpRequest, kind: str) -> HttpResponse:
 def preview(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(UploadedFile, pk=pk)
     kind, form = _kind_for(request, found.kind), ConfirmImportForm(posted(request))
+    title, template = f"{kind.label}: {found.name}", "office/import_preview.html"
+    if "resume" in request.POST or (found.working and request.method != "POST"):
+        return job_page(request, found, title, template, upload=found)
 
     def perform() -> HttpResponse:
         if "discard" in request.POST:
             uploads.discard(found)
-        elif "resume" not in request.POST:
-            uploads.confirm(found, form.cleaned_data["skip_bad_rows"], signed_in(request))
-        background.start(process_upload, pk)
+        else:
+            uploads.confirm(found, form.cleaned_data["skip_bad_rows"], user_of(request))
+            jobs.start(found)
         return redirect("office-upload", pk)
 
-    return task_page(
-        request,
-        f"{kind.label}: {found.name}",
-        [form],
-        perform,
-        "office/import_preview.html",
-        upload=found,
-        form=form,
-        working=found.working,
-        stalled=found.working and background.stalled(found.updated_at),
-    )
+    return task_page(request, title, [form], perform, template, job=found, upload=found, form=form)
 
 
 @staff_view()
 def bad_rows(request: HttpRequest, pk: int) -> FileResponse:
-    file = get_object_or_404(UploadedFile.objects.exclude(bad_rows=""), pk=pk).bad_rows
-    return FileResponse(file.open("rb"), as_attachment=True, filename="bledne-wiersze.csv")
+    return stored_file(get_object_or_404(UploadedFile, pk=pk).bad_rows, "bledne-wiersze.csv")

@@ -6,9 +6,9 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from portal.office.paging import page_of
-from portal.office.queries import work
+from billing.reports import work
 from portal.office.staff import office_page, staff_view
+from portal.ui.paging import page_of
 
 
 def _list(request: HttpRequest, name: str, title: str, rows: Any, **more: Any) -> HttpResponse:

@@ -1,29 +1,29 @@
 """Guided tasks on meters and readings."""
 
-import mimetypes
 from dataclasses import replace
 
 from django.contrib import messages
-from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.common import formats
 from billing.common.refusal import Refusal
+from billing.contracts.queries import nearest_day
 from billing.invoicing.models import Hold
-from billing.metering import faults, readings
+from billing.metering import faults, queries, readings
 from billing.metering.fitting import Fitting
 from billing.metering.models import Fault, Installation, Reading, Source
-from billing.rating.days import Days
 from billing.rating.holds import Cause
+from billing.workflows import meters
 from portal.office import duties
 from portal.office.forms import meters as forms
 from portal.office.forms.base import ReasonForm
-from portal.office.operations import meters
-from portal.office.queries import contracts as queries
 from portal.office.staff import staff_view
-from portal.office.views.guided import contract_or_404, posted, saved, task_page
+from portal.office.views.guided import contract_or_404, saved, task_page
+from portal.ui.downloads import stored_file
+from portal.ui.forms import posted
 
 NEIGHBOURS_SHOWN = 6
 
@@ -101,10 +101,7 @@ def mark_faulty(request: HttpRequest, pk: int) -> HttpResponse:
     form = forms.FaultForm(posted(request), meters=newest_first)
 
     def perform() -> HttpResponse:
-        given = form.cleaned_data
-        days = Days(given["first_day"], given["last_day"])
-        meters.refuse_future(days.last, timezone.localdate(), "last_day")
-        faults.mark_faulty(given["installation"], days, given["reason"], given["daily_m3"])
+        meters.report_fault(**form.cleaned_data, today=timezone.localdate())
         return saved(request, contract, _("The days are marked as faulty."))
 
     intro = _(
@@ -130,7 +127,7 @@ def unmark_faulty(request: HttpRequest, pk: int) -> HttpResponse:
 @staff_view(*duties.UPKEEP)
 def enter_readings(request: HttpRequest, pk: int) -> HttpResponse:
     contract, data, today = contract_or_404(pk), posted(request), timezone.localdate()
-    when = forms.ReadingForm(data, initial={"day": queries.nearest_day(contract, today)})
+    when = forms.ReadingForm(data, initial={"day": nearest_day(contract, today)})
     # A removed meter is offered until its last days are billed.
     unbilled = contract.installations.exclude(removed__lte=contract.billed_to or contract.starts)
     dials = forms.DialsForm(data, meters=queries.with_last_reading(unbilled), required=False)
@@ -221,9 +218,4 @@ def withdraw_reading(request: HttpRequest, pk: int) -> HttpResponse:
 
 @staff_view()
 def reading_photo(request: HttpRequest, pk: int) -> FileResponse:
-    photo = get_object_or_404(Reading, pk=pk).photo
-    if not (photo.name and photo.storage.exists(photo.name)):
-        raise Http404
-    # Python before 3.13 may not know WebP, the only other format that uploads allow.
-    content_type = mimetypes.guess_type(photo.name)[0] or "image/webp"
-    return FileResponse(photo.open("rb"), content_type=content_type)
+    return stored_file(get_object_or_404(Reading, pk=pk).photo)

@@ -1,52 +1,43 @@
 """The pages of one customer, contract or invoice."""
 
-import io
-from collections.abc import Iterable
 from typing import Any
 
 from django.contrib import messages
 from django.core.paginator import Page
 from django.db.models import Q, QuerySet
-from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from billing.common.refusal import Refusal
 from billing.contracts.facts import FACT_NAMES, facts_on
 from billing.contracts.models import Contract, ContractFacts, Customer
 from billing.contracts.parties import account_of, current_utility
+from billing.contracts.queries import nearest_day
 from billing.delivery import documents
-from billing.delivery.charts import use_chart
 from billing.invoicing.models import Invoice
+from billing.invoicing.queries import groups_on
 from billing.ledger.queries import account
+from billing.metering import queries
 from billing.metering.loading import load_contract
 from billing.metering.models import Fault, Installation
 from billing.metering.usage import monthly_use
-from portal.office.paging import page_of
-from portal.office.queries import contracts as queries
-from portal.office.queries.change_log import value_text
+from billing.reports.change_log import value_text
 from portal.office.staff import office_page, staff_view
 from portal.office.views.guided import contract_or_404
-from portal.slots import BILL_BADGES, OFFICE_CUSTOMER_PANELS, OFFICE_INVOICE_PANELS, Slot
+from portal.slots import OFFICE_CUSTOMER_PANELS, OFFICE_INVOICE_PANELS, panels, with_badges
+from portal.ui.charts import use_chart
+from portal.ui.downloads import pdf_file
+from portal.ui.forms import refusals_as_messages
+from portal.ui.paging import page_of
 
 MOST_LISTED = 12
 
 
-def _panels(request: HttpRequest, slot: Slot[Any], record: Any) -> list[str]:
-    return [panel.render(request) for make in slot if (panel := make(request, record))]
-
-
-def _badged(invoices: Iterable[Invoice]) -> list[tuple[Invoice, list[Any]]]:
-    listed = list(invoices)
-    answers = [source(listed) for source in BILL_BADGES] if listed else []
-    return [(one, [badges[one.pk] for badges in answers if one.pk in badges]) for one in listed]
-
-
 def _invoice_list(request: HttpRequest, invoices: QuerySet[Invoice]) -> dict[str, Any]:
     page: Page[Invoice] = page_of(request, invoices.order_by("-pk"), MOST_LISTED)
-    return {"page": page, "invoices": _badged(page)}
+    return {"page": page, "invoices": with_badges(page)}
 
 
 @staff_view()
@@ -72,7 +63,7 @@ def customer(request: HttpRequest, pk: int) -> HttpResponse:
             for one in shown
         ],
         contract_count=found.contracts.count(),
-        panels=_panels(request, OFFICE_CUSTOMER_PANELS, found),
+        panels=panels(OFFICE_CUSTOMER_PANELS, request, found),
         **_invoice_list(request, found.invoices.select_related("contract")),
     )
 
@@ -92,7 +83,7 @@ def _terms_over_time(rows: list[ContractFacts]) -> list[tuple[str, list[tuple[st
 @staff_view()
 def contract(request: HttpRequest, pk: int) -> HttpResponse:
     found, today = contract_or_404(pk), timezone.localdate()
-    rows, day = list(found.facts.all()), queries.nearest_day(found, today)
+    rows, day = list(found.facts.all()), nearest_day(found, today)
     loaded = load_contract(found)
     months = monthly_use(loaded, day, today)
     flats = Contract.objects.filter(parent=found).select_related("customer")
@@ -103,7 +94,7 @@ def contract(request: HttpRequest, pk: int) -> HttpResponse:
         contract=found,
         today=today,
         day=day,
-        groups=queries.groups_on(found, today, loaded),
+        groups=groups_on(found, today, loaded),
         fact_sets=rows,
         terms=_terms_over_time(rows),
         declared=any(row.basis == "declared" for row in rows),
@@ -134,18 +125,16 @@ def invoice(request: HttpRequest, pk: int) -> HttpResponse:
         f"{found.get_kind_display()} {found.number}",
         invoice=found,
         contract=found.contract,
-        badges=_badged([found])[0][1],
+        badges=with_badges([found])[0][1],
         related=related.order_by("pk"),
-        panels=_panels(request, OFFICE_INVOICE_PANELS, found),
+        panels=panels(OFFICE_INVOICE_PANELS, request, found),
     )
 
 
 @staff_view()
 def invoice_pdf(request: HttpRequest, pk: int) -> HttpResponseBase:
     found = get_object_or_404(Invoice, pk=pk)
-    try:
+    with refusals_as_messages(request, messages.WARNING):
         pdf = documents.invoice_pdf(found)
-    except Refusal as refusal:
-        messages.warning(request, str(refusal))
-        return redirect("office-invoice", pk)
-    return FileResponse(io.BytesIO(pdf), filename=documents.file_name(found))
+        return pdf_file(documents.file_name(found), pdf)
+    return redirect("office-invoice", pk)

@@ -1,18 +1,16 @@
-import io
-
-from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.common.spreadsheets import XLSX_TYPE
 from billing.rating.days import add_months
+from billing.reports import change_log, misclassified
+from billing.reports.sales import sales
+from billing.reports.sales_workbook import workbook
 from portal.office.forms.office import ChangeLogForm, MonthsForm
-from portal.office.paging import page_of
-from portal.office.queries import change_log, misclassified
-from portal.office.queries.people import staff_past_and_present
-from portal.office.queries.sales import sales
-from portal.office.sales_workbook import workbook
 from portal.office.staff import office_page, staff_view
+from portal.office.staffing import staff_past_and_present
+from portal.ui.downloads import download
+from portal.ui.paging import page_of
 
 
 @staff_view()
@@ -23,12 +21,7 @@ def sales_and_vat(request: HttpRequest) -> HttpResponseBase:
     report = sales(form.days()) if form.is_valid() else None
     if report and "xlsx" in request.GET:
         first, last = form.days()
-        return FileResponse(
-            io.BytesIO(workbook(report)),
-            as_attachment=True,
-            filename=f"sprzedaz-{first:%Y-%m}-{last:%Y-%m}.xlsx",
-            content_type=XLSX_TYPE,
-        )
+        return download(workbook(report), f"sprzedaz-{first:%Y-%m}-{last:%Y-%m}.xlsx")
     page = page_of(request, report.rows if report else [], 100)
     return office_page(
         request, "office/sales.html", _("Sales and VAT"), form=form, report=report, page=page

@@ -6,18 +6,16 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.common import formats
-from billing.invoicing import runs
-from billing.invoicing.models import Run
-from billing.invoicing.tasks import continue_run
-from portal.office import background, duties
+from billing.common import formats, jobs
+from billing.invoicing import dry_runs, runs
+from billing.invoicing.models import DryRun, Run
+from portal.office import duties
 from portal.office.forms.office import DryRunForm, RunForm
-from portal.office.models import DryRun
-from portal.office.operations import dry_runs
-from portal.office.paging import page_of
-from portal.office.staff import office_page, staff_view
-from portal.office.tasks import continue_dry_run
-from portal.office.views.guided import posted, task_page
+from portal.office.progress import job_page
+from portal.office.staff import staff_view
+from portal.office.views.guided import task_page
+from portal.ui.forms import posted
+from portal.ui.paging import page_of
 
 DRY_RUNS_LISTED = 5
 
@@ -28,7 +26,7 @@ def overview(request: HttpRequest) -> HttpResponse:
 
     def perform() -> HttpResponse:
         started = dry_runs.start(form.cleaned_data["on"])
-        background.start(continue_dry_run, started.pk)
+        jobs.start(started)
         return redirect("office-dry-run", started.pk)
 
     return task_page(
@@ -45,19 +43,14 @@ def overview(request: HttpRequest) -> HttpResponse:
 @staff_view(*duties.DRY_RUNS)
 def dry_run(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(DryRun, pk=pk)
-    if request.method == "POST":
-        background.start(continue_dry_run, pk)
-        return redirect("office-dry-run", pk)
-    working = found.state == Run.State.RUNNING
-    return office_page(
+    return job_page(
         request,
-        "office/dry_run.html",
+        found,
         _("Dry run for %s") % formats.day(found.on),
+        "office/dry_run.html",
         run=found,
-        working=working,
-        stalled=working and background.stalled(found.updated_at),
         result=dry_runs.result_of(found),
-        warnings=[] if working else runs.warnings(found.on),
+        warnings=[] if found.working else runs.warnings(found.on),
         can_be_run=found.on <= timezone.localdate(),
     )
 
@@ -72,7 +65,7 @@ def new_run(request: HttpRequest) -> HttpResponse:
             messages.warning(request, _("Another run has not finished yet."))
             return redirect("office-run", going.pk)
         started = runs.start_run(form.cleaned_data["on"], today)
-        background.start(continue_run, started.pk)
+        jobs.start(started)
         return redirect("office-run", started.pk)
 
     intro = _(
@@ -93,15 +86,5 @@ def new_run(request: HttpRequest) -> HttpResponse:
 @staff_view(*duties.RUNS)
 def run(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(Run, pk=pk)
-    if request.method == "POST":
-        background.start(continue_run, pk)
-        return redirect("office-run", pk)
-    working = found.state == Run.State.RUNNING
-    return office_page(
-        request,
-        "office/run.html",
-        _("Billing run of %s") % formats.day(found.on),
-        run=found,
-        working=working,
-        stalled=working and background.stalled(found.updated_at),
-    )
+    title = _("Billing run of %s") % formats.day(found.on)
+    return job_page(request, found, title, "office/run.html", run=found)

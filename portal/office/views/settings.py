@@ -11,14 +11,15 @@ from django.utils.translation import gettext as _
 
 from billing.common.roles import Role
 from billing.contracts.parties import current_utility, save_utility
-from portal.office import duties
+from portal.accounts.access import user_of
+from portal.office import duties, staffing
 from portal.office.forms import office as forms
-from portal.office.operations import staffing
-from portal.office.paging import page_of
-from portal.office.queries.people import staff_past_and_present
 from portal.office.site import SECOND_FACTORS
-from portal.office.staff import administrator_view, office_page, signed_in, staff_view
-from portal.office.views.guided import posted, task_page
+from portal.office.staff import administrator_view, office_page, staff_view
+from portal.office.staffing import staff_past_and_present
+from portal.office.views.guided import task_page
+from portal.ui.forms import posted
+from portal.ui.paging import page_of
 
 
 @staff_view(*duties.UTILITY)
@@ -55,7 +56,7 @@ def _save_rights(request: HttpRequest, user: User, form: forms.RightsForm) -> Ht
         given["roles"],
         administrator=given["administrator"],
         active=given.get("active", True),
-        by=signed_in(request),
+        by=user_of(request),
     )
     if given.get("reset_second_factor"):
         staffing.reset_second_factor(user, timezone.now())

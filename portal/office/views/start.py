@@ -13,12 +13,12 @@ from billing.common.roles import has_role
 from billing.complaints.models import Case
 from billing.contracts.models import Utility
 from billing.invoicing.models import Invoice, Run
+from billing.reports import search as finding
 from portal.office.guides import GUIDES
-from portal.office.paging import page_of
-from portal.office.queries import search as queries
 from portal.office.staff import office_page, staff_view
 from portal.office.today import tariff_warnings
 from portal.slots import OFFICE_TODAY
+from portal.ui.paging import page_of
 
 
 @staff_view()
@@ -44,20 +44,20 @@ def records(request: HttpRequest) -> HttpResponse:
 
 
 def _page_of_contracts(request: HttpRequest, ids: list[int]) -> Page[Any]:
-    page = page_of(request, ids, queries.MOST_LISTED)
-    page.object_list = queries.contracts_with(page.object_list)
+    page = page_of(request, ids, finding.MOST_LISTED)
+    page.object_list = finding.contracts_with(page.object_list)
     return page
 
 
 @staff_view()
 def search(request: HttpRequest) -> HttpResponse:
-    text = queries.tidy(request.GET.get("q", ""))
-    number = queries.document_number(text)
+    text = finding.tidy(request.GET.get("q", ""))
+    number = finding.document_number(text)
     if case := Case.objects.filter(number=number).first():
         return redirect("cases-office-case", case.pk)
     if invoice := Invoice.objects.filter(number=number).first():
         return redirect("office-invoice", invoice.pk)
-    found = queries.search(text)
+    found = finding.search(text)
     page = _page_of_contracts(request, found.contracts)
     if page.paginator.count == 1 and not found.customers:
         contract = page[0]
@@ -78,8 +78,8 @@ def search(request: HttpRequest) -> HttpResponse:
 def choose_contract(request: HttpRequest, task: str) -> HttpResponse:
     if task not in GUIDES:
         raise Http404
-    guide, text = GUIDES[task], queries.tidy(request.GET.get("q", ""))
-    page = _page_of_contracts(request, queries.search(text).contracts)
+    guide, text = GUIDES[task], finding.tidy(request.GET.get("q", ""))
+    page = _page_of_contracts(request, finding.search(text).contracts)
     if page.paginator.count == 1:
         return redirect(guide.url_name, page[0].pk)
     return office_page(

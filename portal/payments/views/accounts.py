@@ -6,7 +6,6 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.common.refusal import Refusal
 from billing.common.roles import Role
 from billing.contracts.models import Customer
 from billing.contracts.parties import account_of, current_utility
@@ -14,12 +13,12 @@ from billing.payments import history, letters, notes, refunds, tasks
 from billing.payments.models import RefundRequest
 from billing.payments.queries import AmountDue
 from billing.payments.rates import rate_kind
-from portal.forms import refusals_on
-from portal.office.paging import page_of
 from portal.office.staff import office_page, staff_view
-from portal.payments.files import FORMATS, table_file
 from portal.payments.forms import ReasonForm, RefundForm, TransferDayForm
 from portal.payments.views.payments import CASHIERS
+from portal.ui.downloads import FORMATS, table_file
+from portal.ui.forms import refusals_as_messages, refusals_on
+from portal.ui.paging import page_of
 
 LATEST = 20
 
@@ -30,7 +29,7 @@ def account(request: HttpRequest, pk: int) -> HttpResponseBase:
     rows = history.statement_of(customer, today)
     if (file_format := request.GET.get("format", "")) in FORMATS:
         return table_file(f"konto-{customer.number}", file_format, {"Konto": history.table(rows)})
-    standing, action = letters.standings([pk], today)[0], request.POST.get("action")
+    standing, action = letters.arrears_of([pk], today)[0], request.POST.get("action")
     due = AmountDue.of(standing.account)
     form = RefundForm(request.POST if action == "refund" else None, initial={"amount": due.credit})
     if form.is_valid():
@@ -39,11 +38,8 @@ def account(request: HttpRequest, pk: int) -> HttpResponseBase:
             made = refunds.request_refund(customer, data["amount"], data["account"], today)
             return redirect("money-refund-request", made.pk)
     if action in ("note", "note-all"):
-        try:
+        with refusals_as_messages(request):
             note = notes.issue_note(customer, today, with_unpaid=action == "note-all")
-        except Refusal as refusal:
-            messages.error(request, str(refusal))
-        else:
             tasks.send_after_commit(note)
             messages.success(request, _("Interest note %s has been issued.") % note)
         return redirect("money-account", pk)

@@ -1,7 +1,6 @@
 """The customer's own pages."""
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -14,9 +13,10 @@ from billing.contracts.parties import account_of, current_utility
 from billing.payments import history, letters, refunds
 from billing.payments.queries import AmountDue, amount_due
 from portal.accounts.access import customer_view, holder_view, is_holder
-from portal.forms import refusals_on
-from portal.payments.files import FORMATS, pdf_file, table_file
 from portal.payments.forms import RefundForm
+from portal.ui.downloads import FORMATS, pdf_file, table_file
+from portal.ui.forms import refusals_on
+from portal.ui.paging import page_of
 
 ROWS_A_PAGE = 25
 LATEST = 10
@@ -29,7 +29,7 @@ def statement(request: HttpRequest, customer: Customer) -> HttpResponseBase:
     rows = history.statement_of(customer, today)
     if (file_format := request.GET.get("format", "")) in FORMATS:
         return table_file(f"konto-{customer.number}", file_format, {"Konto": history.table(rows)})
-    standing = letters.standings([customer.pk], today)[0]
+    standing = letters.arrears_of([customer.pk], today)[0]
     context = {
         "customer": customer,
         "today": today,
@@ -37,7 +37,7 @@ def statement(request: HttpRequest, customer: Customer) -> HttpResponseBase:
         "unpaid": standing.account.unpaid,
         "interest": standing.new_interest,
         "account": account_of(customer, current_utility()),
-        "page": Paginator(rows, ROWS_A_PAGE).get_page(request.GET.get("strona")),
+        "page": page_of(request, rows, ROWS_A_PAGE),
         "letters": customer.money_letters.defer("content_json").order_by("-pk")[:LATEST],
         "refunds": customer.refund_requests.order_by("-pk")[:LATEST],
         "holder": is_holder(request.user, customer),

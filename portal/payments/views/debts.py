@@ -7,18 +7,18 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from billing.common import background
 from billing.common.roles import Role
 from billing.contracts.models import Contract
 from billing.payments import cut_offs, letters, tasks
 from billing.payments.models import Letter
 from billing.payments.preferences import payment_settings
 from billing.payments.reminders import remind_of_due_by
-from portal.forms import refusals_on
-from portal.office import background
-from portal.office.paging import page_of
 from portal.office.staff import office_page, staff_view
-from portal.payments.files import pdf_file
 from portal.payments.forms import CutOffForm
+from portal.ui.downloads import pdf_file
+from portal.ui.forms import refusals_on
+from portal.ui.paging import page_of
 
 UNDECIDED_KEY = "money:undecided-cut-offs"
 

@@ -19,10 +19,10 @@ from billing.payments.models import Booking, Payment
 from billing.payments.reminders import statements_end
 from billing.payments.statements.records import amount_of, clean
 from billing.payments.suggestions import suggestions
-from portal.forms import refusals_on
-from portal.office.paging import page_of
 from portal.office.staff import office_page, staff_view
 from portal.payments.forms import CashForm, ReasonForm, ShareFormSet
+from portal.ui.forms import refusals_as_messages, refusals_on
+from portal.ui.paging import page_of
 
 CASHIERS = (Role.CLERK, Role.BILLING)
 MOST_CANDIDATES = 30
@@ -72,12 +72,10 @@ def payment(request: HttpRequest, pk: int) -> HttpResponseBase:
     queued = found.state == Payment.State.QUEUED
     shares = _share_forms(request, found)
     aside = ReasonForm(request.POST if action == "aside" else None)
-    try:
+    with refusals_as_messages(request):
         if _act(request, found, shares, aside):
             messages.success(request, _("Saved."))
             return redirect("money-queue") if queued else redirect("money-payment", pk)
-    except Refusal as refusal:
-        messages.error(request, str(refusal))
     incoming = found.amount > 0
     originals = reversals.candidates(found)[:MOST_CANDIDATES] if queued and not incoming else []
     return office_page(

@@ -4,13 +4,13 @@ from django.http import HttpRequest, HttpResponseBase
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.payments import ageing, journal
 from billing.rating.days import DAY
-from portal.forms import refusals_on
-from portal.office.paging import page_of
+from billing.reports import ageing, journal
 from portal.office.staff import office_page, staff_view
-from portal.payments.files import FORMATS, table_file
 from portal.payments.forms import DayForm, PeriodForm
+from portal.ui.downloads import FORMATS, table_file
+from portal.ui.forms import refusals_on
+from portal.ui.paging import page_of
 
 
 @staff_view()

@@ -1,21 +1,21 @@
 """What the editor's pages share."""
 
-import io
 from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any
 
 from django.contrib import messages
-from django.http import FileResponse, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 
 from billing.common.roles import Role
-from billing.common.spreadsheets import csv_bytes, xlsx_bytes
+from billing.common.spreadsheets import Rows
 from billing.tariff_changes.grid import as_table
 from billing.tariff_changes.models import Draft
 from portal.office.staff import View, office_page, staff_view
-from portal.slots import TARIFF_PANELS
+from portal.slots import TARIFF_PANELS, panels
+from portal.ui.downloads import table_file
 from tariffs.models import Tariff
 from tariffs.sheet import Row
 
@@ -41,17 +41,10 @@ def draft_page(request: HttpRequest, draft: Draft, step: str, **context: Any) ->
     return office_page(request, template, title, draft=draft, step=step, **context)
 
 
-def posted(request: HttpRequest) -> Any:
-    return request.POST if request.method == "POST" else None
+def panels_of(request: HttpRequest, tariff: Tariff) -> Sequence[str]:
+    return panels(TARIFF_PANELS, request, tariff)
 
 
-def panels_of(request: HttpRequest, tariff: Tariff) -> list[str]:
-    found = (provide(request, tariff) for provide in TARIFF_PANELS)
-    return [panel.render(request) for panel in found if panel]
-
-
-def sheet_file(tariff: Tariff, rows: Sequence[Row], format: str) -> FileResponse:
-    table = as_table(rows, len(tariff.months))
-    data = csv_bytes(table) if format == "csv" else xlsx_bytes({"Taryfa": table})
-    name = f"taryfa-{tariff.starts}.{format}"
-    return FileResponse(io.BytesIO(data), as_attachment=True, filename=name)
+def sheet_file(tariff: Tariff, rows: Sequence[Row], format: str) -> HttpResponse:
+    sheets: dict[str, Rows] = {"Taryfa": as_table(rows, len(tariff.months))}
+    return table_file(f"taryfa-{tariff.starts}", format, sheets)

@@ -1,7 +1,7 @@
 """Editing a draft: its grid, its details and its sheet."""
 
 from django.contrib import messages
-from django.http import FileResponse, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -11,10 +11,10 @@ from billing.tariff_changes import drafts
 from billing.tariff_changes.assessment import Assessment
 from billing.tariff_changes.grid import Grid
 from billing.tariff_changes.models import Draft
-from portal.forms import refusals_on
 from portal.tariff_changes.forms import DraftDetailsForm, GridForm, SheetForm, VersionForm
 from portal.tariff_changes.layout import GridLayout
-from portal.tariff_changes.views.common import draft_page, draft_view, panels_of, posted, sheet_file
+from portal.tariff_changes.views.common import draft_page, draft_view, panels_of, sheet_file
+from portal.ui.forms import posted, refusals_on
 
 
 @draft_view
@@ -69,7 +69,7 @@ def sheet(request: HttpRequest, draft: Draft) -> HttpResponse:
 
 
 @draft_view
-def export(request: HttpRequest, draft: Draft, format: str) -> FileResponse:
+def export(request: HttpRequest, draft: Draft, format: str) -> HttpResponse:
     return sheet_file(draft.tariff, draft.grid.sheet, format)
 
 

@@ -2,11 +2,10 @@
 
 from dataclasses import astuple
 from decimal import Decimal
-from typing import Any, cast
+from typing import Any
 
 from django.contrib import messages
-from django.contrib.auth.models import User
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -14,20 +13,21 @@ from django.utils.translation import gettext as _
 from billing.common.roles import Role
 from billing.tariff_changes import operations, queries
 from billing.tariff_changes.assessment import Assessment
-from billing.tariff_changes.jobs import on_workers
 from billing.tariff_changes.models import Draft, Job, Policy
 from billing.tariff_changes.queries import Band
-from portal.forms import refusals_on
-from portal.office.paging import page_of
+from portal.accounts.access import user_of
+from portal.office.progress import job_page
 from portal.office.staff import office_page, staff_view
 from portal.tariff_changes import layout
 from portal.tariff_changes.forms import PublishForm
-from portal.tariff_changes.views.common import draft_page, draft_view, posted
+from portal.tariff_changes.views.common import draft_page, draft_view
+from portal.ui.forms import posted, refusals_on
+from portal.ui.paging import page_of
 
 
 @draft_view
 def impact(request: HttpRequest, draft: Draft) -> HttpResponse:
-    today, user = timezone.localdate(), cast(User, request.user)
+    today, user = timezone.localdate(), user_of(request)
     assessment, action = Assessment(draft, today), request.POST.get("action")
     form = PublishForm(
         posted(request),
@@ -61,7 +61,6 @@ def impact(request: HttpRequest, draft: Draft) -> HttpResponse:
         changes=layout.changes(map(astuple, assessment.amendments)),
         policy=Policy.current(),
         job=job,
-        on_workers=on_workers(),
         stale=job is None and draft.jobs.exists(),
         **_findings(job) if job and job.state == Job.State.DONE else {},
     )
@@ -117,14 +116,10 @@ def contracts(request: HttpRequest, pk: int) -> HttpResponse:
 
 @staff_view(Role.TARIFFS)
 def progress(request: HttpRequest, pk: int) -> HttpResponse:
-    """How far a job has got. A POST first has it go on."""
+    """An unfinished job's progress. A finished one leads to its result."""
     job = get_object_or_404(Job, pk=pk)
-    if request.method == "POST":
-        operations.resume(job)
-        job = get_object_or_404(Job, pk=pk)
-    if request.headers.get("Accept") == "application/json":
-        running = job.state == Job.State.RUNNING
-        return JsonResponse({"running": running, "done": job.done, "total": job.total})
+    if job.state != Job.State.DONE or request.headers.get("Accept") == "application/json":
+        return job_page(request, job, str(job))
     if job.kind == Job.Kind.IMPACT:
         return redirect("tariff-draft-impact", job.draft_id)
     return redirect("tariff-detail", job.tariff_id)

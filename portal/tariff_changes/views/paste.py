@@ -16,11 +16,11 @@ from billing.tariff_changes.grid import disagreements
 from billing.tariff_changes.models import Draft
 from billing.tariff_changes.pasting.merging import Merged, merge
 from billing.tariff_changes.pasting.tables import Paste, read_paste
-from portal.forms import refusals_on
 from portal.tariff_changes.forms import PasteForm
 from portal.tariff_changes.layout import remarks
 from portal.tariff_changes.mapping import LEAVE_OUT, TableForm
-from portal.tariff_changes.views.common import draft_page, draft_view, posted
+from portal.tariff_changes.views.common import draft_page, draft_view
+from portal.ui.forms import posted, refusals_on
 
 
 @draft_view

@@ -1,32 +1,29 @@
 """The list of tariffs, starting a draft, and a published tariff's page."""
 
-import io
 from datetime import date
 from typing import Any
 
-from django.contrib import messages
 from django.db.models import Count, Prefetch
-from django.http import FileResponse, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.common import formats
-from billing.common.refusal import Refusal
 from billing.common.roles import Role
 from billing.imports.group_sheets import read_sheet
 from billing.rating.days import DAY
 from billing.tariff_changes import announcing, drafts, operations
-from billing.tariff_changes.jobs import on_workers
 from billing.tariff_changes.models import Draft, Job
 from billing.tariff_changes.price_list import price_list, price_list_pdf
-from portal.forms import refusals_on
-from portal.office.paging import page_of
 from portal.office.staff import office_page, staff_view
 from portal.slots import Badge
 from portal.tariff_changes import layout
 from portal.tariff_changes.forms import ErratumForm, NewDraftForm
-from portal.tariff_changes.views.common import panels_of, posted, sheet_file
+from portal.tariff_changes.views.common import panels_of, sheet_file
+from portal.ui.downloads import pdf_file
+from portal.ui.forms import posted, refusals_as_messages, refusals_on
+from portal.ui.paging import page_of
 from tariffs.book import PriceBook
 from tariffs.models import Area, Tariff
 from tariffs.queries import price_books
@@ -96,10 +93,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     if tariff.published_at is None:
         return redirect("tariff-draft", get_object_or_404(tariff.drafts).pk)
     if "announce" in request.POST:
-        try:
+        with refusals_as_messages(request):
             operations.start_notices(tariff, today)
-        except Refusal as refusal:
-            messages.error(request, str(refusal))
         return redirect("tariff-detail", pk)
     form = ErratumForm(posted(request))
     if form.is_valid():
@@ -122,20 +117,19 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         open_erratum=next((draft for draft in history if not draft.published_at), None),
         jobs=sorted(jobs, key=lambda job: job.pk),
         can_announce=not told and announcing.worth_announcing(tariff, today),
-        on_workers=on_workers(),
         form=form,
         panels=panels_of(request, tariff),
     )
 
 
 @staff_view()
-def printable(request: HttpRequest, pk: int) -> FileResponse:
+def printable(request: HttpRequest, pk: int) -> HttpResponse:
     tariff = get_object_or_404(Tariff.objects.published(), pk=pk)
     pdf = price_list_pdf(tariff, timezone.localdate())
-    return FileResponse(io.BytesIO(pdf), filename=f"cennik-{tariff.starts}.pdf")
+    return pdf_file(f"cennik-{tariff.starts}.pdf", pdf)
 
 
 @staff_view()
-def export(request: HttpRequest, pk: int, format: str) -> FileResponse:
+def export(request: HttpRequest, pk: int, format: str) -> HttpResponse:
     tariff = get_object_or_404(Tariff.objects.published(), pk=pk)
     return sheet_file(tariff, drafts.rows_of(tariff), format)

@@ -1,9 +1,8 @@
 from typing import Any
 
 from django.utils.translation import gettext as _
-from tqdm import tqdm
 
-from billing.common.commands import StrugaCommand
+from billing.common.commands import StrugaCommand, progress_bar
 from billing.common.refusal import Refusal
 from billing.delivery import outbox, queries
 from billing.delivery.rendering import render_next
@@ -20,7 +19,7 @@ class Command(StrugaCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         outbox.end_backoff(queries.under_way())
         # With disable=None a bar shows only on a terminal.
-        with tqdm(total=queries.to_render().count(), unit="", disable=None, leave=False) as bar:
+        with progress_bar(total=queries.to_render().count()) as bar:
             while render_next(queries.to_render()):
                 bar.update()
             bar.reset(queries.to_send().count())

@@ -10,10 +10,9 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
-from tqdm import tqdm
 
 from billing.common import formats
-from billing.common.commands import StrugaCommand, day_argument
+from billing.common.commands import StrugaCommand, day_argument, progress_bar
 from billing.common.refusal import Refusal
 from billing.common.spreadsheets import csv_cell, xlsx_bytes
 from billing.contracts.models import Contract
@@ -116,7 +115,7 @@ def _write_files(
     Path(where).mkdir(parents=True, exist_ok=True)
     # Rendering writes to the database, so no cursor is kept open across it.
     keys = list(invoices.order_by("pk").values_list("pk", flat=True))
-    for key in tqdm(keys, unit="", disable=None, leave=False):
+    for key in progress_bar(keys):
         invoice = Invoice.objects.get(pk=key)
         name = re.sub(r"[^A-Za-z0-9]+", "-", invoice.number)
         try:

@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from tqdm import tqdm
 
-from billing.common.commands import StrugaCommand, day_argument
+from billing.common.commands import StrugaCommand, day_argument, progress_bar
 from billing.common.refusal import Refusal
 from billing.contracts.models import Contract
 from billing.invoicing import holds, runs
@@ -35,8 +35,7 @@ class Command(StrugaCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         on = options["on"] or timezone.localdate()
-        # With disable=None the bar shows only on a terminal.
-        with tqdm(total=Contract.objects.count(), unit="", disable=None, leave=False) as bar:
+        with progress_bar(total=Contract.objects.count()) as bar:
             if options["dry_run"]:
                 summary = _dry_run(on, bar)
             else:
@@ -59,7 +58,7 @@ class Command(StrugaCommand):
 
 def _run(on: date, documents: bool, bar: "tqdm[Any]") -> Summary:
     run = runs.start_run(on, timezone.localdate(), documents)
-    while run.state == Run.State.RUNNING:
+    while run.working:
         run = runs.advance(run.pk)
         bar.update(run.done - bar.n)
     if run.state == Run.State.STOPPED:

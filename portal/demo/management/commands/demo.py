@@ -8,10 +8,9 @@ from django.core.management import call_command
 from django.db import connection
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from tqdm import tqdm
 
 from billing.common import formats
-from billing.common.commands import StrugaCommand
+from billing.common.commands import StrugaCommand, progress_bar
 from billing.common.refusal import Refusal
 from billing.contracts.models import Contract, Customer, Utility
 from billing.invoicing.models import Invoice
@@ -52,12 +51,7 @@ class Command(StrugaCommand):
             self.stdout.write(_("The demo is already there, and its data is kept."))
         else:
             self.stdout.write(_("Building a made-up town and billing its history…"))
-            build_demo(
-                timezone.localdate(),
-                size,
-                months,
-                progress=lambda days: tqdm(days, unit="", disable=None, leave=False),
-            )
+            build_demo(timezone.localdate(), size, months, progress=progress_bar)
         self._describe(f"http://127.0.0.1:{port}")
         if not options["no_serve"]:
             self.stdout.flush()

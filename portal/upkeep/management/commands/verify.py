@@ -4,8 +4,8 @@ from django.utils.translation import gettext as _
 
 from billing.common.commands import StrugaCommand
 from billing.common.refusal import Refusal
+from billing.reports.verification import CHECKS
 from portal.upkeep.snapshot import one_moment
-from portal.upkeep.verification import CHECKS
 
 
 class Command(StrugaCommand):

@@ -1,0 +1,24 @@
+"""Links in messages and documents. Billing says which page it means, and the site says where."""
+
+from enum import Enum, auto
+
+from django.conf import settings
+from django.utils.module_loading import import_string
+
+
+class Page(Enum):
+    # A customer's pages take their number, then the record's id.
+    INVOICE = auto()
+    PAYMENTS = auto()
+    USE = auto()
+    CASE = auto()
+    SAMPLES = auto()
+    OFFICE_CASE = auto()
+    OFFICE_CASES = auto()
+    OFFICE_KSEF = auto()
+    OFFICE_UNDELIVERED = auto()
+
+
+def link_to(page: Page, *arguments: object) -> str:
+    """The page's path on the site."""
+    return import_string(settings.PAGE_LINKS)(page, *arguments)

@@ -1,0 +1,106 @@
+"""Finding a contract's meters, readings and alerts."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from decimal import Decimal
+
+from django.db.models import OuterRef, Q, QuerySet, Subquery
+
+from billing.contracts.facts import calendar_of
+from billing.contracts.models import Contract, Customer
+from billing.contracts.queries import running
+from billing.metering.models import Alert, Installation, Reading
+from billing.metering.timeline import readable_days
+from billing.rating.days import DAY, Days
+from billing.rating.inputs import MeterRole
+from billing.rating.periods import period_of
+
+# An older spell came with history that was being loaded. It is shown, but is no news.
+NEWS_FOR = timedelta(days=21)
+
+
+def with_last_reading(installations: QuerySet[Installation]) -> QuerySet[Installation]:
+    accepted = Reading.objects.filter(
+        meter=OuterRef("meter"), state=Reading.State.ACCEPTED, day__gte=OuterRef("fitted")
+    ).order_by("-day")
+    return installations.select_related("meter").annotate(
+        read_on=Subquery(accepted.values("day")[:1]), read=Subquery(accepted.values("value")[:1])
+    )
+
+
+def last_reading(installation: Installation) -> tuple[date, Decimal]:
+    """For an installation that came through `with_last_reading`."""
+    known = vars(installation)
+    if known["read_on"]:
+        return known["read_on"], known["read"]
+    return installation.first_day - DAY, installation.initial
+
+
+def fitted_meters(contract: Contract) -> QuerySet[Installation]:
+    return with_last_reading(contract.installations.filter(removed=None))
+
+
+def unread_on(contract: Contract, day: date) -> QuerySet[Installation]:
+    """The meters, its flats' included, whose reading of a day the contract still lacks."""
+    counted = Q(contract=contract) | Q(contract__parent=contract, role=MeterRole.FLAT)
+    read = Reading.objects.filter(day=day, state=Reading.State.ACCEPTED).values("meter")
+    serving = Installation.objects.filter(counted, first_day__lte=day).exclude(removed__lte=day)
+    return with_last_reading(serving.exclude(contract__last_day__lt=day).exclude(meter__in=read))
+
+
+def readings_of(contract: Contract) -> QuerySet[Reading]:
+    """Newest first. Those from a meter's time on another contract are left out."""
+    wanted = Q(pk__in=[])
+    for installation in contract.installations.all():
+        wanted |= Q(meter=installation.meter_id, day__range=readable_days(installation))
+    return Reading.objects.filter(wanted).select_related("meter").order_by("-day", "-pk")
+
+
+def contract_of(reading: Reading) -> Contract:
+    """The contract that the reading's day is billed to."""
+    served = reading.meter.installations.select_related("contract__customer")
+    return (served.filter(first_day__lte=reading.day).last() or served[0]).contract
+
+
+def meters_in_use(contract: Contract, today: date) -> list[Installation]:
+    fitted = contract.installations.filter(removed=None, first_day__lte=today)
+    return list(fitted.select_related("meter"))
+
+
+def readings_for_customer(contract: Contract) -> QuerySet[Reading]:
+    """Newest first. A meter's readings from another owner's time are not among them."""
+    own = Q(pk__in=[])
+    for one in contract.installations.all():
+        own |= Q(meter=one.meter_id, day__range=(one.first_day, readable_days(one).last))
+    return Reading.objects.filter(own).select_related("meter").order_by("-day", "-pk")
+
+
+def open_alerts(customer: Customer, today: date) -> QuerySet[Alert]:
+    return Alert.objects.filter(
+        contract__in=customer.contracts.filter(running(today)),
+        ended=False,
+        dismissed_at=None,
+        last_day__gte=today - NEWS_FOR,
+    ).select_related("contract")
+
+
+@dataclass(frozen=True)
+class NextReading:
+    """`day` ends the period; a reading on any day of `window` closes it."""
+
+    contract: Contract
+    day: date
+    window: Days
+
+
+def next_reading(contract: Contract, today: date, window_days: int) -> NextReading | None:
+    """None for a contract that has no meter or has ended. Makes no query if facts are fetched."""
+    calendar, window = calendar_of(contract, list(contract.facts.all())), window_days * DAY
+    unbilled = contract.billed_to + DAY if contract.billed_to else contract.first_day
+    day, last_day = max(unbilled, today - window), contract.last_day or date.max
+    if day > last_day or not calendar.facts_on(day).metered:
+        return None
+    end = min(period_of(calendar, day).served.last, last_day)
+    if end == last_day:
+        window = timedelta(0)
+    return NextReading(contract, end, Days(end - window, end + window))

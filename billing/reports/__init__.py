@@ -1,0 +1,1 @@
+"""Sales, debts, the journal and lists for staff. Reports only read."""

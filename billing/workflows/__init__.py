@@ -1,0 +1,1 @@
+"""Changes that span several billing apps, each in one transaction."""

@@ -1,0 +1,15 @@
+from django.apps import AppConfig
+
+
+class WorkflowsConfig(AppConfig):
+    name = "billing.workflows"
+
+    def ready(self) -> None:
+        from billing.effluent.signals import results_saved
+        from billing.ksef.signals import round_ended
+        from billing.metering.alerts import alerts_raised
+        from billing.workflows import ksef_rejections, sample_notices, tasks
+
+        alerts_raised.connect(lambda **_signal: tasks.warn_of_leaks.delay(), weak=False)
+        results_saved.connect(sample_notices.warn_of_failures)
+        round_ended.connect(ksef_rejections.tell_of_rejections)

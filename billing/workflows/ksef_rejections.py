@@ -1,0 +1,35 @@
+"""An e-mail to the billing operators, since a rejected invoice is due by the next working day."""
+
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import Count, Q
+from django.utils.translation import gettext as _
+
+from billing.common.links import Page, link_to
+from billing.common.roles import Role
+from billing.delivery.notices import notify_staff
+from billing.ksef import health
+
+LISTED = 20
+
+
+@transaction.atomic
+def tell_of_rejections(**_signal: Any) -> None:
+    """Tried after every round and sent once for a batch, so a stopped round loses no message."""
+    operators = User.objects.filter(
+        Q(groups__name=Role.BILLING) | Q(is_superuser=True), is_active=True, is_staff=True
+    ).values_list("email", flat=True)
+    advice = _("These invoices are not in KSeF until someone sends them again or replaces them.")
+    groups = health.rejected().values_list("batch", "invoice__issued").annotate(Count("pk"))
+    for batch, issued, count in groups:
+        listed = health.rejected().filter(batch=batch, invoice__issued=issued).order_by("pk")
+        lines = [f"{one}: {one.reason}" for one in listed.select_related("invoice")[:LISTED]]
+        notify_staff(
+            set(operators),
+            key=f"ksef-rejected:{batch}:{issued}",
+            subject=_("Invoices rejected by KSeF: %s") % count,
+            body="\n\n".join([advice, *lines]),
+            link=link_to(Page.OFFICE_KSEF),
+        )

@@ -1,1 +1,0 @@
-"""Changes that combine several of the billing apps' operations in one transaction."""

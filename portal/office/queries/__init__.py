@@ -1,1 +1,0 @@
-"""What the office's pages read."""

@@ -1,0 +1,40 @@
+"""Files as responses. The caller has checked who is asking."""
+
+import mimetypes
+
+from django.db.models.fields.files import FieldFile
+from django.http import FileResponse, Http404, HttpResponse
+from django.utils.http import content_disposition_header
+
+from billing.common.spreadsheets import XLSX_TYPE, Rows, csv_bytes, xlsx_bytes
+
+FORMATS = ("xlsx", "csv")
+
+# Python 3.11 knows these only if the system lists them.
+mimetypes.add_type(XLSX_TYPE, ".xlsx")
+mimetypes.add_type("image/webp", ".webp")
+
+
+def download(
+    content: bytes, name: str, content_type: str = "", *, inline: bool = False
+) -> HttpResponse:
+    """The type follows from the name, unless it is given."""
+    headers = {"Content-Disposition": content_disposition_header(not inline, name) or ""}
+    return HttpResponse(content, content_type or mimetypes.guess_type(name)[0], headers=headers)
+
+
+def table_file(name: str, file_format: str, sheets: dict[str, Rows]) -> HttpResponse:
+    """A workbook, or its first sheet as CSV."""
+    data = csv_bytes(next(iter(sheets.values()))) if file_format == "csv" else xlsx_bytes(sheets)
+    return download(data, f"{name}.{file_format}")
+
+
+def pdf_file(name: str, pdf: bytes) -> HttpResponse:
+    return download(pdf, name, "application/pdf", inline=True)
+
+
+def stored_file(file: FieldFile, save_as: str = "") -> FileResponse:
+    """Shown in the browser unless it has a name to save it as. A missing one is a 404."""
+    if not (file.name and file.storage.exists(file.name)):
+        raise Http404
+    return FileResponse(file.open("rb"), as_attachment=bool(save_as), filename=save_as)
