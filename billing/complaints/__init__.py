@@ -1,1 +1,1 @@
-"""Cases and their decisions."""
+"""Customers' complaints and questions (cases), and the decisions on them."""

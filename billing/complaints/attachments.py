@@ -39,7 +39,7 @@ def _content(file: File[Any]) -> bytes:
 
 
 def attach(case: Case, uploads: Sequence[Upload], message: Message | None = None) -> None:
-    """Call this last: a rollback does not take files back out of storage."""
+    """Store files with a case. Call it last: a rollback does not take files out of storage."""
     if uploads and case.attachments.count() + len(uploads) > MOST_IN_A_CASE:
         raise Refusal(_("A case can hold at most %s files.") % MOST_IN_A_CASE, "files")
     for upload in uploads:

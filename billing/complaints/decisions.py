@@ -80,7 +80,7 @@ def uphold(
     reasons: str = "",
     in_part: bool = False,
 ) -> Decision:
-    """Do what the preview with this fingerprint showed. Raises `StalePreview` or `CaseClosed`."""
+    """Uphold a case as the preview `fingerprint` showed. Raises `StalePreview` or `CaseClosed`."""
     case = _lock_undecided(case)
     effects, documents = _carry_out(case, proposal, today)
     if effects.fingerprint != fingerprint:
@@ -133,7 +133,7 @@ def _record(case: Case, decision: Decision, reasons: str, by: User, today: date)
 
 
 def _carry_out(case: Case, proposal: Proposal, today: date) -> tuple[Effects, list[Invoice]]:
-    """Change, correct and credit, for a locked case. Returns all of the case's documents too."""
+    """Apply a proposal to a locked case. Returns its effects and all of the case's documents."""
     # Only a question can be without a contract.
     assert case.contract_id is not None
     contract = revisions.lock([case.contract_id])[case.contract_id]

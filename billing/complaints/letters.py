@@ -20,7 +20,7 @@ def file_name(case: Case) -> str:
 
 
 def letter_of(decision: Decision) -> Letter:
-    """The stored letter. If it is still due, it is rendered and sent now."""
+    """A decision's stored letter. If there is none yet, it is rendered and sent now."""
     stored = Letter.objects.filter(decision=decision)
     if letter := stored.first():
         return letter

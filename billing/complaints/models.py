@@ -153,7 +153,7 @@ class Case(models.Model):
 
 
 class Message(models.Model):
-    """A part of the thread, all of which the customer sees."""
+    """A message between the customer and the utility. The customer sees every one."""
 
     class Side(models.TextChoices):
         CUSTOMER = "customer", _("customer")
@@ -176,7 +176,7 @@ class Message(models.Model):
 
 
 class Note(models.Model):
-    """For staff only. It has a table of its own, so no query of the thread can let one out."""
+    """A note for staff only. It has its own table, so no query of messages can reveal one."""
 
     case = models.ForeignKey(Case, models.PROTECT, related_name="notes")
     text = models.TextField(_("internal note"), validators=[MaxLengthValidator(MOST_CHARACTERS)])

@@ -73,7 +73,7 @@ def tell_owner(message: Message) -> None:
 
 
 def remind_owners(today: date) -> None:
-    """One e-mail a day to each clerk with urgent cases. Those nobody handles go to all clerks."""
+    """E-mail each clerk their urgent cases, once a day. Cases with no owner go to all clerks."""
     addresses = dict(clerks().exclude(email="").values_list("pk", "email"))
     urgent = Case.objects.open().filter(deadline__lte=warning_until(today))
     lists = defaultdict(list)

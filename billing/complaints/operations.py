@@ -1,4 +1,4 @@
-"""Opening a case, and changing who handles it and what it is about."""
+"""Opening, locking and withdrawing a case, and changing its owner, kind or contract."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -109,7 +109,7 @@ def _contract_concerned(
 
 
 def lock_open(case: Case) -> Case:
-    """The case as it now stands, held until the transaction ends. Raises `CaseClosed`."""
+    """Lock an open case until commit, and return it read afresh. Raises `CaseClosed`."""
     case = Case.objects.select_for_update(no_key=True).get(pk=case.pk)
     if not case.is_open:
         raise CaseClosed(
@@ -120,7 +120,7 @@ def lock_open(case: Case) -> Case:
 
 
 def close(case: Case, state: str, today: date) -> None:
-    """Give a locked case its last state."""
+    """Close a case in this final state. The caller holds its lock."""
     case.state, case.closed = state, today
     case.save()
 
@@ -135,7 +135,7 @@ def withdraw(case: Case, today: date) -> Case:
 
 @transaction.atomic
 def rearrange(case: Case, owner: User | None, kind: str, contract: Contract | None) -> Case:
-    """Hand a case to a clerk, or file it rightly, as when a question is really a complaint."""
+    """Change a case's owner, kind or contract, as when a question is really a complaint."""
     case = lock_open(case)
     if owner and not has_role(owner, [Role.CLERK]):
         raise Refusal(_("Only a clerk can handle a case."), "owner")

@@ -13,7 +13,7 @@ from billing.rating.rounding import ZERO, vat_on
 
 
 def clerks() -> QuerySet[User]:
-    """Those who can handle a case."""
+    """The users who can handle a case: active clerks and superusers."""
     able = Q(groups__name=Role.CLERK) | Q(is_superuser=True)
     return User.objects.filter(able, is_active=True, is_staff=True).distinct().order_by("username")
 
@@ -27,7 +27,7 @@ def letters_due() -> QuerySet[Decision]:
 
 
 def issued_meanwhile(case: Case) -> QuerySet[Invoice]:
-    """The contract's documents since the case came that no decision has claimed."""
+    """The contract's invoices issued since the case came, and not part of any decision."""
     documents = case.customer.invoices.filter(contract=case.contract, decisions=None)
     return documents.filter(issued__gte=case.received).order_by("pk")
 

@@ -28,7 +28,7 @@ class Remedy(Protocol):
 
     @property
     def since(self) -> date:
-        """The first day that it touches."""
+        """The first day that the change affects."""
 
     def describe(self, contract: Contract) -> list[str]:
         """Sentences for the letter. Called before the change is made."""
@@ -39,7 +39,7 @@ class Remedy(Protocol):
 
 @dataclass(frozen=True)
 class NewFacts:
-    """Other terms from a day on. A pinned group would override them, unless `unpins`."""
+    """New contract terms from a day on. A pinned group would override them, unless `unpins`."""
 
     since: date
     changes: dict[str, object]

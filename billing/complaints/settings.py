@@ -17,7 +17,7 @@ def deadline_for(kind: str, received: date) -> date:
 
 
 def warning_until(today: date) -> date:
-    """An open case whose deadline is this day or earlier is urgent."""
+    """The latest deadline at which an open case counts as urgent today."""
     return today + timedelta(days=current_settings().warning_days)
 
 

@@ -24,7 +24,7 @@ from tariffs.queries import price_books
 
 @dataclass(frozen=True)
 class TermsAndGroups:
-    """Facts on the first and last of some days, and groups over them or why there are none."""
+    """A contract's facts on the first and last of `days`, and its groups or why it has none."""
 
     days: Days
     first_facts: dict[str, object]
@@ -60,7 +60,7 @@ def fact_text(name: str, value: object) -> str:
 
 
 def terms_since(contract: Contract, since: date, today: date) -> TermsAndGroups:
-    """From `since` until today, as far as the contract runs on those days."""
+    """A contract's facts and groups from `since` to today, within the days that it runs."""
     last_day = contract.last_day or date.max
     first = min(max(since, contract.first_day), last_day)
     days = Days(first, min(max(first, today), last_day))

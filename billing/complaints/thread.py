@@ -74,7 +74,7 @@ def answer(case: Case, text: str, by: User, today: date, files: Files = ()) -> M
 
 
 def add_note(case: Case, text: str, by: User) -> Note:
-    """Staff may add notes to a closed case too."""
+    """Add an internal note to a case, even a closed one."""
     note = Note(case=case, text=text.strip(), created_by=by)
     check_fields(note)
     note.save()
@@ -82,7 +82,7 @@ def add_note(case: Case, text: str, by: User) -> Note:
 
 
 def _repeated(message: Message, uploads: Sequence[Upload]) -> Message | None:
-    """The thread's last message, if this one only says it again."""
+    """The case's last message if this one repeats it, as a double click does. Otherwise None."""
     last = message.case.messages.last()
     names = ("side", "text", "asks_for_documents")
     if last and all(getattr(last, name) == getattr(message, name) for name in names):

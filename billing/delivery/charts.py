@@ -16,7 +16,7 @@ PART_READ = "#4f9aa8"
 YEAR_EARLIER = "#b4c0c4"
 GRID = "#dde4e6"
 TEXT = "#4a5a5f"
-# The same font, as PDFs and pages name it. WeasyPrint would keep a space after a comma.
+# One font under its PDF and its page name. WeasyPrint would keep a space after a comma.
 FONTS = "StrugaInter,Inter,sans-serif"
 FONT_SIZE = 11
 TOP, BOTTOM = 26, 18
@@ -84,7 +84,7 @@ def _box(x: float, bottom: float, width: float, height: float) -> str:
 
 
 def _round_top(highest: Decimal) -> Decimal:
-    """The lowest number at or above this one that is round, and whose half is too."""
+    """The top of the scale: the lowest round number, with a round half, that is at least this."""
     highest = max(highest, Decimal(1))
     power = Decimal(10) ** highest.adjusted()
     steps = (Decimal(step) * power for step in ("1", "1.2", "1.6", "2", "3", "4", "6", "8", "10"))

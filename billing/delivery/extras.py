@@ -1,4 +1,4 @@
-"""What the layers above may add to an invoice's PDF."""
+"""A hook by which apps that import this one add notes to an invoice's PDF."""
 
 from collections.abc import Callable
 

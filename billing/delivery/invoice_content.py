@@ -44,7 +44,7 @@ class Row:
 
     @property
     def days(self) -> str:
-        """With the year only once, if there is only one."""
+        """The line's dates as text, with the year written once if both are in the same year."""
         first, last = self.line.days
         text = formats.days(first, last)
         return text.replace(f".{last.year}–", "–")
@@ -120,7 +120,7 @@ def invoice_context(invoice: Invoice, marks: Marks | None) -> dict[str, Any]:
 
 
 def amounts(invoice: Invoice, to_pay: Decimal) -> dict[str, Decimal]:
-    """How the invoice's total becomes the amount to pay. All are zero or more."""
+    """The amount to pay, and the credits that lead to it from the total. All are zero or more."""
     return {
         "to_pay": to_pay,
         "credit": max(ZERO, -invoice.gross),
@@ -130,7 +130,7 @@ def amounts(invoice: Invoice, to_pay: Decimal) -> dict[str, Decimal]:
 
 
 def _rows(lines: Sequence[Line], working: Working, other_side: Sequence[Line]) -> list[Row]:
-    """`other_side` is what a correction sets these lines against."""
+    """The table's rows. One is `changed` if not in `other_side`, a correction's opposite lines."""
     unchanged = [replace(line, tariff=None) for line in other_side]
     rows, said = [], set()
     for line in lines:
@@ -164,7 +164,7 @@ def _meter(use: MeterUse) -> dict[str, Any]:
 
 
 def _volume(lines: Sequence[Line]) -> Volume | None:
-    """The water billed or, with none, the sewage."""
+    """The volume of water billed or, if there is none, of sewage."""
     for service in Service:
         if billed := [x for x in lines if x.service == service and x.item in VOLUMES]:
             since = min(line.days.first for line in billed)
@@ -209,7 +209,7 @@ def _correction(invoice: Invoice, original: Invoice, previous: Invoice) -> dict[
 
 
 def _spacing(invoice: Invoice, context: dict[str, Any]) -> str:
-    """The page's class in the style sheet. Anything that needs explaining takes a row."""
+    """The CSS class that keeps the invoice on one page. Each explanatory note counts as a row."""
     extras = (
         invoice.kind != Kind.PERIODIC,
         not invoice.seller.name,

@@ -1,4 +1,4 @@
-"""Where mail goes when no server is set."""
+"""The e-mail backend that writes files, for when no mail server is set."""
 
 import uuid
 from collections.abc import Sequence

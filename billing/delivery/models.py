@@ -197,7 +197,7 @@ class Message(models.Model):
 
     @property
     def under_way(self) -> bool:
-        """Whether the next step is a worker's rather than a person's."""
+        """Whether it waits to be rendered or e-mailed, which workers do without staff."""
         to_send = self.state == State.READY and self.channel == Channel.EMAIL
         return to_send or self.state == State.PREPARING
 

@@ -19,7 +19,7 @@ BACKOFF = [timedelta(minutes=minutes) for minutes in (1, 5, 15, 60, 180, 360)]
 
 
 def queue_invoices(invoices: Sequence[Invoice]) -> None:
-    """One insert, in the issuing transaction, so that no invoice is ever left without a row."""
+    """Add a message for each invoice: one insert, in the issuing transaction, so none is missed."""
     now = timezone.now()
     messages = (
         Message(
@@ -58,7 +58,7 @@ def queue_for_staff(
 
 
 def queue_copy(message: Message, channel: Channel) -> Message:
-    """The same invoice or notice once more, with the same stored document."""
+    """Queue a message's invoice or notice once more, with the same stored document."""
     if message.notice:
         return queue_notice(message.notice, channel)
     return Message.objects.create(
@@ -77,7 +77,7 @@ def copies_of(message: Message) -> QuerySet[Message]:
 
 
 def claim(messages: QuerySet[Message]) -> Message | None:
-    """Lease the oldest of these that is due. No two workers get the same one."""
+    """Lease and return the oldest due message, if any. No two workers get the same one."""
     now = timezone.now()
     with transaction.atomic():
         due = messages.filter(due_at__lte=now).select_for_update(skip_locked=True)
@@ -90,12 +90,12 @@ def claim(messages: QuerySet[Message]) -> Message | None:
 
 
 def record(message: Message, **changes: object) -> bool:
-    """Change a message, unless someone else has moved it on since it was read."""
+    """Update a message unless its state has changed since it was read. Returns whether it did."""
     return bool(Message.objects.filter(pk=message.pk, state=message.state).update(**changes))
 
 
 def end_backoff(messages: QuerySet[Message]) -> None:
-    """Make those that failed due now. A claim clears the problem, so no lease is cut short."""
+    """Make failed messages due now. A claim clears the problem, so no lease is cut short."""
     messages.exclude(problem="").update(due_at=timezone.now())
 
 

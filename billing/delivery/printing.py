@@ -36,12 +36,12 @@ def make_batches() -> list[Batch]:
 
 
 def letters_of(batch: Batch) -> list[Message]:
-    """In the order in which they are printed."""
+    """A batch's letters in print order, which is by postcode, town and street."""
     return _by_postcode(batch.messages.all())
 
 
 def batch_pdf(batch: Batch) -> bytes:
-    """The stored documents, each starting on a sheet of its own. Raises `storage.Damaged`."""
+    """One PDF of a batch's letters, each starting a new sheet. Raises `storage.Damaged`."""
     import pikepdf
 
     output = io.BytesIO()
@@ -62,7 +62,7 @@ def batch_pdf(batch: Batch) -> bytes:
 
 
 def mailing_list(batch: Batch) -> Iterator[list[object]]:
-    """A header, then a row for each letter."""
+    """A batch's list of addressees: a header, then a row for each letter."""
     yield ["Lp.", "Adresat", "Ulica i numer", "Kod pocztowy", "Miejscowość", "Dokument", "Kartki"]
     for position, letter in enumerate(letters_of(batch), 1):
         name, to = letter.addressee
@@ -98,7 +98,7 @@ def _by_postcode(letters: QuerySet[Message]) -> list[Message]:
 
 
 def _split(letters: Iterable[Message], most_sheets: int) -> Iterator[list[Message]]:
-    """A letter is never divided, so one longer than the limit is a batch by itself."""
+    """Group letters into batches of at most `most_sheets`. A longer letter is a batch by itself."""
     batch: list[Message] = []
     sheets = 0
     for letter in letters:

@@ -23,7 +23,7 @@ def channel_of(customer: Customer, on: date) -> Channel:
 
 
 def unsent() -> QuerySet[Message]:
-    """The small part of the outbox that has an index of its own."""
+    """Messages not sent yet. They are few, and have a partial index."""
     return Message.objects.filter(sent_on__isnull=True)
 
 
@@ -56,7 +56,7 @@ def letters_to_render() -> QuerySet[Message]:
 
 
 def to_post() -> QuerySet[Message]:
-    """What the next print run will take."""
+    """The letters that the next print run will take, rendered or not."""
     return to_print() | letters_to_render()
 
 
@@ -70,7 +70,7 @@ def with_ksef_wait(messages: QuerySet[Message]) -> QuerySet[Message]:
 
 
 def post_by(letters: QuerySet[Message]) -> date | None:
-    """The last day of posting that leaves all of these their time to pay."""
+    """The last day of posting that leaves every invoice among these letters 14 days to pay."""
     due = _asking_for_money(letters).aggregate(due=Min("invoice__due"))["due"]
     return due - LEAST_TIME_TO_PAY if due else None
 
@@ -80,7 +80,7 @@ def short_of_time(letters: QuerySet[Message], posted_on: date) -> QuerySet[Messa
 
 
 def _asking_for_money(letters: QuerySet[Message]) -> QuerySet[Message]:
-    """Copies are left out, as their invoice's time began with its first sending."""
+    """Invoices with an amount to pay, less copies, whose time to pay ran from the first sending."""
     earlier = Message.objects.filter(
         invoice=OuterRef("invoice"), pk__lt=OuterRef("pk"), state=State.SENT
     )
@@ -88,7 +88,7 @@ def _asking_for_money(letters: QuerySet[Message]) -> QuerySet[Message]:
 
 
 def stuck(now: datetime) -> QuerySet[Message]:
-    """What has failed and will be tried again, or has waited for too long."""
+    """Messages that have failed and will be tried again, or have waited for too long."""
     return under_way().filter(~Q(problem="") | Q(created_at__lt=now - LATE_AFTER))
 
 

@@ -15,7 +15,7 @@ logger = logging.getLogger(__name__)
 
 
 def render_next(messages: QuerySet[Message]) -> bool:
-    """Prepare one of these that is due. Returns whether to go on."""
+    """Render one due message's PDF. Returns False if none is due or the disk has failed."""
     message = outbox.claim(messages)
     if message is None:
         return False

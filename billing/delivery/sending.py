@@ -43,7 +43,7 @@ class Sender:
         self._close()
 
     def send_next(self, messages: QuerySet[Message]) -> bool:
-        """Send one of these that is due. Returns whether to go on."""
+        """E-mail one due message. Returns False if none is due or the server has failed."""
         message = outbox.claim(messages)
         if message is None:
             return False
@@ -71,7 +71,7 @@ class Sender:
         was_open, outcome = self._is_open, self._hand_over(email)
         if outcome[0] == Problem.SERVER:
             self._close()
-            # Many servers hang up after some number of messages, and then take a new call.
+            # Many servers hang up after some number of messages, but accept a new connection.
             if was_open:
                 return self._hand_over(email)
         return outcome
@@ -123,7 +123,7 @@ def give_up(message: Message, problem: Problem, detail: str = "") -> bool:
 
 
 def _tell_staff() -> None:
-    """One e-mail a day, since a run can meet hundreds of dead addresses."""
+    """E-mail staff about undelivered mail: once a day, as a run can meet hundreds of cases."""
     outbox.queue_for_staff(
         [DeliverySettings.current().staff_email or current_utility().email],
         key=f"undelivered:{timezone.localdate()}",
@@ -143,7 +143,7 @@ def _put_off_too_long(message: Message) -> bool:
 
 
 def _address(message: Message) -> str:
-    """A customer's address as it is now, since staff may have mended it."""
+    """Where to send a message. A customer's address is read anew, as staff may have mended it."""
     if message.customer:
         return message.customer.email
     return message.notice.audience if message.notice else ""

@@ -22,7 +22,7 @@ class Damaged(Refusal):
 
 
 def store(pdf: bytes, invoice: Invoice | None = None) -> Document:
-    """Keep a PDF. If another process has just stored this invoice's, that one is returned."""
+    """Store a PDF. If another process has just stored this invoice's, that one is returned."""
     digest, pages, unique = hashlib.sha256(pdf).hexdigest(), _pages(pdf), uuid.uuid4().hex
     # A name of its own, so that two writers never share a file and each may delete theirs.
     name = f"documents/{timezone.localdate():%Y/%m}/{unique[:2]}/{unique}.pdf"
@@ -41,7 +41,7 @@ def store(pdf: bytes, invoice: Invoice | None = None) -> Document:
 
 
 def read(document: Document) -> bytes:
-    """The stored bytes. Raises `Damaged` rather than hand out anything else."""
+    """A document's PDF. Raises `Damaged` if the file is missing or its checksum differs."""
     try:
         with default_storage.open(str(document.file.name)) as file:
             pdf: bytes = file.read()

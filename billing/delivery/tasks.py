@@ -73,7 +73,7 @@ def deliver_one(message_id: int) -> None:
 
 
 def send_after_commit(message: Message) -> None:
-    """Start on one e-mail, and on nothing else that may be waiting. Letters wait for their run."""
+    """Send this one e-mail after commit, and no backlog. Letters wait for the print run."""
     if message.channel == Channel.EMAIL:
         transaction.on_commit(lambda: send_one.delay(message.pk), robust=True)
 

@@ -43,7 +43,7 @@ class Transfer:
 
     @property
     def png(self) -> bytes:
-        """The QR code as a file."""
+        """The QR code as PNG bytes."""
         return qr_png(self.payload)
 
 
@@ -73,7 +73,7 @@ def title(invoice: Invoice, ksef_number: str = "") -> str:
 
 
 def amounts_to_pay(invoices: Sequence[Invoice]) -> list[Decimal]:
-    """What each of some invoices, issued together in this order, should ask for.
+    """The amount to pay on each invoice. Pass invoices issued together, in order of issue.
 
     It is the invoice's own amount less any credit, which goes to the earliest first. Arrears are
     never added: they have slips of their own, and would be paid twice.
@@ -93,5 +93,5 @@ def amount_to_pay(invoice: Invoice) -> Decimal:
 
 
 def _field(text: str, length: int) -> str:
-    """Without the separator, and without signs that banks' forms refuse."""
+    """Text cut to fit a field of the QR code, without “|” or signs that banks' forms refuse."""
     return " ".join(re.sub(r"[^\w ,./\\@#&*-]", " ", text).split())[:length].strip()

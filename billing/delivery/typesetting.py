@@ -47,7 +47,7 @@ def typeset(source: str) -> bytes:
 
 @contextmanager
 def _no_collecting() -> Iterator[None]:
-    """A document's boxes all live until it is written, so looking for garbage is wasted."""
+    """Pause garbage collection. It is wasted, as a document's boxes live until it is written."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

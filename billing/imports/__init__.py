@@ -1,1 +1,1 @@
-"""One table reader, and one small module for each kind of file."""
+"""Importing files: one table reader, and a module for each kind of file."""

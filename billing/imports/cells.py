@@ -49,7 +49,7 @@ def shown(cell: Cell) -> str:
 
 @lru_cache(maxsize=4096)
 def key(name: str) -> str:
-    """A header or a listed value, whatever its case, diacritics, spaces and punctuation."""
+    """A header or listed value without case, diacritics, spaces or punctuation, for comparing."""
     return re.sub(r"[\W_]", "", fold(name))
 
 
@@ -65,7 +65,7 @@ def text(cell: Cell) -> str:
 
 
 def identifier(cell: Cell) -> str:
-    """A number or code that names something, so that every character of it counts."""
+    """Read a number or code in which every character counts. Refuses one a spreadsheet mangled."""
     too_long = isinstance(cell, Decimal) and cell.adjusted() >= 15
     if too_long or isinstance(cell, date | bool) or _ROUNDED_NUMBER.fullmatch(plain(cell)):
         raise Refusal(
@@ -105,7 +105,7 @@ def number_parts(written: str) -> tuple[str, str, str, str] | None:
 
 @dataclass(frozen=True)
 class Number:
-    """An exact decimal with at most `places` decimals. Nothing is ever rounded."""
+    """A reader of exact decimals with at most `places` decimals. Nothing is ever rounded."""
 
     places: int = 3
     signed: bool = False
@@ -194,7 +194,7 @@ def _written_day(written: str) -> date | None:
 
 
 class Choice(Generic[Value]):
-    """One of some values, each given with its other spellings."""
+    """A reader that turns any of the listed spellings into the value that it stands for."""
 
     def __init__(self, spellings: Mapping[Value, Iterable[str]]) -> None:
         listed = {value: list(names) for value, names in spellings.items()}

@@ -20,7 +20,7 @@ BAD_ROW_HEADERS = ("wiersz w pliku", "błąd importu")
 
 @dataclass(frozen=True)
 class Column:
-    """`name` is the English header and `polish` the others, the usual one first.
+    """A column of a file. `name` is its English header and `polish` the others, usual one first.
 
     A `required` column must be there, and filled in unless it `may_be_blank`. A `#` in the names
     stands for any number: `price_#` finds `price_1`, `price_2` and so on.

@@ -1,4 +1,4 @@
-"""What every import command is built on."""
+"""The base class of the import commands."""
 
 import sys
 from pathlib import Path
@@ -16,7 +16,7 @@ from billing.imports.kinds import ImportKind, Report, run_import
 
 
 class ImportCommand(StrugaCommand):
-    """Set `kind`. The command's own options reach it as `job.options`, through `kind_options`."""
+    """A command that imports a file of its `kind`. `kind_options` gives the job its `options`."""
 
     kind: ImportKind
     file_help = "a CSV or XLSX file, or - for standard input"

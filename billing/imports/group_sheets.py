@@ -34,7 +34,7 @@ _FEE_PER = cells.Choice(
 
 
 def _listed(read: Callable[[Cell], object]) -> Callable[[Cell], str]:
-    """Values in the sheet's own spelling. An unknown one is kept, for the checks to name."""
+    """A reader that respells `|`-separated values. Unknown ones stay, for the checks to name."""
 
     def one(text: str) -> str:
         try:

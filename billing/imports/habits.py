@@ -57,7 +57,7 @@ class Habits:
         return marks - thousands if len(marks) == 1 else set()
 
     def day_first(self, written: str) -> str:
-        """A date with slashes put day first, as other dates of the file prove it to be meant."""
+        """Put a slashed date day first, going by the file's other dates. Refuses if unclear."""
         found = _SLASHED.fullmatch(written)
         if not found:
             return written

@@ -38,7 +38,7 @@ CHUNK_ROWS = 2000
 
 @dataclass(frozen=True)
 class ImportKind:
-    """`load` saves what is sound and records the rest. `run_import` keeps it or rolls it back."""
+    """A kind of file. `load` saves good rows and records bad ones; `run_import` may roll back."""
 
     name: str
     label: StrOrPromise
@@ -152,7 +152,7 @@ def run_import(
 
 @contextmanager
 def _in_turn(kind: ImportKind) -> Iterator[None]:
-    """A transaction that waits for other imports of the kind, so a file sent twice is a repeat."""
+    """A transaction that waits for other imports of the kind, so a file sent twice loads once."""
     try:
         with transaction.atomic():
             if connection.vendor == "postgresql":

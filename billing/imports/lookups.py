@@ -1,4 +1,4 @@
-"""Finding what a file's cells name."""
+"""Finding the contracts, areas and zones that a file's cells name."""
 
 from collections import defaultdict
 from collections.abc import Iterable

@@ -115,7 +115,7 @@ class _Known:
 
 
 def _fittings(job: Job, rows: Sequence[Row], known: _Known) -> Iterator[tuple[Row, Fitting]]:
-    """The sound ones of rows whose meter numbers differ at most in leading zeros."""
+    """The valid fittings among rows whose meter numbers differ at most in leading zeros."""
     sound: list[tuple[Row, Fitting]] = []
     # A file that itself has both 0012 and 12 has kept its zeros, and means two meters.
     as_written = len({row["meter"] for row in rows}) > 1

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 @dataclass(frozen=True, slots=True)
 class Problem:
-    """`row` is None where the whole file is at fault. `column` is spelt as in the file."""
+    """An error in a file. `row` is None if it is the whole file's. `column` is spelt as there."""
 
     row: int | None
     column: str
@@ -27,7 +27,7 @@ class Problem:
 
 @dataclass
 class Report:
-    """The counts are of sound rows. Nothing was kept unless `saved`."""
+    """An import's result. The counts are of valid rows. Nothing was kept unless `saved`."""
 
     new: int = 0
     changed: int = 0

@@ -28,7 +28,7 @@ _DAY_READERS = (cells.day, cells.day_or_year)
 
 @dataclass(frozen=True, slots=True)
 class Row:
-    """`number` is the row's place in the user's file. A blank, absent or bad cell gives None."""
+    """A row's values by column, None if blank, absent or bad. `number` is its place in the file."""
 
     number: int
     values: dict[str, Any]
@@ -39,7 +39,7 @@ class Row:
 
 
 class Table:
-    """Rows are read as they are asked for, and can be gone through more than once."""
+    """A file's rows under its header. They are read lazily, and can be iterated more than once."""
 
     def __init__(self, grid: Grid, header: Header, header_row: int) -> None:
         self._grid, self._header, self.header_row = grid, header, header_row

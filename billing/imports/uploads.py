@@ -1,4 +1,4 @@
-"""Importing an uploaded file in two steps: a rehearsal that is rolled back, then the real thing."""
+"""Importing an uploaded file in two steps: a dry run, then the import once staff confirm it."""
 
 import logging
 import uuid
@@ -48,7 +48,7 @@ def receive(kind: ImportKind, file: File[Any], options: dict[str, Any], user: Us
 
 @transaction.atomic
 def confirm(upload: UploadedFile, skip_bad_rows: bool, user: User) -> None:
-    """The import is then recorded as this user's."""
+    """Mark a checked upload as ready to import, in this user's name."""
     upload = UploadedFile.objects.select_for_update().get(pk=upload.pk)
     if upload.state != State.CHECKED:
         raise Refusal(_("This file is no longer waiting for confirmation."))
@@ -131,7 +131,7 @@ def _drop(upload: UploadedFile, field: str) -> None:
 
 @contextmanager
 def _acting_as(user: User) -> Iterator[None]:
-    """Histories take their user from the request, and a task has none."""
+    """Record changes as this user's. Histories take their user from a request; a task has none."""
     context = HistoricalRecords.context
     outer = getattr(context, "request", None)
     context.request = SimpleNamespace(user=user)

@@ -121,7 +121,7 @@ def _column_number(letters: bytes) -> int:
 
 
 def _with_errors_as_text(archive: zipfile.ZipFile) -> bytes:
-    """The reader gives #N/A and its kin as blanks, which would pass for values left out."""
+    """A copy of the workbook with errors such as #N/A as text, or they would be read as blanks."""
     output = io.BytesIO()
     with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
         for part in archive.infolist():

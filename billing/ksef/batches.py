@@ -1,5 +1,4 @@
-"""A batch's steps in the database. Each is taken only from the state before it, so that of two
-workers, or a worker and a member of staff, only one takes it."""
+"""Changing a batch's state. Each change checks the old state, so only one process makes it."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -14,7 +13,7 @@ State = Submission.State
 
 @transaction.atomic
 def begin(reference: str, submissions: Sequence[Submission], now: datetime) -> Batch | None:
-    """Put these in a new batch, or none of them if any has changed since it was read."""
+    """Put submissions in a new batch. Returns None, saving nothing, if one changed meanwhile."""
     batch = Batch.objects.create(
         environment=config.environment(),
         reference=reference,

@@ -35,7 +35,7 @@ class Signer:
 
 @sensitive_variables()
 def load(setting: str, now: datetime) -> Signer | None:
-    """The certificate that a setting names, if it names one. Refuses one that can't be used."""
+    """The certificate and key that a setting names, or None if unset. Refuses an unusable one."""
     path, key_path = getattr(settings, setting), getattr(settings, f"{setting}_KEY")
     password = getattr(settings, f"{setting}_PASSWORD") or None
     if not path:

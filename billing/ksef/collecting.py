@@ -1,4 +1,4 @@
-"""Learning from KSeF what became of a batch. Nothing is sent again until KSeF has said."""
+"""Fetching a batch's results from KSeF. No invoice is sent again before KSeF has answered."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -23,7 +23,7 @@ SUCCESS = 200
 NO_VALID_INVOICE = 445
 SESSION_FAILED = 405
 DUPLICATE = 440
-# An invoice's codes that speak of its session or of KSeF, and not of the invoice.
+# Status codes of an invoice that blame its session or KSeF, and not the invoice.
 NOT_ITS_FAULT = (SESSION_FAILED, 435, 500, 550)
 MOST_ATTEMPTS = 5
 
@@ -110,7 +110,7 @@ def _duplicate(
     results_of: Callable[[str], dict[str, Result]],
     now: datetime,
 ) -> dict[str, Any]:
-    """KSeF compares only invoice numbers, so what it holds may be another program's invoice."""
+    """Accept a duplicate only if KSeF holds this very file: KSeF itself compares only numbers."""
     number = original.get("originalKsefNumber")
     if session := original.get("originalSessionReferenceNumber"):
         with suppress(Declined):

@@ -1,4 +1,4 @@
-"""Whose turn it is to talk to KSeF, and when it may next be tried."""
+"""The lock that lets one worker at a time call KSeF, and the backoff after a failure."""
 
 import uuid
 from collections.abc import Iterator
@@ -23,8 +23,10 @@ def current() -> Contact:
 
 @contextmanager
 def turn() -> Iterator[bool]:
-    """Yields whether the turn was free. It saves wasted calls; `batches` is what keeps two
-    workers from sending one invoice."""
+    """Try to take the lock on calling KSeF, and yield whether it was free.
+
+    It only saves wasted calls: `batches` is what keeps two workers from sending one invoice.
+    """
     me, now = uuid.uuid4().hex, timezone.now()
     Contact.objects.bulk_create([Contact(pk=1)], ignore_conflicts=True)
     free = Contact.objects.filter(Q(worker_until=None) | Q(worker_until__lte=now))
@@ -35,7 +37,7 @@ def turn() -> Iterator[bool]:
 
 
 def may_call(now: datetime, *, at_once: bool) -> bool:
-    """`at_once` skips our own backoff, but never a wait that KSeF asked for."""
+    """Whether KSeF may be called now. `at_once` skips our backoff, but not a wait KSeF set."""
     contact = current()
     return not contact.retry_at or contact.retry_at <= now or (at_once and not contact.throttled)
 

@@ -16,7 +16,7 @@ _UNFIT = re.compile(f"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufdd0-\ufdef{_PLANE_ENDS}
 
 
 def one_line(text: str, limit: int = 256) -> str:
-    """Anyone's text as a single line that is never empty and at most `limit` long."""
+    """Any text as one XML-safe line that is never empty and at most `limit` long."""
     line = " ".join(_UNFIT.sub(" ", text).split()) or "–"
     # Some validators count an emoji as two characters.
     units = line.encode("utf-16-le")

@@ -29,7 +29,7 @@ WORK_SECONDS = 60
 
 @dataclass
 class Outcome:
-    # Another worker had the turn, so nothing was done.
+    # Another worker held the lock, so nothing was done.
     busy: bool = False
     # Time ran out with work left, so another round should follow at once.
     more: bool = False
@@ -85,7 +85,7 @@ class _Round:
         self._prepare()
         if queries.has_calls_to_make() and contact.may_call(timezone.now(), at_once=at_once):
             self._call()
-        # Only now, so that what KSeF has taken meanwhile stays an online invoice.
+        # After the call, so that what KSeF has just accepted stays an online invoice.
         for state in queries.UNDER_WAY:
             self._go_offline(state)
 
@@ -96,7 +96,7 @@ class _Round:
         except Refusal as failure:
             self.outcome.failure = failure
         if self.outcome.failure:
-            # Only the kind: KSeF's words may quote an invoice.
+            # Log only the class: KSeF's message may quote an invoice.
             logger.warning("The exchange with KSeF failed: %s", type(self.outcome.failure).__name__)
             contact.record_failure(self.outcome.failure, timezone.now())
         else:
@@ -143,7 +143,7 @@ class _Round:
         except Setback as setback:
             if batch.state == Batch.State.HANDED_OVER:
                 batches.note(batch, str(setback))
-            # A session that KSeF disowns is for staff to judge, and no reason to back off.
+            # A session that KSeF declines to report on is for staff, and no reason to back off.
             if not isinstance(setback, Declined):
                 self.outcome.failure = setback
         finished = batch.state != Batch.State.HANDED_OVER

@@ -10,7 +10,7 @@ from billing.ksef.models import Environment, Submission
 
 
 def invoice_xml(invoice: Invoice) -> bytes:
-    """Valid FA(3), with or without a KSeF account: the very bytes sent, once there are any.
+    """An invoice's valid FA(3): the stored file, or else one built now. Needs no KSeF account.
 
     Raises `Refusal` for an invoice that FA(3) can't express.
     """
@@ -21,7 +21,7 @@ def invoice_xml(invoice: Invoice) -> bytes:
 
 
 def stored_xml(submission: Submission) -> bytes:
-    """A lost file is written anew, if that gives the bytes that KSeF and the QR code know."""
+    """A submission's XML. A lost file is rebuilt, and refused unless its digest is the same."""
     xml = files.read_if_intact(submission) or build_xml(submission.invoice, submission.environment)
     if files.digest_of(xml) != submission.digest:
         raise files.lost(submission)
@@ -29,7 +29,7 @@ def stored_xml(submission: Submission) -> bytes:
 
 
 def build_xml(invoice: Invoice, environment: str) -> bytes:
-    """The same bytes every time, from what the invoice stored and its original's KSeF number."""
+    """Build and validate FA(3). The stored invoice and its original's KSeF number fix the bytes."""
     if not invoice.seller.nip:
         raise Refusal(
             _("Invoice %s was issued before the utility's details were set, so it has no FA(3).")

@@ -1,4 +1,4 @@
-"""The exact bytes of what went to KSeF and came back."""
+"""Storing and reading the XML files of invoices sent to KSeF, and of its receipts."""
 
 import base64
 import hashlib
@@ -17,7 +17,7 @@ def digest_of(data: bytes) -> str:
 
 
 def store(folder: str, day: date, data: bytes) -> str:
-    """Write a file before the row that names it, so that a crash leaves at worst a spare file."""
+    """Save a file and return its name. Save its row after, so a crash leaves only a spare file."""
     name = f"ksef/{folder}/{day:%Y/%m}/{hashlib.sha256(data).hexdigest()}.xml"
     return default_storage.save(name, ContentFile(data))
 

@@ -52,7 +52,7 @@ def client_options(environment: str) -> KsefClientOptions:
 
 
 def in_words(status: Any) -> str:
-    """A status of a session, an invoice or a login, as KSeF put it."""
+    """KSeF's code, description and details for a session, an invoice or a login, as one text."""
     return " ".join([f"{status.code} {status.description}", *(status.details or ())])[:2000]
 
 
@@ -65,7 +65,7 @@ class Session:
 
 
 class Gateway:
-    """One login's worth of calls. Its tokens live in memory only."""
+    """A logged-in connection to KSeF. Its tokens live in memory only."""
 
     @sensitive_variables()
     def __init__(self, environment: str, nip: str) -> None:
@@ -82,7 +82,7 @@ class Gateway:
         self._http.close()
 
     def open_batch(self, invoices: dict[str, bytes], *, offline: bool) -> Session:
-        """KSeF reads nothing of a batch until its session is closed."""
+        """Open a session for a batch of invoices. KSeF reads none of them until it is closed."""
         with _as_setbacks():
             handle = BatchSessionWorkflow(self._sessions, self._http).open_session(
                 archive_bytes=build_zip(invoices), offline_mode=offline, **self._session_terms
@@ -90,7 +90,7 @@ class Gateway:
         return Session(handle.reference_number, _as_setbacks()(handle.upload_parts))
 
     def open_technical_correction(self, xml: bytes, replaces_digest: str) -> Session:
-        """Unlike a batch, this is read as soon as it is delivered."""
+        """Open a session to replace a rejected offline invoice. KSeF reads it on delivery."""
         with _as_setbacks():
             handle = OnlineSessionWorkflow(self._sessions).open_session(**self._session_terms)
 
@@ -189,7 +189,7 @@ class Gateway:
 
 @contextmanager
 def _as_setbacks() -> Iterator[None]:
-    """The library's errors may quote a reply or an address, so they go no further than this."""
+    """Replace the library's errors, which may quote a reply or a URL, with a `Setback`."""
     try:
         yield
     except KsefHttpError as error:
@@ -220,7 +220,7 @@ def _complaints(problem: object) -> Iterator[str]:
 
 
 def _retry_time(header: str, now: datetime) -> datetime:
-    """From the header itself: the library cuts it to five minutes, but limits run by the hour."""
+    """The time that Retry-After names. The library caps it at 5 minutes, but limits are hourly."""
     wait = USUAL_WAIT
     with suppress(ValueError, TypeError, OverflowError):
         if header.strip().isdigit():

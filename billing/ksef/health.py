@@ -22,12 +22,12 @@ MISSED_WITHIN = timedelta(days=30)
 
 
 def send_by(invoice: Invoice) -> date:
-    """An invoice that was not sent on its own day is due by the next working day."""
+    """The deadline for an invoice not sent to KSeF on its day of issue: the next working day."""
     return working_day_from(invoice.issued + DAY)
 
 
 def notes(submission: Submission, today: date, held: bool) -> list[str]:
-    """Why an invoice stands as it does. `held` is whether it is a correction that must wait."""
+    """Sentences for staff on a submission's state. `held` marks a correction that must wait."""
     found = [submission.reason] if submission.reason else []
     if submission.state == Submission.State.ACCEPTED and not submission.receipt_id:
         found.append(_("The receipt (UPO) has not come yet."))

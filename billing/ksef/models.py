@@ -42,7 +42,7 @@ class Options(models.Model):
 
 
 class Contact(models.Model):
-    """One row: how talking to KSeF last went, and which worker may talk to it now."""
+    """One row: the result of the last call to KSeF, and which worker may call it now."""
 
     worker = models.CharField(max_length=32, blank=True)
     worker_until = models.DateTimeField(null=True)
@@ -84,7 +84,7 @@ class MunicipalUnit(models.Model):
 
 
 class Recipient(AppendOnly):
-    """The municipal unit as it stood when an invoice was issued."""
+    """The municipal unit's name and identifier on the day that an invoice was issued."""
 
     invoice = models.OneToOneField(
         Invoice, models.PROTECT, primary_key=True, related_name="ksef_recipient"
@@ -130,7 +130,7 @@ class Receipt(models.Model):
 
 
 class Submission(models.Model):
-    """An invoice's way into KSeF."""
+    """An invoice's state in KSeF, with its XML, QR links, KSeF number and receipt."""
 
     class State(models.TextChoices):
         WAITING = "waiting", pgettext_lazy("KSeF", "waiting to be sent")

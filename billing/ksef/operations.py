@@ -65,11 +65,11 @@ def unit_identifier(customer: Customer, typed: str) -> str:
 
 
 def may_send(submission: Submission | None) -> bool:
-    """Whether staff may queue an invoice that is in this state."""
+    """Whether staff may queue the invoice with this submission. None means never queued."""
     if not config.configured():
         return False
     if submission and submission.environment != config.environment():
-        # A trial counts for nothing, but what was meant for the real KSeF goes nowhere else.
+        # A test or demo submission may be redone here. One for production goes nowhere else.
         return submission.environment != Environment.PRODUCTION
     return submission is None or submission.state in (State.REJECTED, State.WITHDRAWN)
 
@@ -106,7 +106,7 @@ def _queue(invoice: Invoice) -> bool:
 
 @transaction.atomic
 def send_all_rejected() -> int:
-    """For a cause that many shared, such as a missing permission. Returns how many."""
+    """Requeue all rejected invoices, as after granting a missing permission. Returns how many."""
     rejected = Submission.objects.filter(state=State.REJECTED, environment=config.environment())
     start_exchange()
     return rejected.update(state=State.WAITING, xml="", attempts=0, reason="")

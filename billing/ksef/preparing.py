@@ -1,4 +1,4 @@
-"""Fixing an invoice's bytes and QR codes. No network is needed, so an outage doesn't stop it."""
+"""Writing invoices' XML and QR links. No network is needed, so an outage doesn't stop it."""
 
 import logging
 from contextlib import suppress
@@ -27,7 +27,7 @@ def _links() -> VerificationLinkService:
 
 
 def write_xml() -> None:
-    """Write, validate and store the XML of some that can have it."""
+    """Write, validate and store the XML of the next `CHUNK` submissions that are ready for it."""
     due = queries.to_write().order_by("pk")
     due = due.select_related("invoice__corrects", "invoice__previous", "invoice__ksef_recipient")
     changes = {one.pk: _written(one) for one in due.prefetch_related("invoice__lines")[:CHUNK]}
@@ -57,7 +57,7 @@ def _written(submission: Submission) -> dict[str, Any]:
         ),
     }
     if submission.certificate_link and digest != submission.digest:
-        # The customer may hold the old file's codes, which KSeF must lead to the new one.
+        # The customer may hold the old file's QR codes, so KSeF must link them to the new file.
         change["certificate_link"] = ""
         if submission.batch_id:
             change["replaces_digest"] = submission.replaces_digest or submission.digest
@@ -65,7 +65,7 @@ def _written(submission: Submission) -> dict[str, Any]:
 
 
 def go_offline(state: Submission.State, now: datetime) -> int:
-    """Mark as offline what is past its day, or everything if staff say so, and sign its codes.
+    """Mark earlier days' submissions offline (all, in offline mode) and sign their QR codes.
 
     Returns how many got their codes. Without a usable certificate they wait for their numbers.
     """

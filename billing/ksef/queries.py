@@ -25,7 +25,7 @@ class Marks:
 
 
 def marks_for(invoice: Invoice) -> Marks | None:
-    """None for an invoice that doesn't go through KSeF. One query, and never a cached answer."""
+    """The KSeF number and QR links for a PDF, or None outside KSeF. One query, never cached."""
     submission = Submission.objects.filter(pk=invoice.pk).first()
     return marks_of(submission) if submission else None
 
@@ -44,14 +44,14 @@ def marks_of(submission: Submission) -> Marks | None:
 
 
 def without_marks() -> QuerySet[Submission]:
-    """Those whose marks are not ready. A submission's `pk` is its invoice's."""
+    """Submissions that have no QR codes for their PDF yet. A submission's `pk` is its invoice's."""
     return Submission.objects.filter(
         Q(state=State.REJECTED) | Q(state__in=UNDER_WAY, certificate_link="")
     )
 
 
 def in_this_environment() -> QuerySet[Submission]:
-    """What was queued for one environment is never sent to another by itself."""
+    """Submissions for the configured environment. Those for another are never sent unasked."""
     return Submission.objects.filter(environment=config.environment())
 
 

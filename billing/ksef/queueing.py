@@ -1,4 +1,4 @@
-"""What happens in the transaction that issues invoices: a few queries, and no XML."""
+"""Queueing invoices for KSeF in the transaction that issues them: a few queries, and no XML."""
 
 from collections.abc import Sequence
 
@@ -31,7 +31,7 @@ def name_recipients(invoices: Sequence[Invoice]) -> None:
 
 
 def queue(invoices: Sequence[Invoice]) -> None:
-    """Queue those that go through KSeF, if it is on. A correction goes the way of its original."""
+    """Queue the invoices that belong in KSeF, if it is on. A correction follows its original."""
     if not config.configured():
         return
     everyone, environment = config.current_options().consumers, config.environment()

@@ -17,7 +17,7 @@ SINGLE_RECEIPTS_AT_A_TIME = 20
 
 
 def fetch(gateway: Gateway, today: date) -> None:
-    """One receipt for each session. A session that has none gives one for each invoice."""
+    """Fetch and store missing receipts: a session's if it has one, or else each invoice's own."""
     missing = queries.without_receipt()
     for session in set(missing.values_list("session", flat=True)):
         # KSeF declines a receipt that it has not made yet.

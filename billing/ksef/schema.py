@@ -36,7 +36,7 @@ def _schema() -> etree.XMLSchema:
 
 
 def first_fault(xml: bytes) -> str:
-    """What the schema has against a document, or nothing."""
+    """The first validation error in a document, or an empty string if it is valid."""
     document = etree.fromstring(xml, etree.XMLParser(resolve_entities=False))
     with _one_at_a_time:
         try:

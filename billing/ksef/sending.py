@@ -21,7 +21,7 @@ def drop_unfinished() -> None:
 
 
 def next_group() -> list[Submission]:
-    """The oldest waiting invoice, with those that may share its session."""
+    """The submissions for the next session: the oldest waiting one, and any that can join it."""
     waiting = queries.to_send().order_by("pk")
     # Technical corrections go one by one and last, so that they hold up no batch.
     first = waiting.filter(replaces_digest="").first()

@@ -40,7 +40,7 @@ METERS = {
 
 
 def write(invoice: Invoice, original_number: str) -> bytes:
-    """`original_number` is the KSeF number of the invoice corrected, if it has one."""
+    """An invoice's XML. `original_number` is the corrected invoice's KSeF number, if any."""
     root = etree.Element(f"{{{NAMESPACE}}}Faktura", nsmap={None: NAMESPACE})  # type: ignore[dict-item]
     _header(add(root, "Naglowek"), invoice)
     _seller(add(root, "Podmiot1"), invoice.seller)
@@ -200,7 +200,7 @@ def _rows(body: Element, invoice: Invoice) -> None:
 
 
 def _settlement(body: Element, invoice: Invoice) -> None:
-    """A credit is deducted. Arrears are not added: the buyer's books would pay them twice."""
+    """Add the amount due, less credit. Arrears are left out, or the buyer would pay them twice."""
     settlement, credit = add(body, "Rozliczenie"), max(-invoice.balance_before, Decimal(0))
     if credit:
         add_all(add(settlement, "Odliczenia"), Kwota=amount(credit), Powod="Nadpłata na koncie")

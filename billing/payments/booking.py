@@ -29,7 +29,7 @@ CASH_RECEIPTS = "KP"
 
 @dataclass(frozen=True)
 class Share:
-    """A customer's part of a payment. `invoice` is the number of one that it is meant for."""
+    """A customer's part of a payment. `invoice` is the number of the invoice it pays, if any."""
 
     customer: Customer
     amount: Decimal
@@ -68,7 +68,7 @@ def _reference(payment: Payment, match: Match) -> str:
 
 
 def match_and_book(payments: Sequence[Payment], today: date) -> int:
-    """Book those of some queued payments whose customer is sure. Returns how many."""
+    """Book each of these queued payments whose customer is certain. Returns how many."""
     incoming = [one for one in payments if one.amount > 0 and not one.needs_person]
     matcher = Matcher(incoming, today)
     matched = [(one, match, one.amount) for one in incoming if (match := matcher.match(one))]
@@ -92,7 +92,7 @@ def match_queue(today: date) -> int:
 
 @transaction.atomic
 def record_cash(share: Share, day: date, today: date, token: UUID) -> Payment:
-    """Take cash. A form sent twice has the same `token`, and books once."""
+    """Book a cash payment. A form sent twice has the same `token`, and books once."""
     if day > today:
         raise Refusal(_("A payment can't be dated in the future."), "date")
     lock_payments()
@@ -156,7 +156,7 @@ def set_aside(payment: Payment, remark: str) -> None:
 
 
 def locked(payment: Payment) -> Payment:
-    """The payment as it now stands, with every other booking waiting until commit."""
+    """Lock all booking until commit, and return the payment read afresh."""
     lock_payments()
     return Payment.objects.get(pk=payment.pk)
 

@@ -1,4 +1,4 @@
-"""What a letter keeps of the day it was written, so that it always reads the same."""
+"""The snapshot stored with each letter, so that it always reads as on the day it was written."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -25,7 +25,7 @@ class Span:
 
     @property
     def interest(self) -> Decimal:
-        """Unrounded, for showing the working."""
+        """The span's interest, unrounded, for showing how the total was worked out."""
         return self.amount * self.percent * self.days / INTEREST_DIVISOR
 
 
@@ -58,7 +58,7 @@ class Addressee:
 
 @dataclass(frozen=True)
 class CutOff:
-    """`periods` are the unpaid billing periods that followed the reminder."""
+    """A cut-off notice's details. `periods` are the unpaid billing periods after the reminder."""
 
     contract: str
     supply_address: str

@@ -31,7 +31,10 @@ UNPAID_PERIODS = 2
 
 @dataclass(frozen=True)
 class Candidate:
-    """`periods` began after `reminder` arrived. `notice` is the latest one given since then."""
+    """A contract that may be cut off.
+
+    Its unpaid `periods` began after `reminder` arrived. `notice` is the latest given since then.
+    """
 
     contract: Contract
     standing: letters.Arrears
@@ -90,7 +93,7 @@ def _candidates(customer_ids: Sequence[int], today: date) -> Iterator[Candidate]
 
 
 def _unpaid_periods(invoices: list[Invoice], overdue: set[int], today: date) -> Iterator[Days]:
-    """A period is its forecasts and the invoice that closes it, which must be past its date."""
+    """Overdue billing periods. Each is its forecasts and a closing invoice that is past due."""
     period: list[Invoice] = []
     for invoice in invoices:
         period.append(invoice)
@@ -101,7 +104,7 @@ def _unpaid_periods(invoices: list[Invoice], overdue: set[int], today: date) -> 
 
 
 def earliest_day(today: date) -> date:
-    """The notice must arrive 20 days ahead."""
+    """The earliest day of a cut-off announced today: time for the post, then 20 days' notice."""
     return today + timedelta(days=NOTICE_DAYS + payment_settings().post_days)
 
 

@@ -12,13 +12,13 @@ _ByAddressee = dict[str, list[Payment]]
 
 
 def likeness(payment: Payment) -> str:
-    """What every format tells alike: the day, the amount and the title."""
+    """A hash of the day, amount and title, which all statement formats give alike."""
     essence = f"{payment.day}|{payment.amount:.2f}|{squash(payment.title)}"
     return hashlib.sha256(essence.encode()).hexdigest()[:32]
 
 
 def unknown(payments: Sequence[Payment], statement: BankStatement) -> list[Payment]:
-    """Those of a statement's payments that are not stored yet.
+    """The statement's payments that are not stored yet.
 
     A stored payment stands for at most one of them, so two alike on a statement stay two.
     """
@@ -44,7 +44,7 @@ def unknown(payments: Sequence[Payment], statement: BankStatement) -> list[Payme
 
 
 def _claim(payment: Payment, unclaimed: _ByAddressee) -> bool:
-    """Take out a stored payment that this one could be."""
+    """Remove from `unclaimed` a stored payment that this one could be, and say if there was one."""
     for addressee in [payment.addressee, ""] if payment.addressee else list(unclaimed):
         for place, other in enumerate(unclaimed.get(addressee, [])):
             if _could_be(payment, other):
@@ -54,7 +54,7 @@ def _claim(payment: Payment, unclaimed: _ByAddressee) -> bool:
 
 
 def _leading_up_to(statement: BankStatement, payments: Sequence[Payment]) -> set[int]:
-    """Statements that this one carries on from, balance to balance, and so can't overlap."""
+    """Ids of the statements that this one continues, balance to balance, and so can't overlap."""
     if statement.opening is None or not payments:
         return set()
     first_day = min(payment.day for payment in payments)
@@ -90,7 +90,7 @@ def _marks(payment: Payment) -> tuple[str, ...]:
 
 
 def _could_be(first: Payment, second: Payment) -> bool:
-    """Nothing that both tell differs. Each format has references of its own."""
+    """Whether two payments agree in every detail that both give. References differ by format."""
     pairs = [
         (first.payer_account, second.payer_account),
         (_account(first), _account(second)),

@@ -16,7 +16,7 @@ from billing.ledger.queries import movements
 
 @dataclass(frozen=True)
 class Row:
-    """`total` is the sum of the entries so far, interest notes included."""
+    """A ledger entry on a statement. `total` is the running sum, interest notes included."""
 
     total: Decimal
     id: int
@@ -55,7 +55,7 @@ def table(rows: list[Row]) -> Iterator[list[object]]:
 
 
 def running_totals(customer_ids: Iterable[int]) -> dict[int, Decimal]:
-    """For each of these customers' entries, by its id, the sum of it and those before it."""
+    """The customer's running total after each of these customers' entries, by entry id."""
     totals: dict[int, Decimal] = {}
     for entries in movements(customer_ids, date.max).values():
         totals |= zip((e.id for e in entries), accumulate(e.amount for e in entries), strict=True)

@@ -1,4 +1,4 @@
-"""Booking what bank statements say, once."""
+"""Importing bank statements. A payment that was imported before is not booked again."""
 
 import hashlib
 from collections import defaultdict
@@ -42,7 +42,7 @@ class Tally:
 
 @dataclass
 class Outcome:
-    """`operations` counts everything in the file, by direction and currency."""
+    """What an import found. `operations` counts all in the file, by direction and currency."""
 
     operations: dict[tuple[Direction, str], Tally] = field(
         default_factory=lambda: defaultdict(Tally)

@@ -31,7 +31,7 @@ def interest_of(spans: Iterable[Span]) -> Decimal:
 
 
 def spans_of(amount: Decimal, first: date, last: date, rates: Rates) -> Iterator[Span]:
-    """These days, split where the rate changes. Days before the first rate bear none."""
+    """An amount's days from `first` to `last`, split by rate. Days before any rate are left out."""
     if first > last or not rates:
         return
     ends = [start - DAY for start, _percent in rates[1:]] + [last]
@@ -41,7 +41,7 @@ def spans_of(amount: Decimal, first: date, last: date, rates: Rates) -> Iterator
 
 
 def accruals(account: Account, rates: Rates) -> list[Accrual]:
-    """The working for each debt that was or is late. Interest bears no interest."""
+    """The interest on each debt that was or is late, span by span. Interest bears no interest."""
     dated = (debt for debt in account.debts if debt.entry.due and not debt.entry.is_interest)
     found = (Accrual(debt, tuple(_late_spans(debt, account.on, rates))) for debt in dated)
     return [accrual for accrual in found if accrual.spans]

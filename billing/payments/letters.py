@@ -60,7 +60,7 @@ class Arrears:
 
 
 def arrears_of(customer_ids: Sequence[int], on: date) -> list[Arrears]:
-    """In a fixed number of queries."""
+    """Each customer's arrears at the end of a day, in order of id. A fixed number of queries."""
     tables, found = rate_tables(), accounts(customer_ids, on)
     charges = InterestCharge.objects.filter(note__customer__in=customer_ids)
     noted = defaultdict(lambda: NOTHING, charges.values_list("debt").annotate(ExactSum("amount")))
@@ -160,7 +160,7 @@ def _title(letter: Letter) -> str:
 
 
 def letter_pdf(letter: Letter) -> bytes:
-    """The customer's letter: the very file that was sent, once it has been."""
+    """A letter's PDF for the customer: the stored file if it was sent, or else rendered now."""
     sent = Dispatch.objects.filter(letter=letter.pk).select_related("notice__attachment").first()
     if sent and sent.notice and sent.notice.attachment:
         return storage.read(sent.notice.attachment)
@@ -186,7 +186,7 @@ def with_sent_on(letters: QuerySet[Letter]) -> QuerySet[Letter]:
 
 
 def send(letter: Letter) -> None:
-    """Hand a letter to the outbox, once. It is printed first, so that no lock waits for that."""
+    """Put a letter in the outbox, once. Its PDF is rendered first, so no lock waits for that."""
     pdf = letter_pdf(letter)
     with translation.override("pl"):
         body = render_to_string(f"payments/letters/{letter.kind}.txt", _context(letter)).strip()

@@ -1,4 +1,4 @@
-"""Whose a payment is. What is not sure is left to a person."""
+"""Finding the customer that a payment belongs to. Uncertain payments are left to staff."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -38,7 +38,7 @@ class Match:
 
 
 def addressee_of(line: BankLine, statement_account: str, utility: Utility) -> str:
-    """The numbers of the customers that the bank itself points at, with spaces between them."""
+    """The customer numbers that a line's account or customer field gives, joined by spaces."""
     serials = _own_accounts(f"{statement_account};{line.details}", utility)
     if line.account_tail and utility.account_prefix:
         room = ACCOUNT_DIGITS - len(utility.account_prefix)
@@ -82,7 +82,7 @@ def documents_numbered(numbers: Iterable[str]) -> dict[str, Named]:
 
 
 class Matcher:
-    """Looks up what some payments mention, in a fixed number of queries."""
+    """Matches a set of payments to customers and documents, in a fixed number of queries."""
 
     def __init__(self, payments: Sequence[Payment], today: date) -> None:
         self._mentions = {payment.title: mentions(payment.title) for payment in payments}
@@ -109,7 +109,7 @@ class Matcher:
         return [self._documents[number] for number in numbers if number in self._documents]
 
     def customers(self, payment: Payment) -> list[Customer]:
-        """Everyone whose number the payment may give."""
+        """The customers whose number may be in the payment's account or title."""
         return self._known([*payment.addressees, *self._mentions[payment.title].serials])
 
     def _known(self, serials: Iterable[int]) -> list[Customer]:

@@ -1,4 +1,4 @@
-"""Interest notes."""
+"""Issuing interest notes, and lowering those that prove too high."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -25,12 +25,12 @@ from billing.payments.preferences import payment_settings
 
 
 def chargeable(standing: letters.Arrears, with_unpaid: bool = False) -> list[Item]:
-    """Interest that is on no note yet. On an unpaid invoice it is still growing."""
+    """Paid debts with interest on no note yet; `with_unpaid` adds those where it still grows."""
     return [i for i in standing.items if i.new_interest > 0 and (with_unpaid or not i.left)]
 
 
 def draft_notes(customer_ids: Sequence[int], on: date, with_unpaid: bool = False) -> list[Letter]:
-    """The notes that reach the threshold. Less than that waits, and adds up with later interest."""
+    """Unsaved notes that reach the threshold. Smaller interest waits, and adds up with later."""
     settings, utility = payment_settings(), issuing_utility()
     due = letters.due_after(on, settings.note_days)
     drafts = (

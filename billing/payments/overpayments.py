@@ -79,11 +79,11 @@ def _row(correction: Invoice, spans: list[Span], on: date) -> ReturnedInterest:
 
 
 def _overpaid(entries: list[Movement], decided: set[int]) -> list[_Overpaid]:
-    """The payments that the entries `decided` made needless, less what those entries add."""
+    """The parts of payments that the `decided` entries made needless, less what those add."""
     decision = [entry for entry in entries if entry.id in decided]
     if not decision:
         return []
-    # The account as it stood without the decision, and without any later correction.
+    # The account without the decision, and without any later correction.
     before = replay(
         (
             entry
@@ -110,7 +110,7 @@ def _overpaid(entries: list[Movement], decided: set[int]) -> list[_Overpaid]:
 
 
 def _between(parts: list[_Overpaid], low: Decimal, high: Decimal) -> Iterator[_Overpaid]:
-    """What lies between two marks on the running total of these parts."""
+    """The slices of `parts` that fall between `low` and `high` on their running total."""
     reached = NOTHING
     for day, entry, amount in parts:
         share = min(reached + amount, high) - max(reached, low)

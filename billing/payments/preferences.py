@@ -12,6 +12,6 @@ def payment_settings() -> PaymentSettings:
 
 
 def lock_payments() -> None:
-    """Book payments in turns until commit, so that two imports can't both find a payment new."""
+    """Lock all booking of payments until commit, so that two imports can't both find one new."""
     seed_settings()
     PaymentSettings.objects.select_for_update().get()

@@ -1,4 +1,4 @@
-"""What a customer owes, and how each of their bills stands."""
+"""What a customer owes, and which of their invoices are paid."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -56,7 +56,7 @@ class Status(models.TextChoices):
 
 @dataclass(frozen=True)
 class InvoiceState:
-    """`amount` is what later corrections have left to pay; it is `paid` + `left`."""
+    """How far an invoice is paid. `amount`, its total after corrections, is `paid` + `left`."""
 
     status: Status
     amount: Decimal = NOTHING

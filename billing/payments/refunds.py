@@ -28,7 +28,7 @@ from billing.rating.rounding import round_money
 def request_refund(
     customer: Customer, amount: Decimal, to_account: str, today: date
 ) -> RefundRequest:
-    """Take `amount` out of the overpayment at once, so that the next bill can't use it up."""
+    """File a refund. It leaves the overpayment at once, so that the next bill can't use it up."""
     number, utility = clean_account(to_account), current_utility()
     prefix = utility.account_prefix
     if number == utility.account or (len(prefix) > 8 and number[2:].startswith(prefix)):
@@ -69,7 +69,7 @@ def mark_paid(request: RefundRequest, day: date, today: date) -> None:
 
 @transaction.atomic
 def cancel(request: RefundRequest, reason: str, today: date) -> None:
-    """Put the money back on the account."""
+    """Cancel a waiting refund, put the money back on the account and tell the customer."""
     request = _still_waiting(request)
     request.reason = " ".join(reason.split())[:300]
     if not request.reason:
@@ -84,7 +84,7 @@ def cancel(request: RefundRequest, reason: str, today: date) -> None:
 
 
 def waiting() -> QuerySet[RefundRequest]:
-    """The most urgent first. `familiar` says that the customer has paid from that account."""
+    """Refunds to transfer, oldest first. `familiar`: the customer has paid from that account."""
     paid_from = standing_bookings().filter(
         entry__customer=OuterRef("customer"), payment__payer_account=OuterRef("account")
     )
@@ -93,7 +93,7 @@ def waiting() -> QuerySet[RefundRequest]:
 
 
 def uncovered(today: date) -> set[int]:
-    """Waiting requests whose overpayment has since vanished, as by a bank's reversal."""
+    """Ids of waiting refunds whose overpayment has since vanished, as by a bank's reversal."""
     requests = list(waiting())
     found = accounts({request.customer_id for request in requests}, today)
     unpaid = {debt.entry.id for one in found.values() for debt in one.unpaid}

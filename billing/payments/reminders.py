@@ -20,7 +20,7 @@ from billing.payments.preferences import payment_settings
 
 
 def statements_end() -> date | None:
-    """The last day that the imported statements tell of."""
+    """The last day that any imported bank statement covers."""
     return BankStatement.objects.aggregate(last=Max("last_day"))["last"]
 
 
@@ -32,7 +32,7 @@ def remind_of_due_by(today: date, settings: PaymentSettings) -> date:
 
 
 def send_friendly_notes(customer_ids: Sequence[int], today: date) -> int:
-    """One note for each customer and due date, to those who have not turned them off."""
+    """Queue a note for each customer and near due date, unless turned off. Returns how many."""
     soon, utility = today + timedelta(days=payment_settings().friendly_days), current_utility()
     sent = 0
     for standing in letters.arrears_of(customer_ids, today):
@@ -63,7 +63,7 @@ def send_friendly_notes(customer_ids: Sequence[int], today: date) -> int:
 
 @transaction.atomic
 def issue_reminders(customer_ids: Sequence[int], today: date) -> list[Letter]:
-    """Remind those with a late debt that was on no reminder yet. The caller has them sent."""
+    """Issue reminders where a late debt was on no reminder yet. The caller has them sent."""
     settings = payment_settings()
     if not settings.send_reminders:
         return []

@@ -26,7 +26,7 @@ def candidates(reversal: Payment) -> QuerySet[Payment]:
 
 @transaction.atomic
 def apply_reversal(reversal: Payment, original: Payment) -> None:
-    """From the reversal's day on, the account stands as if `original` had never come."""
+    """Take `original` off its customers' accounts, from the day of the bank's reversal on."""
     reversal = locked(reversal)
     if reversal.amount > 0 or reversal.reverses_id:
         raise Refusal(_("This payment has already been reversed."))
@@ -40,7 +40,7 @@ def apply_reversal(reversal: Payment, original: Payment) -> None:
 
 
 def apply_queued_reversals(today: date) -> int:
-    """Apply each waiting reversal whose payment is sure. It may have been imported only now."""
+    """Apply queued reversals whose payment is certain, even one just imported. Returns how many."""
     waiting = Payment.objects.filter(state=Payment.State.QUEUED, amount__lt=0, needs_person=False)
     applied = 0
     for reversal in waiting.order_by("day", "pk"):

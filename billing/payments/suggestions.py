@@ -29,7 +29,7 @@ class Suggestion:
 
 
 def suggestions(payment: Payment, today: date) -> list[Suggestion]:
-    """The likeliest first."""
+    """Customers whom a payment might belong to, with reasons and balances, the likeliest first."""
     reasons: dict[int, list[str]] = defaultdict(list)
     for customer_id, reason in _clues(payment, today):
         if reason not in reasons[customer_id]:
@@ -62,7 +62,7 @@ def _clues(payment: Payment, today: date) -> Iterator[tuple[int, str]]:
 
 
 def _namesakes(payer: str) -> list[Customer]:
-    """A bank gives the name with the address, and the customers' search text holds both."""
+    """Customers with the payer's name. Both `payer` and the search text hold an address too."""
     words = sorted(name_words(payer))[:12]
     if not words:
         return []

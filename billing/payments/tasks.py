@@ -1,4 +1,4 @@
-"""Each task does a little and queues the rest, from the id `after` which it has yet to go."""
+"""Reminders, interest notes and letters. A task out of time requeues itself `after` its last id."""
 
 import logging
 import time

@@ -44,8 +44,11 @@ class Document:
 
 @dataclass(frozen=True)
 class Mentions:
-    """`labelled` are the ways to read a number that is called the customer's. `bare` stand alone,
-    and `only` is one that is all the title says."""
+    """The document and customer numbers that a title may give.
+
+    `labelled` are the readings of a number that follows a word such as “odbiorca”. `bare` numbers
+    have no such word, and `only` is a number that is all the title says.
+    """
 
     documents: tuple[Document, ...]
     labelled: tuple[int, ...]

@@ -42,7 +42,7 @@ def _live_services(book: PriceBook, tariff: Tariff, today: date) -> list[Service
 
 
 def worth_announcing(tariff: Tariff, today: date) -> bool:
-    """A tariff that has been replaced, or whose first prices have, is no news."""
+    """Whether a tariff is still news: not replaced, and its first price period not over."""
     if today >= add_months(tariff.starts, tariff.months[0]):
         return False
     return bool(_live_services(price_books(tariff.area_id)[tariff.area_id], tariff, today))

@@ -1,4 +1,4 @@
-"""A draft weighed against its area's prices: what blocks it, what is doubtful, whom it reaches."""
+"""Checking a draft against its area's prices: its errors, warnings and affected contracts."""
 
 import hashlib
 import json
@@ -29,7 +29,7 @@ from tariffs.sheet import Finding
 
 
 def vat_for(starts: date, today: date) -> Decimal:
-    """The rate at which a tariff's gross figures are shown."""
+    """The VAT rate at which a tariff's gross figures are shown."""
     return vat_percent(max(starts, today)) or Decimal(0)
 
 
@@ -45,7 +45,7 @@ class Amendment:
 
 
 class Assessment:
-    """`book` is the area's prices as published; `new_book` is what they would become."""
+    """A draft's checks. `book` is the area's published prices; `new_book` adds the draft."""
 
     def __init__(self, draft: Draft, today: date, book: PriceBook | None = None) -> None:
         self.draft, self.tariff, self.today = draft, draft.tariff, today
@@ -142,7 +142,7 @@ class Assessment:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Differs once the prices, or the invoices that they would correct, have changed."""
+        """A hash that changes with the prices, or with the invoices that they would correct."""
         tariffs = [
             (one.id, one.starts, one.months, one.part_periods, list(map(sheet.row_of, one.groups)))
             for one in self.new_book.tariffs
@@ -154,7 +154,7 @@ class Assessment:
 
 
 def reason_for(draft: Draft) -> str:
-    """What the corrections that follow from a draft say of their cause."""
+    """The reason, in Polish, printed on the corrections that follow from a draft."""
     if not draft.erratum:
         return publishing.reason_for_start(draft.tariff)
     details = {"name": draft.tariff.name[:150], "reason": draft.reason}

@@ -87,7 +87,7 @@ def start_erratum(tariff: Tariff, reason: str) -> Draft:
 
 
 def lock(draft: Draft, version: int) -> Draft:
-    """The draft as it stands, provided that it is still open and still the version seen."""
+    """Lock a draft and return it read afresh. Refuses unless it is open and still at `version`."""
     found = Draft.objects.select_for_update().filter(pk=draft.pk, published_at=None).first()
     if found is None:
         raise Refusal(_("This draft has been published or discarded, and can't be changed."))
@@ -102,7 +102,7 @@ def _contents(draft: Draft) -> list[object]:
 
 @contextmanager
 def _editing(draft: Draft, version: int) -> Iterator[Draft]:
-    """Any edit withdraws the request for approval. Saving what is already there is no edit."""
+    """Yield the locked draft. A real change saves a new version and withdraws it from approval."""
     with transaction.atomic():
         locked = lock(draft, version)
         before = _contents(locked)
@@ -115,7 +115,7 @@ def _editing(draft: Draft, version: int) -> Iterator[Draft]:
 
 
 def withdraw_from_approval(tariff: Tariff, **_signal: object) -> None:
-    """Count a change to another app's part of a tariff as an edit of its draft."""
+    """Withdraw a draft from approval when another app changes its own part of the tariff."""
     for draft in Draft.objects.select_for_update().filter(tariff=tariff, published_at=None):
         if draft.submitted_by:
             draft.version += 1
@@ -144,7 +144,7 @@ def forget_pastes(draft: Draft, version: int) -> None:
 
 
 def save_details(draft: Draft, details: Mapping[str, object], version: int) -> None:
-    """Change some of `DETAILS`. The figures of price periods that go are dropped."""
+    """Change any of the tariff's `DETAILS`. Figures of removed price periods are dropped."""
     with _editing(draft, version) as locked:
         if locked.erratum:
             raise Refusal(_("An erratum can't change a tariff's name, start or periods."))

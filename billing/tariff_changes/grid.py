@@ -37,7 +37,7 @@ class Printed(NamedTuple):
 
 @dataclass
 class Grid:
-    """`rows` are keyed by an id that outlives edits of their codes and of their order.
+    """A draft's rows, keyed by an id that outlives edits of their codes and of their order.
 
     `carried` are the (row, column) of figures that were copied from another tariff, and have been
     neither typed nor pasted since. A paste replaces those without asking.
@@ -86,7 +86,7 @@ class Grid:
         return list(self.rows.values())
 
     def with_rows(self, rows: Mapping[str, Row], periods: int) -> "Grid":
-        """The grid after an edit. What was known of the cells that remain is kept."""
+        """A grid with these rows. Remaining cells keep their `printed` and `carried` records."""
         columns = sheet.columns(periods)
         new = {
             key: {name: sheet.tidy(name, row.get(name, "")) for name in columns}
@@ -119,7 +119,7 @@ def as_index(value: Decimal) -> Decimal:
 
 
 def disagreements(grid: Grid, vat: Decimal) -> Iterator[Finding]:
-    """Where the grid, as it now stands, differs from what was pasted."""
+    """Findings where the grid differs from what was pasted, or still has copied figures."""
     places = {key: place for place, key in enumerate(grid.rows)}
     for one in grid.printed:
         if message := _disagreement(one, grid.rows[one.row], vat):

@@ -1,4 +1,4 @@
-"""What a tariff sets going: its impact, its corrections and its notices to customers."""
+"""A tariff's background jobs: working out its impact, issuing corrections, telling customers."""
 
 from collections.abc import Callable
 from datetime import date
@@ -45,7 +45,7 @@ def _impact(job: Job, today: date) -> None:
 def _corrections(job: Job, today: date) -> None:
     waiting = awaiting_correction(Draft.objects.get(jobs=job))
     contracts = job.next_chunk(waiting, CORRECTING_CHUNK_SIZE)
-    # All of them before the first is issued, in the order in which a billing run locks.
+    # Lock them all before issuing anything, in the order in which a billing run locks.
     revisions.lock(contract.pk for contract in contracts)
     effects = []
     for contract in contracts:

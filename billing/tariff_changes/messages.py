@@ -1,4 +1,4 @@
-"""What the imports of tariffs and subsidies say, kept here with this app's catalogue."""
+"""Messages of the tariff and subsidy imports, kept here to be in this app's catalogue."""
 
 from django.utils.translation import gettext_lazy as _
 

@@ -98,7 +98,7 @@ class Job(ChunkedJob):
     tariff = models.ForeignKey(Tariff, models.CASCADE, related_name="jobs")
     draft = models.ForeignKey(Draft, models.CASCADE, null=True, related_name="jobs")
     on = models.DateField()
-    # What an impact was worked out for, so that a stale one can be told.
+    # The `Assessment.fingerprint` that an impact was worked out for, to detect a stale one.
     fingerprint = models.CharField(max_length=64, blank=True)
     # Corrections issued or notices queued.
     made = models.PositiveIntegerField(default=0)

@@ -25,7 +25,7 @@ def _note(code: str, since: date) -> None:
 
 @transaction.atomic
 def save_norm(norm: Norm) -> None:
-    """Add or change a value of one norm. A change in billed time leaves Revisions."""
+    """Add or change a value of one norm. Contracts already billed on it then await correction."""
     old = Norm.objects.filter(pk=norm.pk).first()
     norm.save()
     if old is None or (old.valid_from, old.monthly_m3) != (norm.valid_from, norm.monthly_m3):
@@ -33,7 +33,7 @@ def save_norm(norm: Norm) -> None:
 
 
 def can_delete(norm: Norm) -> bool:
-    """A norm that contracts use can't lose its first value."""
+    """Whether a value may be deleted: not if it is the first of a norm that contracts use."""
     earlier = Norm.objects.filter(code=norm.code, valid_from__lt=norm.valid_from)
     return earlier.exists() or not ContractFacts.objects.filter(norm=norm.code).exists()
 

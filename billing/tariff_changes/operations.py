@@ -28,7 +28,7 @@ def _start(kind: Job.Kind, tariff: Tariff, today: date, **fields: Any) -> Job:
 
 @transaction.atomic
 def start_impact(draft: Draft, version: int, today: date) -> Job:
-    """Work out the draft's impact, in place of any earlier one."""
+    """Start the job that works out a draft's impact, in place of any earlier one."""
     draft = drafts.lock(draft, version)
     assessment = Assessment(draft, today)
     assessment.require_sound()

@@ -50,7 +50,7 @@ def read_months(text: str) -> list[int]:
 
 
 def locked_book(area_id: int) -> PriceBook:
-    """An area's prices, which nobody else can change until the transaction ends."""
+    """Lock an area's prices until the transaction ends, and return them."""
     Area.objects.select_for_update(no_key=True).get(pk=area_id)
     return price_books(area_id)[area_id]
 
@@ -68,7 +68,7 @@ def predecessors(book: PriceBook, new: TariffSpec) -> list[GroupSpec]:
 
 
 def already_published(book: PriceBook, new: TariffSpec) -> bool:
-    """Whether each of its services has these very groups from the same day."""
+    """Whether each service of `new` is already published with the same groups and start."""
     same_day = [
         old
         for old in book.tariffs
@@ -81,7 +81,7 @@ def already_published(book: PriceBook, new: TariffSpec) -> bool:
 
 
 def _binding(tariff: TariffSpec, service: Service) -> dict[str, GroupSpec]:
-    """A service's groups without their advice, which bills nothing."""
+    """A service's groups by code, less their advised ranges, which affect no bill."""
     return {
         group.code: replace(group, advised_over=None, advised_upto=None)
         for group in tariff.groups
@@ -109,7 +109,7 @@ def check_start(book: PriceBook, new: TariffSpec) -> None:
 
 
 def reach(area_id: int, book: PriceBook, tariff: TariffSpec, services: Collection[Service]) -> Q:
-    """The contracts that a tariff can price for these services before its successors start."""
+    """A filter for contracts that a tariff can price for these services until it is replaced."""
     found = Q(pk__in=[])
     for service in services:
         served = ContractFacts.objects.filter(services__in=[service, "both"]).values("contract")
@@ -128,7 +128,7 @@ def reason_for_start(tariff: Tariff) -> str:
 
 @transaction.atomic
 def publish(tariff: Tariff, groups: Sequence[GroupSpec]) -> Tariff:
-    """Publish groups that have passed `check_sheet`. A start in billed time leaves Revisions."""
+    """Publish groups that passed `check_sheet`. Days already billed then await correction."""
     check_fields(tariff)
     book, spec = locked_book(tariff.area_id), tariff_spec(tariff, groups)
     check_start(book, spec)

@@ -21,7 +21,7 @@ def awaiting_approval() -> QuerySet[Draft]:
 
 
 def current_impact(assessment: Assessment) -> Job | None:
-    """The impact, finished or not, of the draft exactly as it stands."""
+    """The impact job, finished or not, for the draft's present contents. None if there is none."""
     impacts = assessment.draft.jobs.filter(kind=Job.Kind.IMPACT)
     return None if assessment.errors else impacts.filter(fingerprint=assessment.fingerprint).last()
 
@@ -71,7 +71,7 @@ class Band:
 
 
 def bands(job: Job) -> list[Band]:
-    """From the first band that has a contract to the last. Unchanged bills are the band (0, 0)."""
+    """Contracts counted by percent change, less empty bands at both ends. (0, 0) is no change."""
     ranges: dict[tuple[int | None, int | None], Q] = {}
     for over, upto in pairwise(_EDGES):
         limits = {"percent__gt": over, "percent__lt" if upto == 0 else "percent__lte": upto}

@@ -1,4 +1,4 @@
-"""The last twelve months billed again at other prices, by the one calculation. Nothing is saved."""
+"""Pricing the last twelve months again at other prices, as invoices are. Nothing is saved."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -24,7 +24,7 @@ from tariffs.criteria import Service
 
 @dataclass(frozen=True)
 class Year:
-    """A contract's plans of the last twelve months, and where it stood before the first."""
+    """A contract's plans of the last twelve months, and its billing position before the first."""
 
     position: Position
     plans: tuple[Plan, ...]
@@ -35,7 +35,7 @@ class Year:
 
 
 def last_years(contract_ids: Iterable[int], today: date) -> dict[int, Year]:
-    """By contract id, for those that were billed in that time. One query."""
+    """The last twelve months of each contract that was billed in them, by id. One query."""
     ids, cutoff = list(contract_ids), add_months(today, -12)
     earlier = Stretch.objects.filter(contract=OuterRef("pk"), last_day__lte=cutoff)
     last_before = Contract.objects.filter(pk__in=ids).annotate(
@@ -60,7 +60,7 @@ def _year(stretches: Sequence[Stretch], cutoff: date) -> Year:
 
 
 def rebill(contract: ContractData, book: PriceBook, year: Year) -> list[Bill]:
-    """Raises `Held`."""
+    """A year's bills at the prices in `book`. Raises `Held` if one can't be priced or is stale."""
     bills, position = [], year.position
     for plan in year.plans:
         if not still_fits(contract, plan):
@@ -77,7 +77,7 @@ def at_prices_of(book: PriceBook, day: date) -> PriceBook:
 
 
 def net_of(bills: Iterable[Bill], service: Service | None = None) -> Decimal:
-    """Subsidies are left out, as they are the gmina's decision, not the tariff's."""
+    """The net total, or one service's, without subsidies: the gmina sets those, not the tariff."""
     lines = (line for bill in bills for line in bill.lines if line.item != Item.SUBSIDY)
     return sum((line.net for line in lines if service in (None, line.service)), ZERO)
 
@@ -87,7 +87,7 @@ def gross_total(bills: Iterable[Bill], vat: Decimal) -> Decimal:
 
 
 def group_on(contract: ContractData, book: PriceBook, service: Service, day: date) -> str:
-    """The code of the contract's group, or nothing if it has none."""
+    """The code of the contract's group on a day, or an empty string if it has none."""
     try:
         return rate_on(contract, book, service, day).group.code
     except Held:

@@ -45,7 +45,7 @@ def _above_price(book: PriceBook, one: SubsidySpec) -> str:
 
 
 def misfit(book: PriceBook, one: SubsidySpec) -> str:
-    """How a subsidy fails to fit the tariffs of its days, or nothing if it fits."""
+    """A message on how a subsidy fails to fit the tariffs of its days. Empty if it fits."""
     for day, tariff, group in _pieces(book, one):
         if group is None:
             return _(
@@ -56,7 +56,7 @@ def misfit(book: PriceBook, one: SubsidySpec) -> str:
 
 
 def check_subsidy(subsidy: Subsidy, book: PriceBook) -> None:
-    """Refusals name their field as the import file does."""
+    """Refuse a subsidy that is invalid or overlaps another, naming the import file's column."""
     check_fields(subsidy)
     one = subsidy_spec(subsidy)
     if one.last < one.first:
@@ -100,7 +100,7 @@ def note_change(area_id: int, since: date) -> None:
 
 @transaction.atomic
 def save_subsidy(subsidy: Subsidy) -> None:
-    """Add or change a subsidy within its area. A change in billed time leaves Revisions."""
+    """Add or change a subsidy. Contracts already billed for the changed days await correction."""
     if since := store_subsidy(subsidy, locked_book(subsidy.area_id)):
         note_change(subsidy.area_id, since)
 

@@ -21,7 +21,7 @@ def assign(record: object, names: Sequence[str], new: Sequence[object]) -> None:
 
 
 class Details:
-    """The first contract in a file to give one of a customer's details decides it."""
+    """Sets customers' details. The first contract in a file to give a detail decides it."""
 
     def __init__(self) -> None:
         # For each detail, the row that gave it for each customer.
@@ -30,14 +30,14 @@ class Details:
         self.renamed: list[int] = []
 
     def check_identity(self, new: Statement, customer: Customer, known_contract: bool) -> None:
-        """Only a row of a contract that the customer already has can change a name or NIP."""
+        """Refuse a new name or NIP, unless a contract that the customer has is first to give it."""
         for name in ("name", "nip"):
             row = self._given_in[name].get(customer.serial)
             if row or not known_contract:
                 check_same(name, new.customer, customer, row)
 
     def take(self, customer: Customer, statements: Sequence[Statement]) -> None:
-        """Take the details of one contract's rows. Of those the latest counts."""
+        """Copy name, NIP and contact details from one contract's rows. The latest row counts."""
         for names in (("name",), ("nip",), ("email",), ("phone",), MAILING):
             latest = next((s for s in reversed(statements) if s.row[names[0]]), None)
             if not latest:
@@ -53,7 +53,7 @@ class Details:
     def take_addresses(
         self, contract: Contract, statements: Sequence[Statement], only_contract: bool
     ) -> None:
-        """Without a supply address, a row's address is where its contract is supplied."""
+        """Set the customer's and the supply address. A row's only address is a supply address."""
         customer, latest = contract.customer, statements[-1]
         address = values(latest.customer, ADDRESS)
         home, supply = values(customer, ADDRESS), values(contract, SUPPLY)

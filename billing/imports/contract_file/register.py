@@ -109,7 +109,7 @@ class Register:
         return True
 
     def put_facts(self, contract: Contract, facts: ContractFacts, known: OnRecord | None) -> Saved:
-        """A set that changes nothing is stored too: it ends any earlier one that arrives later."""
+        """Queue facts, even unchanged ones from a new day: they end older ones imported later."""
         facts.contract, since = contract, facts.valid_from
         standing = facts_on(known.facts, since) if known else None
         same = bool(standing and values_of(standing) == values_of(facts))
@@ -133,7 +133,7 @@ class Register:
 
 
 def _contract_ids(statements: Sequence[Statement]) -> dict[str, int | None]:
-    """For one customer 007 and 7 are one contract, or a spreadsheet would have it billed twice."""
+    """Ids by contract number. A customer's 007 and 7 are one, or a spreadsheet would double it."""
     owners = {one.contract.number: one.customer.serial for one in statements}
     exact = dict(Contract.objects.filter(number__in=owners).values_list("number", "pk"))
     bare = {number.lstrip("0") for number in owners if number.isdigit() and number not in exact}

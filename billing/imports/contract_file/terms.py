@@ -37,7 +37,7 @@ class Terms:
 
 
 def combine(statements: Sequence[Statement], known: OnRecord | None, norms: Norms) -> Terms:
-    """Rows in date order, each with its parent attached. A refusal is about the last of them."""
+    """Merge a contract's rows, in date order and with parents set. A refusal is about the last."""
     contract = copy(known.contract if known else statements[0].contract)
     facts = {row.valid_from: row for row in known.facts} if known else {}
     for count, statement in enumerate(statements):
@@ -82,7 +82,7 @@ def _check_pair(earlier: Statement, later: Statement) -> None:
 
 
 def _take_fixed(contract: Contract, statement: Statement, known: OnRecord) -> None:
-    """Some things are not dated, so they can be put right only until the first invoice."""
+    """Set the area, parent and cycle start. They are not dated, so can't change once billed."""
     new = statement.contract
     if statement.customer.serial != contract.customer.serial:
         raise Refusal(
@@ -128,7 +128,7 @@ def _check_cycle_start(contract: Contract, facts: list[ContractFacts], one: Stat
 
 
 def _opening_balance(statements: Sequence[Statement], known: OnRecord | None) -> Decimal | None:
-    """The balance still to be posted."""
+    """The opening balance still to be posted. Refuses one that differs from a posted one."""
     amount = next(filter(None, (s.row["opening_balance"] for s in statements)), None)
     posted = known.opening_balance if known else None
     if amount and posted and amount != posted:

@@ -41,7 +41,7 @@ class Letter(AppendOnly):
 
 
 class Dispatch(models.Model):
-    """That a letter was handed to the outbox. Without a `notice` it went some other way."""
+    """The record that a letter was handed to the outbox. With no `notice`, it went another way."""
 
     letter = models.OneToOneField(Letter, models.PROTECT, related_name="dispatch")
     notice = models.ForeignKey(Notice, models.PROTECT, null=True, related_name="+")

@@ -81,7 +81,7 @@ class Payment(models.Model):
 
 
 class Booking(AppendOnly):
-    """A payment, or a share of it, on one customer's account. It stands until it is reversed."""
+    """A payment, or a share of it, on one customer's account. It counts until it is reversed."""
 
     class How(models.TextChoices):
         ACCOUNT = "account", _("by the customer's own account")

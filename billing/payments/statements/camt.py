@@ -119,7 +119,7 @@ def _amount(element: Element, *paths: str) -> tuple[Decimal, str]:
 
 
 def _day(element: Element, *names: str) -> date:
-    """The earliest of these dates."""
+    """The earliest date in the child elements with these names."""
     written = _texts(element, *(f"{name}/{form}" for name in names for form in ("Dt", "DtTm")))
     if not written:
         raise Refusal(_("A date is missing."), "date")

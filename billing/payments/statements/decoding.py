@@ -1,4 +1,4 @@
-"""MT940 names no encoding, so the one that makes the text most Polish is taken."""
+"""Decoding MT940. It names no encoding, so the one that gives the most Polish text is taken."""
 
 import codecs
 import re

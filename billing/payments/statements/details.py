@@ -36,7 +36,7 @@ def read_details(text: str) -> Details:
 
 
 def _joined(pieces: list[str], width: int) -> str:
-    """A full piece was cut, perhaps in mid-word. A shorter one ended with a word."""
+    """Join wrapped text. A piece of full `width` may end in mid-word, so no space follows it."""
     return clean("".join(piece if len(piece) >= width else f"{piece} " for piece in pieces))
 
 
@@ -63,11 +63,11 @@ def _subfields(text: str, separator: str) -> Details:
 
 
 def _keyed(text: str) -> Details:
-    """mBank's `KEY: value;` text."""
+    """Read the details from mBank's `KEY: value;` text."""
     head, *parts = _KEY.split(text)
     values: dict[str, str] = {}
     for key, value in zip(parts[::2], parts[1::2], strict=True):
-        # A key that comes again is the payer's own words, but for TNR, which closes the field.
+        # A repeated key is part of the payer's title, except TNR, which closes the field.
         if key in values and "TYT." in values and key != "TNR":
             values["TYT."] += f"; {key}:{value}"
         else:

@@ -1,4 +1,4 @@
-"""Telling a statement's format by what it holds."""
+"""Reading a statement file, in the format that its content shows."""
 
 import codecs
 import re

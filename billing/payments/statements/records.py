@@ -61,7 +61,7 @@ class Balance:
 
 @dataclass
 class Statement:
-    """`problems` are its unreadable operations by line, and `pending` counts those not booked."""
+    """A statement as read. `problems`: unreadable lines. `pending`: entries not booked yet."""
 
     source: str
     account: str = ""

@@ -17,7 +17,7 @@ MAJORITY = 0.6
 
 @dataclass(frozen=True)
 class Role:
-    """An empty `item` is the one that each row names. No `period` means that it is not known."""
+    """What a column holds. With no `item`, each row names its own. No `period` means unknown."""
 
     item: str
     kind: Kind

@@ -47,7 +47,7 @@ class Cell:
 
 @dataclass(frozen=True)
 class Label:
-    """What a row says of itself. `item` is "price", "fee" or empty."""
+    """What the text before a row's figures names. `item` is "price", "fee" or empty."""
 
     ordinal: str = ""
     code: str = ""
@@ -57,7 +57,7 @@ class Label:
 
 @dataclass(frozen=True)
 class Line:
-    """`front` is the text before the `cells`, and `indent` the number of cells that it takes."""
+    """A pasted line. `front` is the text before its `cells`, and takes `indent` columns."""
 
     number: int
     text: str
@@ -98,7 +98,7 @@ def read_label(front: str) -> Label:
 
 
 def read_line(number: int, raw: str) -> Line:
-    """A line has cells only if it is a table's row: a label, then figures, then at most a unit."""
+    """Parse a line. It gets cells only if it is a table's row: a label, figures, at most a unit."""
     text = _MARKUP.sub("", raw).replace("|", "\t").replace(";", "\t" if "\t" not in raw else ";")
     parts = [" ".join("".join(filter(_visible, part)).split()) for part in text.split("\t")]
     text, tabbed = "\t".join(parts).strip(), len(parts) > 1

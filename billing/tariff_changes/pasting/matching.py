@@ -51,7 +51,7 @@ def propose(table: Table, grid: Grid) -> Choice:
     service = table.service or _service_by_codes(table, grid)
     targets = targets_for(table, grid, service) if service else []
     placed = sum(target.how != How.UNDECIDED for target in targets)
-    # Such as a table of surcharges, pasted along with the prices.
+    # A table that mostly fits no group, such as one of surcharges, is left out.
     foreign = 2 * placed < len(table.entries)
     return Choice(
         None if foreign else service,

@@ -22,7 +22,7 @@ _PER_MONTH = re.compile(r"zł ?/ ?(?:\w+ ?/ ?)?(?:m-c|mies)", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Merged:
-    """`kept` counts the pasted figures that differ from entered ones, which stayed."""
+    """The grid after a paste. `kept` counts entered figures that the paste differed from."""
 
     grid: Grid
     filled: int
@@ -39,7 +39,7 @@ def merge(
     *,
     overwrite: bool = False,
 ) -> Merged:
-    """Blank and carried-over cells are filled; entered ones only with `overwrite`.
+    """Fill a copy of the grid: blank and carried-over cells, and entered ones if `overwrite`.
 
     Whatever was pasted is remembered, so that the checks can compare it with the grid from then on.
     """

@@ -1,4 +1,4 @@
-"""Pasted text as tables of groups, with an account of every line that has a figure."""
+"""Pasted text as tables of groups, with a note on each line whose figures were not used."""
 
 import re
 from collections import Counter
@@ -93,7 +93,7 @@ class Paste:
 
 
 def read_paste(text: str, months: Sequence[int], vat: Decimal) -> Paste:
-    """Raises `Refusal` if the text is too large or has no table."""
+    """The price tables in pasted text, with notes on doubtful lines. Refuses too much, or none."""
     if len(text) > MOST_CHARACTERS:
         raise _too_much()
     reader = _Reader(list(accumulate(months)))
@@ -138,7 +138,7 @@ def _not_read(line: Line) -> Note:
 
 
 class _Reader:
-    """Goes through the lines once. Those since the last row are the next one's heading."""
+    """Builds tables in one pass. The lines between two rows are the second row's heading."""
 
     def __init__(self, period_ends: list[int]) -> None:
         self.period_ends = period_ends
@@ -255,7 +255,7 @@ def _hints(heading: Sequence[str], period_ends: list[int]) -> Hints:
 
 
 def _even_out(table: Table) -> Iterator[Note]:
-    """Give every row the table's width, and say where that took a decision."""
+    """Give every row the table's width, and yield a note for each row or cell that didn't fit."""
     width = table.width
     indent = Counter(row.line.indent for row in table.rows).most_common(1)[0][0]
     for entry in table.entries:

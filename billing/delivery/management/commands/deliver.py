@@ -18,7 +18,6 @@ class Command(StrugaCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         outbox.end_backoff(queries.under_way())
-        # With disable=None a bar shows only on a terminal.
         with progress_bar(total=queries.to_render().count()) as bar:
             while render_next(queries.to_render()):
                 bar.update()
