@@ -27,6 +27,11 @@ class GroupSpec:
     advised_over: Decimal | None = None
     advised_upto: Decimal | None = None
 
+    def suits(self, monthly_m3: Decimal) -> bool:
+        """Whether this monthly use is within the range that the group is advised for."""
+        over, upto = self.advised_over, self.advised_upto
+        return (over is None or monthly_m3 > over) and (upto is None or monthly_m3 <= upto)
+
 
 @dataclass(frozen=True)
 class TariffSpec:
@@ -92,7 +97,7 @@ class SubsidySpec:
 
 @dataclass(frozen=True)
 class PriceBook:
-    """All that prices one area's water: its published tariffs and the gmina's subsidies."""
+    """One area's published tariffs and the gmina's subsidies."""
 
     area: str
     tariffs: tuple[TariffSpec, ...] = ()

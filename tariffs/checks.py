@@ -1,4 +1,4 @@
-"""What keeps a group sheet from being published."""
+"""Finding the errors that keep a group sheet from being published."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,13 +11,13 @@ from tariffs.sheet import CRITERIA_COLUMNS, MOST_GROUPS, Finding, Row, read_row
 
 @dataclass(frozen=True)
 class Checked:
-    """One group for each row, in order. They may be published only if there are no `errors`."""
+    """A checked sheet: one group for each row, in order. Any `errors` block publishing."""
 
     groups: tuple[GroupSpec, ...]
     errors: tuple[Finding, ...]
 
     def without_errors_in(self, *columns: str) -> dict[int, GroupSpec]:
-        """By row, the groups of which these cells can be relied on."""
+        """The groups that have no error in these columns, by row number."""
         bad = {error.row for error in self.errors if error.column in columns}
         return {row: group for row, group in enumerate(self.groups) if row not in bad}
 
@@ -58,7 +58,7 @@ def _repeated_codes(groups: Mapping[int, GroupSpec]) -> Iterator[Finding]:
 
 
 def _rivals(groups: Mapping[int, GroupSpec]) -> Iterator[Finding]:
-    """Each group that ties with an earlier one, once, so that a blank sheet gives a short list."""
+    """An error for each group that ties with an earlier one: one each, to keep the list short."""
     earlier: list[GroupSpec] = []
     for row, group in groups.items():
         if rival := next((other for other in earlier if _tie(group, other)), None):

@@ -11,7 +11,7 @@ from typing import Any
 
 
 def gettext_noop(text: str) -> str:
-    """Mark a label for translation, which `tariffs.wording` does."""
+    """Mark a label for the message catalogue. `tariffs.wording` translates it."""
     return text
 
 
@@ -32,7 +32,7 @@ class PartPeriods(StrEnum):
 
 @dataclass(frozen=True)
 class Criterion:
-    """A fact that a group can ask about. `values` has each value's label, unless they are open."""
+    """A fact that a group can depend on. `values` maps values to labels, if the set is fixed."""
 
     name: str
     label: str
@@ -40,16 +40,16 @@ class Criterion:
     # What files may call its column and its values in Polish, between commas.
     headers: str = ""
     spellings: Mapping[str, str] = field(default_factory=dict)
-    # For a contract that does not state it. With None, every contract must.
+    # The value for a contract that does not state one. With None, every contract must.
     default: str | None = None
     # What the public calculator assumes, where there is no default.
     typical: str = ""
-    # Otherwise it applies day by day.
+    # Whether one value holds for all of an invoice's days. Otherwise it applies day by day.
     holds_for_invoice: bool = False
     changes_at_period_start: bool = False
     # Whether the invoice names it beside a fee that depends on it.
     names_fee: bool = False
-    # Makes it "yes" while the contract has a meter of this role, so no contract states it.
+    # If set, the fact is "yes" while the contract has a meter of this role, and is never stated.
     meter_role: str = ""
     max_length: int = 20
 
@@ -63,7 +63,7 @@ class Criterion:
         return [str(n) for n in range(1, 13)] if self.name == CYCLE else list(self.values)
 
     def parse(self, text: str) -> object:
-        """A group sheet's spelling as the value that a contract stores."""
+        """Turn a value as a group sheet spells it into the value that a contract stores."""
         return text == "yes" if self.yes_no else int(text) if self.name == CYCLE else text
 
 
@@ -242,7 +242,7 @@ class Conditions:
 
     @property
     def names(self) -> list[str]:
-        """The criteria that this group cares about."""
+        """The names of the criteria that these conditions restrict."""
         ranged = self.q3_over is not None or self.q3_upto is not None
         return [name for name in CRITERIA if name in self.accepted or (name == Q3 and ranged)]
 

@@ -1,4 +1,4 @@
-"""What may be a misprint in a group sheet. These warn, and never block publishing."""
+"""Finding likely misprints in a group sheet. They are warnings, and never block publishing."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -13,7 +13,7 @@ from tariffs.checks import Checked
 from tariffs.criteria import Conditions, Service
 from tariffs.sheet import CRITERIA_COLUMNS, ITEMS, Finding, figure_column
 
-# How far, in percentage points, a group's change may be from the middle one. Fees move more
+# How far, in percentage points, a group's change may be from the median. Fees move more
 # unevenly than prices, as they share out fixed costs.
 USUAL_SPREAD = {"price": Decimal(3), "fee": Decimal(8)}
 # On a small fee, a few grosze are many percent.
@@ -24,17 +24,17 @@ Groups = Mapping[int, GroupSpec]
 
 
 def doubts(checked: Checked, predecessors: Sequence[GroupSpec] = ()) -> list[Finding]:
-    """`predecessors` are the groups that these replace, with their last prices in force."""
+    """Warnings by row. `predecessors` are the groups being replaced, with their last prices."""
     bad = {(error.row, error.column) for error in checked.errors}
     found: list[Finding] = []
     for service in Service:
         groups = {
             n: g for n, g in checked.without_errors_in("service").items() if g.service == service
         }
-        sound = checked.without_errors_in(*CRITERIA_COLUMNS).keys()
+        valid = checked.without_errors_in(*CRITERIA_COLUMNS).keys()
         found += _gaps(groups)
         found += _jumps(groups, {g.code: g for g in predecessors if g.service == service})
-        found += _twins({row: group for row, group in groups.items() if row in sound})
+        found += _twins({row: group for row, group in groups.items() if row in valid})
     return sorted(
         (doubt for doubt in found if (doubt.row, doubt.column) not in bad),
         key=lambda doubt: doubt.row or 0,
@@ -99,7 +99,7 @@ def _delivery(group: GroupSpec) -> str:
     return next(iter(accepted)) if len(accepted) == 1 else ""
 
 
-def _sent_as(group: GroupSpec, delivery: str) -> Conditions:
+def _with_delivery(group: GroupSpec, delivery: str) -> Conditions:
     accepted = {**group.conditions.accepted, "delivery": frozenset([delivery])}
     return replace(group.conditions, accepted=accepted)
 
@@ -108,13 +108,13 @@ def _twins(groups: Groups) -> Iterator[Finding]:
     for row, group in groups.items():
         if not (delivery := _delivery(group)):
             continue
-        switched = _sent_as(group, "paper" if delivery == "electronic" else "electronic")
-        takers = [other for other in groups.values() if switched.within(other.conditions)]
-        narrowest = (t for t in takers if all(t.conditions.within(u.conditions) for u in takers))
+        switched = _with_delivery(group, "paper" if delivery == "electronic" else "electronic")
+        matches = [other for other in groups.values() if switched.within(other.conditions)]
+        narrowest = (t for t in matches if all(t.conditions.within(u.conditions) for u in matches))
         twin = next(narrowest, None)
-        if not takers and delivery == "paper":
+        if not matches and delivery == "paper":
             yield Finding(row, "delivery", _("This paper group has no twin for e-invoices."))
-        elif not takers:
+        elif not matches:
             yield Finding(row, "delivery", _("This e-invoice group has no twin for paper."))
         elif twin and delivery == "electronic" and twin.fee_per == group.fee_per:
             yield from _dearer_than_paper(row, group, twin)

@@ -22,7 +22,7 @@ def _group_spec(group: Group, figures: Sequence[tuple[Decimal, Decimal | None]])
 
 
 def tariff_spec(tariff: Tariff, groups: Sequence[GroupSpec]) -> TariffSpec:
-    """With no groups, it still gives the tariff's days."""
+    """A tariff as a `TariffSpec` with these groups. Pass none if only its dates are needed."""
     return TariffSpec(
         tariff.starts,
         tuple(tariff.months),
@@ -35,7 +35,7 @@ def tariff_spec(tariff: Tariff, groups: Sequence[GroupSpec]) -> TariffSpec:
 
 
 def _with_groups(tariffs: Sequence[Tariff]) -> list[TariffSpec]:
-    """In two queries. Most pages need this, and prefetching would take several times as long."""
+    """Tariffs with their groups, in two queries. Prefetching would take several times as long."""
     figures, groups = defaultdict(list), defaultdict(list)
     prices = Price.objects.filter(group__tariff__in=tariffs).order_by("period")
     for key, price, fee in prices.values_list("group", "price", "fee"):
@@ -46,7 +46,7 @@ def _with_groups(tariffs: Sequence[Tariff]) -> list[TariffSpec]:
 
 
 def published_spec(tariff: Tariff) -> TariffSpec:
-    """One tariff as it now stands in the database."""
+    """One tariff with its groups and prices, freshly read from the database."""
     return _with_groups([Tariff.objects.get(pk=tariff.pk)])[0]
 
 

@@ -79,7 +79,7 @@ def is_numeric(column: str) -> bool:
 
 
 def tidy(column: str, text: str) -> str:
-    """A cell in the sheet's own spelling, so that equal cells are equal text. Errors stay."""
+    """A cell in the sheet's own spelling, so that equal values are equal text. Errors are kept."""
     if column in LISTED:
         return "|".join(sorted(value.strip() for value in text.split("|")))
     if is_numeric(column) and (figure := number(text)) is not None:
@@ -102,7 +102,7 @@ def row_of(group: GroupSpec) -> dict[str, str]:
 
 
 def read_row(row: Row, periods: int) -> tuple[GroupSpec, dict[str, str]]:
-    """The row as a group, and what is wrong with each bad cell, for which the group has a blank."""
+    """Parse a row into a group and its errors by column. Bad cells are blank in the group."""
     cells = _Cells(row)
     group = GroupSpec(
         Service(cells.one_of("service", Service) or Service.WATER),

@@ -39,7 +39,7 @@ def options(name: str) -> list[tuple[str, str]]:
 
 
 def value_text(name: str, value: str) -> str:
-    """A fact's value, given as a group sheet spells it."""
+    """A fact's value in the reader's language, from its spelling in a group sheet."""
     if name == CYCLE:
         return ngettext("%d month", "%d months", int(value)) % int(value)
     if name == Q3:
@@ -58,7 +58,7 @@ def requirement(conditions: Conditions, name: str) -> str:
 
 
 def describe(conditions: Conditions) -> str:
-    """Whom a group is for."""
+    """Whom a group is for, as a list of its conditions in words."""
     parts = [f"{label(name)}: {requirement(conditions, name)}" for name in conditions.names]
     return "; ".join(parts) or _("every customer")
 

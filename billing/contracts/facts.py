@@ -39,12 +39,12 @@ def values_of(facts: ContractFacts) -> dict[str, object]:
 
 
 def facts_on(rows: Sequence[ContractFacts], day: date) -> ContractFacts:
-    """The set in force on a day, or the first one for a day before the contract."""
+    """The facts in force on a day, or the first set for a day before the contract."""
     return next((row for row in reversed(rows) if row.valid_from <= day), rows[0])
 
 
 def rating_facts(rows: Sequence[ContractFacts], norms: Norms) -> tuple[Facts, ...]:
-    """The rows as the calculation takes them, with a new set wherever a norm changes."""
+    """Stored facts as the calculation's `Facts`, with a new set wherever a norm changes."""
     result = []
     ends = [*(row.valid_from for row in rows[1:]), date.max]
     for row, end in zip(rows, ends, strict=True):
@@ -58,7 +58,7 @@ def rating_facts(rows: Sequence[ContractFacts], norms: Norms) -> tuple[Facts, ..
 
 
 def calendar_of(contract: Contract, rows: Sequence[ContractFacts]) -> ContractData:
-    """Enough of a contract to work out its periods."""
+    """A `ContractData` with just enough to work out periods: no meters, norms or last day."""
     facts = rating_facts(rows, {})
     return ContractData(
         contract.pk, contract.number, contract.first_day, contract.cycle_start, facts
@@ -66,7 +66,7 @@ def calendar_of(contract: Contract, rows: Sequence[ContractFacts]) -> ContractDa
 
 
 def check_facts(contract: Contract, rows: Sequence[ContractFacts], norms: Norms) -> None:
-    """Refuse a contract's sets of facts, oldest first, if they can't stand. Makes no query."""
+    """Refuse a contract's sets of facts, given oldest first, if any is invalid. Makes no query."""
     for row in rows:
         check_fields(row)
         _check_volume(row, norms)

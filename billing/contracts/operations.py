@@ -1,4 +1,4 @@
-"""Changes to contracts. One that reaches into billed time is noted for correction."""
+"""Changes to contracts. A change that affects billed days is noted for correction."""
 
 from datetime import date
 from decimal import Decimal
@@ -60,7 +60,7 @@ def change_facts(
 ) -> bool:
     """Change some facts from a day on, and say whether anything was different.
 
-    A later set of facts takes a change too, unless it had altered that fact itself.
+    The change carries into later sets of facts, up to one that changes that fact itself.
     """
     contract = revisions.lock([contract.pk])[contract.pk]
     if contract.last_day and since > contract.last_day:
@@ -68,12 +68,12 @@ def change_facts(
     if contract.starts < since <= contract.first_day:
         since = contract.starts
     rows = list(contract.facts.all())
-    standing = facts_on(rows, since)
-    old = {n: value for n, value in values_of(standing).items() if changes.get(n, value) != value}
+    current = facts_on(rows, since)
+    old = {n: value for n, value in values_of(current).items() if changes.get(n, value) != value}
     if not old:
         return False
-    if standing.valid_from != since:
-        rows.append(ContractFacts(contract=contract, valid_from=since, **values_of(standing)))
+    if current.valid_from != since:
+        rows.append(ContractFacts(contract=contract, valid_from=since, **values_of(current)))
         rows.sort(key=lambda row: row.valid_from)
     touched = []
     for row in (row for row in rows if row.valid_from >= since):
@@ -111,7 +111,7 @@ def set_last_day(contract: Contract, last_day: date | None, reason: str = "") ->
 def pin_group(
     contract: Contract, group: Group, since: date, reason: str, until: date | None = None
 ) -> Pin:
-    """Bill in this group, whatever the facts. Of overlapping pins the newest holds."""
+    """Bill a contract in this group, whatever its facts. Where pins overlap, the newest wins."""
     contract = revisions.lock([contract.pk])[contract.pk]
     if group.tariff.area_id != contract.area_id:
         raise Refusal(_("Group %s belongs to another area's tariff.") % group.code, "group")
@@ -126,7 +126,7 @@ def pin_group(
 
 @transaction.atomic
 def unpin(pin: Pin, since: date, reason: str) -> None:
-    """Let the facts decide again from a day on."""
+    """End a pin, so that the contract's facts decide its group again from `since`."""
     contract = revisions.lock([pin.contract_id])[pin.contract_id]
     if pin.last_day and since > pin.last_day:
         return

@@ -9,26 +9,27 @@ from billing.common.formats import fold
 from billing.contracts.facts import calendar_of
 from billing.contracts.models import Contract, Customer
 from billing.rating.days import DAY
+from billing.rating.inputs import ContractData
 from billing.rating.periods import next_period_start
 
 
 def running(day: date, prefix: str = "") -> Q:
-    """Contracts that have not ended before a day."""
+    """A filter for contracts that have not ended before a day. `prefix` is the path to them."""
     return Q(**{f"{prefix}last_day": None}) | Q(**{f"{prefix}last_day__gte": day})
 
 
-def nearest_day(contract: Contract, day: date) -> date:
+def nearest_day(contract: Contract | ContractData, day: date) -> date:
     return min(max(day, contract.first_day), contract.last_day or date.max)
 
 
 def next_period(contract: Contract, today: date) -> date:
-    """The first start of a period that is neither past nor billed."""
+    """The first day of the contract's next period whose start is neither past nor billed."""
     day = max(today, (contract.billed_to or contract.first_day - DAY) + DAY)
     return next_period_start(calendar_of(contract, list(contract.facts.all())), day)
 
 
 def suggested_number() -> str:
-    """The newest contract's number with its last digits counted on."""
+    """The next free contract number, counting up from the newest one's. Empty if none is found."""
     newest = Contract.objects.order_by("-pk").values_list("number", flat=True).first() or "U-0"
     # A year at the end, as in 17/2026, is not the counter.
     parts = re.fullmatch(r"(.*?)([0-9]+)(\D*|\D+20[0-9]{2})", newest)
@@ -41,7 +42,7 @@ def suggested_number() -> str:
 
 
 def matching(query: str, *fields: str) -> Q:
-    """Rows that have every word in one of these folded fields."""
+    """A filter for rows that have each word of `query` in one of these folded fields."""
     condition = Q()
     for word in fold(query).split()[:8]:
         condition &= Q(*((f"{field}__contains", word) for field in fields), _connector=Q.OR)
@@ -49,5 +50,5 @@ def matching(query: str, *fields: str) -> Q:
 
 
 def contracts_of(customer: Customer) -> QuerySet[Contract]:
-    """Running contracts first, then those that ended last."""
+    """A customer's contracts: those with no last day first, then the latest to end."""
     return customer.contracts.order_by(F("last_day").desc(nulls_first=True), "pk")

@@ -13,12 +13,12 @@ REASON_LENGTH = 500
 
 
 def locked(contracts: QuerySet[Contract]) -> QuerySet[Contract]:
-    """Rows locked in one order, so that a change and a billing run take turns."""
+    """Add row locks in order of id, so that a change and a billing run take turns."""
     return contracts.select_for_update(no_key=True, of=["self"]).order_by("pk")
 
 
 def lock(contract_ids: Iterable[int]) -> dict[int, Contract]:
-    """Lock these contracts and their parents, and return them as they now stand."""
+    """Lock these contracts and their parents, and return them freshly read, by id."""
     ids = list(contract_ids)
     parents = Contract.objects.filter(pk__in=ids, parent__isnull=False).values_list("parent")
     ids += [parent for (parent,) in parents]

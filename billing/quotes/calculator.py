@@ -108,7 +108,7 @@ def likeliest_facts(groups: list[GroupSpec]) -> dict[str, Any]:
 def calculate(
     book: PriceBook, given: Mapping[str, Any], monthly: Decimal, day: date
 ) -> Bill | None:
-    """One period from `day` at `monthly` m³ a month. None if no group fits the `given` facts."""
+    """The bill for one period from `day` at `monthly` m³ a month, or None if no group fits."""
     facts = Facts.of(day, {one.name: one.parse(given[one.name]) for one in STATED}, monthly)
     days = Days(day, add_months(day, facts.cycle_months) - DAY)
     volume = monthly * facts.cycle_months

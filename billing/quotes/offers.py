@@ -1,4 +1,4 @@
-"""A contract's prices, and the changes open to it. None is offered that has no group."""
+"""A contract's prices, and offers of another cycle or form of invoice that have a group."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -7,6 +7,7 @@ from decimal import Decimal
 from itertools import product
 from typing import Any
 
+from billing.contracts.queries import nearest_day
 from billing.quotes.what_if import Setting, year_cost
 from billing.rating.days import Days, add_months
 from billing.rating.groups import Rate, rate_on, rates
@@ -21,7 +22,7 @@ PAPER, ELECTRONIC = "paper", "electronic"
 
 def priced_day(setting: Setting) -> date:
     """Today, or the contract's own day nearest to it."""
-    return min(max(setting.today, setting.data.first_day), setting.data.days.last)
+    return nearest_day(setting.data, setting.today)
 
 
 def rates_on(setting: Setting, day: date) -> list[Rate]:
@@ -45,15 +46,15 @@ def next_change(setting: Setting) -> list[Rate]:
         return [(rate.price, rate.fee, rate.group.fee_per, rate.subsidy) for rate in day_rates]
 
     today = priced_day(setting)
-    standing = figures(rates_on(setting, today))
+    current = figures(rates_on(setting, today))
     for day in sorted(d for d in setting.book.change_days if today < d <= setting.data.days.last):
-        if figures(coming := rates_on(setting, day)) != standing:
+        if figures(coming := rates_on(setting, day)) != current:
             return coming
     return []
 
 
 def groups_after(setting: Setting, changes: dict[str, Any]) -> list[GroupSpec]:
-    """The groups that would price the running period and the year after it; none if any lacks."""
+    """The groups for this period and the next year after `changes`; empty if any day has none."""
     data, today = setting.data, priced_day(setting)
     if data.days.last < setting.today:
         return []
@@ -74,27 +75,27 @@ def groups_after(setting: Setting, changes: dict[str, Any]) -> list[GroupSpec]:
 
 @dataclass(frozen=True)
 class Offer:
-    """`cost` and `saving` are gross a year, and unknown where the use can't be priced."""
+    """A change of facts. `cost` and `saving` are gross a year, or None if use can't be priced."""
 
     changes: dict[str, Any]
     cost: Decimal | None
     saving: Decimal | None
 
 
-def _offer(setting: Setting, changes: dict[str, Any], standing: Decimal | None) -> Offer:
+def _offer(setting: Setting, changes: dict[str, Any], cost_now: Decimal | None) -> Offer:
     cost = year_cost(setting, **changes)
-    return Offer(changes, cost, None if cost is None or standing is None else standing - cost)
+    return Offer(changes, cost, None if cost is None or cost_now is None else cost_now - cost)
 
 
 def delivery_offer(setting: Setting, standing: Decimal | None) -> Offer | None:
-    """The other form of invoice. `standing` is the year's cost with nothing changed."""
+    """An offer of the other form of invoice, or None. `standing` is the yearly cost as it is."""
     on_paper = setting.data.facts_on(priced_day(setting)).delivery == PAPER
     changes = {"delivery": ELECTRONIC if on_paper else PAPER}
     return _offer(setting, changes, standing) if groups_after(setting, changes) else None
 
 
 def cycle_offers(setting: Setting, standing: Decimal | None) -> list[Offer]:
-    """The other cycles that the tariff names, by e-invoice where they have no paper group."""
+    """Offers of the tariff's other billing cycles, by e-invoice where they have no paper group."""
     today = priced_day(setting)
     facts = setting.data.facts_on(today)
     asked = [g.conditions.accepted for rate in rates_on(setting, today) for g in rate.tariff.groups]
@@ -107,7 +108,7 @@ def cycle_offers(setting: Setting, standing: Decimal | None) -> list[Offer]:
         cycle: dict[str, Any] = {"cycle_months": months, "forecast": forecast}
         for changes in (cycle, cycle | {"delivery": ELECTRONIC}):
             groups = groups_after(setting, changes)
-            if groups and all(_advised(group, monthly) for group in groups):
+            if groups and all(group.suits(monthly) for group in groups):
                 offers.append(_offer(setting, changes, standing))
                 break
     return offers
@@ -119,8 +120,3 @@ def _monthly_use(setting: Setting, today: date) -> Decimal:
         [use] = use_on(setting.data, service, [Days(add_months(today, -12), today)], today)
         return use.volume * 365 / 12 / max(use.known_days, 1)
     return ZERO
-
-
-def _advised(group: GroupSpec, monthly_m3: Decimal) -> bool:
-    over, upto = group.advised_over, group.advised_upto
-    return (over is None or monthly_m3 > over) and (upto is None or monthly_m3 <= upto)

@@ -22,13 +22,13 @@ from billing.rating.rounding import ZERO, gross_of, round_volume
 from tariffs.book import PriceBook
 from tariffs.queries import price_books, vat_percent
 
-# The pace at which an unread meter is taken to go on is that of at least this long.
+# An unread meter is assumed to go on at its mean daily use over at least this long.
 RECENT = timedelta(days=14)
 
 
 @dataclass(frozen=True)
 class Setting:
-    """A contract with all that prices it today."""
+    """A contract with the price book and VAT rate that price it today."""
 
     data: ContractData
     book: PriceBook
@@ -41,7 +41,7 @@ class Setting:
         return cls(load_contract(contract), book, vat_percent(today) or ZERO, today)
 
 
-def _pace(meter: MeterData, span: timedelta, *, from_a_reading: bool = False) -> Decimal | None:
+def _daily_m3(meter: MeterData, span: timedelta, *, from_a_reading: bool = False) -> Decimal | None:
     """A meter's m³ a day over its last `span`, or over as much of it as was read."""
     if len(meter.readings) < 2:
         return None
@@ -55,7 +55,7 @@ def _pace(meter: MeterData, span: timedelta, *, from_a_reading: bool = False) ->
 
 @dataclass(frozen=True)
 class Preview:
-    """The bills up to `last_day`. Unless `exact`, use goes on at its latest pace until then."""
+    """The bills up to `last_day`. Unless `exact`, they assume the latest daily use until then."""
 
     bills: tuple[Bill, ...]
     last_day: date
@@ -81,7 +81,7 @@ def preview(contract: Contract, reading: Reading, today: date) -> Preview | None
     position = positions.pop(contract.pk, Position())
     unbilled = position.billed_to + DAY if position.billed_to else data.first_day
     end = period_of(data, max(unbilled, reading.day - window)).served.last
-    data = replace(data, meters=tuple(_with(reading, meter) for meter in data.meters))
+    data = replace(data, meters=tuple(_with_reading(reading, meter) for meter in data.meters))
     # A contract's last period closes only on a reading of its very last day.
     read = _read_to(data, end, timedelta(0) if end == data.last_day else window)
     outcome = bill_due(read, setting.book, position, max(end + DAY, reading.day), rules, positions)
@@ -90,7 +90,7 @@ def preview(contract: Contract, reading: Reading, today: date) -> Preview | None
     return Preview(outcome.bills, end, read == data, setting.vat_percent)
 
 
-def _with(reading: Reading, meter: MeterData) -> MeterData:
+def _with_reading(reading: Reading, meter: MeterData) -> MeterData:
     if meter.number != reading.meter.number or not meter.days.covers(reading.day):
         return meter
     earlier = (known for known in meter.readings if known.day < reading.day)
@@ -102,13 +102,13 @@ def _read_to(data: ContractData, end: date, window: timedelta) -> ContractData:
     """The contract with a made-up reading on `end` for each meter that has none near it."""
 
     def read(meter: MeterData) -> MeterData:
-        last, pace = meter.readings[-1], _pace(meter, RECENT, from_a_reading=True)
-        if pace is None or meter.removed or last.day >= end - window:
+        last, daily = meter.readings[-1], _daily_m3(meter, RECENT, from_a_reading=True)
+        if daily is None or meter.removed or last.day >= end - window:
             return meter
         # Watering is seasonal, and a garden meter delays no bill: it catches up later.
         if meter.role == MeterRole.GARDEN:
             return meter
-        guess = inputs.Reading(end, last.value + pace * (end - last.day).days)
+        guess = inputs.Reading(end, last.value + daily * (end - last.day).days)
         return replace(meter, readings=(*meter.readings, guess))
 
     flats = tuple(_read_to(flat, end, window) for flat in data.flats)
@@ -136,14 +136,14 @@ def trial_bills(data: ContractData, book: PriceBook) -> tuple[Bill, ...] | None:
 
 
 def year_cost(setting: Setting, **changes: Any) -> Decimal | None:
-    """The gross of twelve months from today at last year's use, with some facts changed."""
+    """The gross cost of the next twelve months at last year's use, with some facts changed."""
     data = setting.data
     start = max(setting.today, data.first_day)
     year = Days(start, add_months(start, 12) - DAY)
 
     def yearly(contract: ContractData) -> dict[MeterData, Decimal]:
         fitted = (meter for meter in contract.meters if meter.days.covers(start))
-        return {meter: (_pace(meter, YEAR) or ZERO) * year.length for meter in fitted}
+        return {meter: (_daily_m3(meter, YEAR) or ZERO) * year.length for meter in fitted}
 
     volumes = yearly(data)
     flats = [yearly(flat) for flat in data.flats]

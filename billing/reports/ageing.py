@@ -19,7 +19,7 @@ _BANDS = (0, 30, 90, 180, 365)
 
 @dataclass(frozen=True)
 class AgedDebt:
-    """`amounts` follow `headings()`."""
+    """One customer's unpaid amounts by age, in the order of `headings()`."""
 
     customer_id: int
     number: str
@@ -45,7 +45,7 @@ def _amounts(account: Account) -> tuple[Decimal, ...]:
 
 
 def aged_debts(on: date) -> list[AgedDebt]:
-    """The largest overdue debt first."""
+    """Every debtor's unpaid amounts by age on a day, the largest overdue debt first."""
     found = []
     for chunk in chunks(debtors(on)):
         replayed = accounts(chunk, on)

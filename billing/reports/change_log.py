@@ -69,7 +69,7 @@ def _kind(history: Any) -> str:
 
 
 def _about(label: str, history: Any, contract: Any) -> Q | None:
-    """The rows of a history that concern a contract, its meters or its customer."""
+    """A filter for a history's rows about a contract, its meters or its customer, or None."""
     if label == "contracts.customer":
         return Q(id=contract.customer_id)
     if label in ("metering.meter", "metering.reading"):
@@ -80,7 +80,7 @@ def _about(label: str, history: Any, contract: Any) -> Q | None:
 
 
 def stamps(which: Q, kind: str = "", contract: Any = None) -> Any:
-    """The matching changes as a query that can be paged, newest first."""
+    """A `Stamp` for each matching change, newest first, as a query that can be paged."""
     parts = []
     for label, history in histories().items():
         about = _about(label, history, contract) if contract else Q()
@@ -143,7 +143,7 @@ def _describe(history: Any, ids: Sequence[int]) -> dict[int, Change]:
 
 
 def _label(field: Any) -> str:
-    """Empty for a technical field, which is one that nobody gave a translated name."""
+    """A field's label, or "" for a technical field, which is one with no translated name."""
     return capfirst(str(field.verbose_name)) if isinstance(field.verbose_name, Promise) else ""
 
 

@@ -69,7 +69,7 @@ def _lines(area: Area, days: Days) -> QuerySet[InvoiceLine]:
 
 
 def claim_for(area: Area, month: date) -> Claim:
-    """Corrections and lines taken back count in the month of their own issue."""
+    """An area's subsidy claim for a month. Corrections and reversed lines count when issued."""
     first = month.replace(day=1)
     days = Days(first, add_months(first, 1) - DAY)
     keys = ("service", "group", "price", "invoice__vat_percent")
@@ -96,7 +96,7 @@ def claim_pdf(claim: Claim, today: date) -> bytes:
 
 
 def claim_xlsx(claim: Claim) -> bytes:
-    """The sums, and every line behind them by invoice number. It names no customer."""
+    """A workbook of the claim's sums and the invoice lines behind them. It names no customer."""
     with translation.override("pl"):
         return xlsx_bytes({"Zestawienie": _summary(claim), "Pozycje faktur": _details(claim)})
 

@@ -98,7 +98,7 @@ def _with_details(entries: QuerySet[Entry]) -> QuerySet[Any]:
 
 
 def _other_sides(row: dict[str, Any], settings: PaymentSettings) -> list[tuple[str, Decimal]]:
-    """The accounts opposite the customers' own, with parts that add up to the entry."""
+    """The accounts to book against receivables, with amounts that add up to the entry."""
     amount, vat = row["amount"], row["invoice__vat"]
     if vat is not None:
         water = round(row["water"] or Decimal(0), 2)

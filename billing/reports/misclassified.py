@@ -33,7 +33,7 @@ _NEGOTIABLE = ("cycle_months", "forecast", "delivery")
 
 @dataclass(frozen=True)
 class WrongSide:
-    """Use outside the advice of `advised`: the contract's own group, or one for larger users."""
+    """A contract whose use is outside its own group's advice, or suits a large users' group."""
 
     contract: Contract
     monthly_m3: Decimal
@@ -55,7 +55,7 @@ def _with_facts(today: date) -> QuerySet[Contract]:
 
 
 def households_with_nip(today: date) -> QuerySet[Contract]:
-    """Blocks of flats are left out: a housing community has a NIP and supplies households."""
+    """Households whose customer has a NIP, except blocks of flats: housing communities have one."""
     households = _with_facts(today).filter(Q(kind="household"), Q(building="single"))
     return households.exclude(customer__nip="")
 
@@ -68,7 +68,7 @@ def norms_with_meter(today: date) -> QuerySet[Contract]:
 
 
 def wrong_side_of_advice(today: date) -> list[WrongSide]:
-    """Judged by the volumes billed for the last twelve months. The largest users come first."""
+    """Contracts whose billed use over twelve months goes against group advice, largest first."""
     books = price_books()
     advising = [
         group
@@ -101,7 +101,7 @@ def wrong_side_of_advice(today: date) -> list[WrongSide]:
 def _candidates(
     today: date, advising: list[GroupSpec]
 ) -> Iterator[tuple[tuple[int, str], Decimal]]:
-    """Monthly use by contract and service, where it is large or was billed in an advising group."""
+    """Monthly use by contract and service, if it is large or billed in a large users' group."""
     since = today - LOOK_BACK
     lines = InvoiceLine.objects.filter(invoice__issued__gt=since, invoice__last_day__gt=since)
     limits = [m3 for g in advising for m3 in (g.advised_over, g.advised_upto) if m3 is not None]
@@ -119,14 +119,9 @@ def _candidates(
             yield (key, service), monthly
 
 
-def _suits(group: GroupSpec, monthly: Decimal) -> bool:
-    above = group.advised_over is None or monthly > group.advised_over
-    return above and (group.advised_upto is None or monthly <= group.advised_upto)
-
-
 def _broken_advice(rate: Rate, monthly: Decimal) -> GroupSpec | None:
     own, facts = rate.group, rate.profile.as_dict()
-    if not _suits(own, monthly):
+    if not own.suits(monthly):
         return own
     if own.advised_over is not None:
         return None
@@ -134,6 +129,6 @@ def _broken_advice(rate: Rate, monthly: Decimal) -> GroupSpec | None:
         accepted = group.conditions.accepted
         fits = all(facts[name] in accepted[name] for name in accepted if name not in _NEGOTIABLE)
         for_large = group.advised_over is not None and group.service == own.service
-        if for_large and fits and _suits(group, monthly):
+        if for_large and fits and group.suits(monthly):
             return group
     return None

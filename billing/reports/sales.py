@@ -71,7 +71,7 @@ def apportion(vat: Decimal, nets: Sequence[Decimal], percent: Decimal) -> list[D
 
 
 def sales(days: Days) -> Sales:
-    """Documents count in the month of their issue, as their ledger entries do."""
+    """The sales report for some days. Documents count in their month of issue, as in the ledger."""
     posted = Entry.objects.filter(kind__in=[Entry.Kind.INVOICE, Entry.Kind.CORRECTION])
     # Both sides stop at one entry, so that a run in progress can't make them disagree.
     newest = posted.aggregate(newest=Max("pk"))["newest"] or 0

@@ -16,13 +16,13 @@ from billing.metering.models import Installation
 MOST_CHARACTERS = 200
 MOST_WORDS = 10
 MOST_LISTED = 20
-# A shorter number that names a record may as well be a house's number or a part of a word.
+# A shorter exact match may also be a house number or part of a word, so words are searched too.
 SHORTEST_SURE_NUMBER = 5
 
 
 @dataclass(frozen=True)
 class Found:
-    """`contracts` are ids. `customers` have no contract; the others are found through theirs."""
+    """Search results. `contracts` are ids; `customers` are only those who have no contract."""
 
     contracts: list[int]
     customers: list[Customer]
@@ -43,7 +43,7 @@ def _words(text: str) -> list[str]:
 
 
 def _named_customers(text: str) -> QuerySet[Customer]:
-    """Those whose number or NIP is exactly this text."""
+    """The customers whose number or NIP is exactly this text."""
     named = Q(nip=nip) if (nip := _nip(text)) else Q(pk__in=[])
     if re.fullmatch(r"[0-9]{1,16}", text):
         named |= Q(serial=int(text))
@@ -60,15 +60,15 @@ def _meters(text: str) -> QuerySet[Installation]:
 
 
 def document_number(text: str) -> str:
-    """The zeros that pad a number may be left out, and its slashes may be any separator."""
+    """An invoice number as stored, from text that may lack zeros or use other separators."""
     parts = re.fullmatch(r"([A-Z]{1,4})\W*([0-9]{4})\W+([0-9]{1,9})", text.upper())
     return f"{parts[1]}/{parts[2]}/{int(parts[3]):06d}" if parts else text
 
 
-def _worded(words: list[str]) -> tuple[list[int], list[int]]:
+def _matching_words(words: list[str]) -> tuple[list[int], list[int]]:
     """The ids of contracts, and of customers with none, that have every word.
 
-    Each table is read once, for the longest word: joining a whole town is much slower.
+    Each table is scanned once, for the longest word: joining the two is much slower.
     """
     # On PostgreSQL this is faster than LIKE.
     longest = Q(GreaterThan(StrIndex("search_text", Value(max(words, key=len))), 0))
@@ -89,13 +89,13 @@ def _worded(words: list[str]) -> tuple[list[int], list[int]]:
 
 
 def contracts_with(ids: Iterable[int]) -> list[Contract]:
-    """In the order of the ids."""
+    """The contracts with these ids, in the same order, with their customers."""
     found = Contract.objects.select_related("customer").in_bulk(keys := list(ids))
     return [found[key] for key in keys]
 
 
 def search(text: str) -> Found:
-    """Exact numbers come first. Each word may be in the contract or in its customer."""
+    """Find by exact number first, then by words, which may be in the contract or its customer."""
     words = _words(text)
     if not words:
         return Found([], [], [])
@@ -106,11 +106,11 @@ def search(text: str) -> Found:
         | Q(pk__in=[meter.contract_id for meter in meters])
     )
     numbered = sorted(exact.order_by().values_list("pk", flat=True))
-    settled = numbered and len(text) >= SHORTEST_SURE_NUMBER
-    worded, alone = ([], []) if settled else _worded(words)
-    unsigned = Customer.objects.filter(pk__in=[*named, *alone[:MOST_LISTED]], contracts=None)
+    is_sure = numbered and len(text) >= SHORTEST_SURE_NUMBER
+    by_words, alone = ([], []) if is_sure else _matching_words(words)
+    customers = Customer.objects.filter(pk__in=[*named, *alone[:MOST_LISTED]], contracts=None)
     return Found(
-        list(dict.fromkeys([*numbered, *worded])),
-        list(unsigned),
+        list(dict.fromkeys([*numbered, *by_words])),
+        list(customers),
         meters[:MOST_LISTED],
     )

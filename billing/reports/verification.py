@@ -1,4 +1,4 @@
-"""Checks that what was issued is whole. Each yields one sentence for each fault that it finds."""
+"""Integrity checks on what was issued. Each yields one sentence for each fault that it finds."""
 
 import base64
 import hashlib
@@ -106,7 +106,7 @@ def billed_days() -> Iterator[str]:
 
 
 def files() -> Iterator[str]:
-    """Every stored file exists, and PDFs and KSeF's XML match their hashes."""
+    """Check that every stored file exists, and that PDFs and KSeF's XML match their hashes."""
     for name, sha256 in Document.objects.values_list("file", "sha256").iterator(BATCH):
         yield from _file(name, sha256)
     for name, digest in Submission.objects.exclude(xml="").values_list("xml", "digest").iterator():

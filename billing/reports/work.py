@@ -1,4 +1,4 @@
-"""The lists of what waits for staff."""
+"""Staff's to-do lists: held contracts, readings, corrections, alerts and what is expiring."""
 
 from datetime import date, timedelta
 
@@ -62,7 +62,7 @@ def legalisation_ending(today: date) -> QuerySet[Installation]:
 
 
 def fees_only(today: date) -> QuerySet[Invoice]:
-    """Recent invoices with no volume to go by, which no later invoice has followed."""
+    """Recent invoices that billed only fees, for want of a volume, and are still the latest."""
     recent = Invoice.objects.filter(
         issued__gte=today - FEES_ONLY_SHOWN_FOR, fees_only=True, last_day=F("contract__billed_to")
     )
@@ -70,10 +70,10 @@ def fees_only(today: date) -> QuerySet[Invoice]:
 
 
 def high_use(today: date) -> QuerySet[Alert]:
-    standing = Alert.objects.filter(
+    alerts = Alert.objects.filter(
         ended=False, dismissed_at=None, last_day__gte=today - ALERT_SHOWN_FOR
     )
-    return standing.select_related("contract__customer").order_by("-last_day", "pk")
+    return alerts.select_related("contract__customer").order_by("-last_day", "pk")
 
 
 def tariffs_ending(today: date) -> list[TariffSpec]:

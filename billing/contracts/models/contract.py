@@ -36,7 +36,7 @@ class Contract(models.Model):
     supply_street = models.CharField(_("supply street and number"), max_length=200)
     supply_postcode = models.CharField(_("supply postcode"), max_length=10)
     supply_city = models.CharField(_("supply town"), max_length=100)
-    # Kept by invoicing. `priced_to` is later where a closing reading was taken after the period.
+    # Set by invoicing. `priced_to` is later where a closing reading was taken after the period.
     billed_to = models.DateField(_("billed up to"), null=True, editable=False)
     priced_to = models.DateField(null=True, editable=False)
     search_text = models.TextField(editable=False)
@@ -180,7 +180,7 @@ class Declaration(models.Model):
 
 
 class Release(models.Model):
-    """Leave to bill a total below zero as zero, on the invoice that ends on `last_day`."""
+    """Permission to bill a total below zero as zero, on the invoice that ends on `last_day`."""
 
     contract = models.ForeignKey(
         Contract, models.CASCADE, related_name="releases", verbose_name=_("contract")
@@ -198,7 +198,7 @@ class Release(models.Model):
 
 
 class Revision(models.Model):
-    """Something changed in billed time, so the contract's invoices await checking."""
+    """A change that affects days already billed, so the contract's invoices need checking."""
 
     contract = models.ForeignKey(
         Contract, models.CASCADE, related_name="revisions", verbose_name=_("contract")
