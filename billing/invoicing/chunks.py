@@ -50,14 +50,14 @@ def next_chunk(after: int, size: int = CHUNK_SIZE) -> tuple[QuerySet[Contract], 
 
 
 def rate(contracts: Sequence[Contract], on: date) -> list[Rated]:
-    """What a run dated `on` would do with these contracts. Pass a parent with its flats."""
+    """Work out what a run dated `on` would bill, without saving. Pass a parent with its flats."""
     latest = latest_stretches([contract.pk for contract in contracts])
     loaded = load_contracts(contracts, _read_since(contracts, latest))
     books, rules = price_books(), current_utility().rules
     surcharges = Surcharges(contracts)
     positions: dict[int, Position] = {}
     rated = []
-    # A parent may need its flats' daily means as they stand after this run.
+    # Flats go first: a parent may need their daily means as updated by this run.
     for contract in sorted(contracts, key=lambda one: one.parent_id is None):
         data, book = loaded[contract.pk], books[contract.area_id]
         outcome = _outcome(data, book, latest.get(contract.pk), on, rules, positions)
@@ -70,7 +70,7 @@ def rate(contracts: Sequence[Contract], on: date) -> list[Rated]:
 
 
 def _read_since(contracts: Sequence[Contract], latest: Mapping[int, Stretch]) -> dict[int, date]:
-    """Each meter's last billed reading. A flat's meter is also billed by its parent."""
+    """The day of each meter's last billed reading. A flat's meter is also billed by its parent."""
     closings = {key: stretch.position.closings for key, stretch in latest.items()}
     with_flats = {contract.parent_id for contract in contracts}
     since: dict[int, date] = {}
@@ -113,6 +113,6 @@ def _with_surcharges(
 
 
 def _failure(key: int, error: Exception) -> Held:
-    """One contract's odd data must not stop a town's billing."""
+    """Log an unexpected error and return it as a hold, so that one contract can't stop the run."""
     logger.error("Billing failed for the contract with id %s", key, exc_info=error)
     return Held(Cause.FAILURE, error=type(error).__name__)

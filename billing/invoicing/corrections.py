@@ -38,7 +38,7 @@ class CannotCorrect(Refusal):
 
 @dataclass(frozen=True)
 class Change:
-    """One document that correcting would issue: a correction, or an invoice for days anew."""
+    """One document that correcting would issue: a correction, or an invoice for rebilled days."""
 
     draft: Draft
     totals: Totals
@@ -59,10 +59,10 @@ class Review:
 
     @property
     def fingerprint(self) -> str:
-        """Equal for two reviews that would issue the same, so a stale preview can be told."""
+        """A hash of the documents that would be issued, for detecting a stale preview."""
         drafts = [change.draft for change in self.changes]
-        essence = [(d.previous and d.previous.pk, d.days, _essence(d.lines)) for d in drafts]
-        return hashlib.sha256(repr(essence).encode()).hexdigest()
+        contents = [(d.previous and d.previous.pk, d.days, _comparable(d.lines)) for d in drafts]
+        return hashlib.sha256(repr(contents).encode()).hexdigest()
 
 
 def awaiting_correction() -> QuerySet[Contract]:
@@ -79,7 +79,7 @@ def standing_documents(originals: Iterable[int]) -> dict[int, Invoice]:
     return {document.corrects_id or document.pk: document for document in documents}
 
 
-def _essence(lines: Iterable[Line]) -> list[tuple[str, ...]]:
+def _comparable(lines: Iterable[Line]) -> list[tuple[str, ...]]:
     return sorted(
         (x.service, x.item, x.group, x.name, *(f"{n:.4f}" for n in (x.quantity, x.price, x.net)))
         for x in lines
@@ -94,8 +94,8 @@ def correction(
     delivery: str,
     reason: str,
 ) -> Draft | None:
-    """The correction that makes a standing document say `lines`, or None if it does."""
-    if _essence(standing.lines_after) == _essence(lines):
+    """A draft that corrects the document `standing` to `lines`, or None if nothing differs."""
+    if _comparable(standing.lines_after) == _comparable(lines):
         return None
     return Draft(
         contract,
@@ -126,13 +126,13 @@ def review(contract: Contract, on: date, reason: str = "", book: PriceBook | Non
     except Held as held:
         raise CannotCorrect(held) from held
     originals = [s.invoice_id for s in stretches] + [charge.invoice_id for charge, _bill in charges]
-    standing = standing_documents(filter(None, originals))
+    latest = standing_documents(filter(None, originals))
 
     drafts: list[Draft | None] = []
     bills: list[tuple[Bill, Invoice | Draft | None]] = []
     for index, stretch in enumerate(stretches):
         bill = kept[index] if index < len(kept) else None
-        document = standing.get(stretch.invoice_id or 0)
+        document = latest.get(stretch.invoice_id or 0)
         if document:
             # Days that no longer fit the contract are corrected to zero and billed anew.
             lines, working = (bill.lines, bill.working) if bill else ((), Working(document.days))
@@ -150,7 +150,7 @@ def review(contract: Contract, on: date, reason: str = "", book: PriceBook | Non
                 drafts.append(Draft.of(contract, bill) if bill.lines else None)
                 bills.append((bill, drafts[-1]))
     for charge, bill in charges:
-        document = standing[charge.invoice_id]
+        document = latest[charge.invoice_id]
         drafts.append(correction(contract, document, bill.lines, bill.working, delivery, reason))
     return Review(contract, tuple(_changes(drafts, on)), tuple(bills))
 
@@ -191,12 +191,12 @@ def correct(
 
 @transaction.atomic
 def reissue(invoice: Invoice, buyer: Customer, on: date, reason: str) -> tuple[Invoice, Invoice]:
-    """Correct an invoice to zero and issue it again to `buyer`, as their details now stand."""
+    """Correct an invoice to zero and issue it again to `buyer`, with their current details."""
     contract = revisions.lock([invoice.contract_id])[invoice.contract_id]
     original = invoice.corrects or invoice
-    standing = standing_documents([original.pk])[original.pk]
+    latest = standing_documents([original.pk])[original.pk]
     delivery = load_contract(contract).facts_on(on).delivery
-    to_zero = correction(contract, standing, (), Working(standing.days), delivery, reason)
+    to_zero = correction(contract, latest, (), Working(latest.days), delivery, reason)
     if to_zero is None:
         raise Refusal(_("Invoice %s has already been corrected to zero.") % original)
     again = replace(
@@ -204,8 +204,8 @@ def reissue(invoice: Invoice, buyer: Customer, on: date, reason: str) -> tuple[I
         customer=buyer,
         kind=Kind(original.kind),
         delivery=original.delivery,
-        lines=tuple(standing.lines_after),
-        working=standing.working,
+        lines=tuple(latest.lines_after),
+        working=latest.working,
         previous=None,
         reason="",
     )

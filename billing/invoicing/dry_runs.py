@@ -1,4 +1,4 @@
-"""A dry run that can stop and go on: the real run's chunks, summed up in place of issued."""
+"""A resumable dry run: it works out the real run's chunks, and sums them without issuing."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""Sparing a run the contracts that it has nothing to do for, which on most days is most."""
+"""Picking the contracts that a run has work for, so that it can skip the rest: usually most."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -15,13 +15,13 @@ from billing.rating.results import Position
 
 
 def contracts_due(contracts: Sequence[Contract], on: date) -> list[Contract]:
-    """Those with days to bill, samples or something unsettled, each with its whole family."""
-    mine = {"contract__in": id_list(contract.pk for contract in contracts)}
+    """Contracts with days to bill, samples, a hold, wait or revision, with parents and flats."""
+    in_chunk = {"contract__in": id_list(contract.pk for contract in contracts)}
     facts = defaultdict(list)
-    for row in ContractFacts.objects.filter(**mine):
+    for row in ContractFacts.objects.filter(**in_chunk):
         facts[row.contract_id].append(row)
-    noted = (Hold.objects, Wait.objects, Sample.objects, Revision.objects.filter(settled_on=None))
-    first, *rest = (rows.filter(**mine).order_by().values_list("contract") for rows in noted)
+    tables = (Hold.objects, Wait.objects, Sample.objects, Revision.objects.filter(settled_on=None))
+    first, *rest = (rows.filter(**in_chunk).order_by().values_list("contract") for rows in tables)
     unsettled = {key for (key,) in first.union(*rest)}
     roots = {
         contract.parent_id or contract.pk
@@ -36,5 +36,5 @@ def _has_days_to_bill(contract: Contract, facts: Sequence[ContractFacts], on: da
         calendar = replace(calendar_of(contract, facts), last_day=contract.last_day)
         return next_days(calendar, Position(contract.billed_to), on) is not None
     except Exception:
-        # Rating meets the same odd data, and sets the contract aside with the reason.
+        # Rating will fail on the same data, and hold the contract with the reason.
         return True

@@ -34,7 +34,7 @@ class Charge:
 
 
 def charges(lines: Sequence[Line], vat_percent: Decimal) -> list[Charge]:
-    """VAT is taken on the total; each line's share is the step in its running total."""
+    """Each line in words with its share of VAT: what it adds to the VAT on the running total."""
     result, net = [], ZERO
     for line in lines:
         share = vat_on(net + line.net, vat_percent) - vat_on(net, vat_percent)
@@ -112,7 +112,7 @@ class Difference:
 
 
 def _priced(invoice: Invoice) -> Priced:
-    """The days are those between the readings, which seldom fall on a period's very ends."""
+    """An invoice ready to compare. Its days run between the readings, not the period's ends."""
     lines = invoice.lines_after
     volumes = [line for line in lines if line.item in VOLUMES]
     spans = [x.days for x in volumes if x.service == volumes[0].service] or [invoice.days]
@@ -121,7 +121,7 @@ def _priced(invoice: Invoice) -> Priced:
 
 
 def difference(invoice: Invoice) -> Difference | None:
-    """Against the previous bill, or for a correction against the document that it replaces."""
+    """Why the total differs from the previous bill's, or from the document that is corrected."""
     after = _priced(invoice)
     if invoice.previous:
         other, before = (
@@ -132,12 +132,12 @@ def difference(invoice: Invoice) -> Difference | None:
         other, before = earlier, _priced(earlier)
     else:
         return None
-    words = _words(before, after)
-    parts = [Part(*words[cause], amount) for cause, amount in compare(before, after).items()]
+    labels = _cause_texts(before, after)
+    parts = [Part(*labels[cause], amount) for cause, amount in compare(before, after).items()]
     return Difference(other, before.gross, after.gross, parts)
 
 
-def _words(before: Priced, after: Priced) -> dict[Cause, tuple[str, str]]:
+def _cause_texts(before: Priced, after: Priced) -> dict[Cause, tuple[str, str]]:
     both = (before, after)
 
     def change(texts: Sequence[str]) -> str:

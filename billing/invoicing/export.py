@@ -17,7 +17,7 @@ INVOICE_COLUMNS = (
 
 
 def in_order(invoices: QuerySet[Invoice]) -> Iterator[Invoice]:
-    """In order of issue, with their lines, a few hundred in memory at a time."""
+    """Yield invoices in order of issue, with their lines, a few hundred in memory at a time."""
     return (
         invoices.select_related("corrects").prefetch_related("lines").order_by("pk").iterator(500)
     )
@@ -42,12 +42,12 @@ def line_record(line: InvoiceLine) -> dict[str, Any]:
 
 
 def _with_places(value: Decimal, places: int) -> Decimal:
-    """The usual number of places, unless that would lose a digit."""
+    """The value with `places` decimals, or with more if rounding would lose a digit."""
     return round(value, places) if round(value, places) == value else value.normalize()
 
 
 def table(invoices: QuerySet[Invoice]) -> Iterator[list[object]]:
-    """A header, then a row for each line. Totals stand on an invoice's first row, to add up."""
+    """A header, then a row for each line. Totals are on an invoice's first row only, to add up."""
     yield [*INVOICE_COLUMNS, *LINE_COLUMNS[:-1], "line_net", "side"]
     for invoice in in_order(invoices):
         found = record(invoice)

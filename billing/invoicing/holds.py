@@ -13,7 +13,7 @@ from tariffs import wording
 
 
 def reasons(held: Held) -> dict[str, str]:
-    """The reason in each of the interface's languages."""
+    """The reason for a hold in each of the interface's languages, by language code."""
     texts = {}
     for language, _name in settings.LANGUAGES:
         with translation.override(language):

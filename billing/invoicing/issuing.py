@@ -61,7 +61,7 @@ class Draft:
         return self.previous.lines_after if self.previous else []
 
     def totals(self, percent: Decimal) -> "Totals":
-        """`percent` is the rate on the issue date; a correction keeps its original's instead."""
+        """Net and VAT before and after, at `percent`. A correction keeps its original's rate."""
         percent = self.previous.vat_percent if self.previous else percent
         before, after = (
             sum((line.net for line in lines), ZERO) for lines in (self.lines_before, self.lines)
@@ -106,7 +106,7 @@ def vat_rate(on: date) -> Decimal:
 
 
 def issuing_utility() -> Utility:
-    """The seller. Outside production, trial invoices may be issued before it is set."""
+    """The utility as seller. Only production refuses to issue before its details are set."""
     utility = current_utility()
     if settings.PRODUCTION and not utility.name:
         raise Refusal(_("Enter the utility's details first, with the set_utility command."))

@@ -10,12 +10,12 @@ from billing.invoicing.models import Counter, Invoice
 
 INVOICES = "FV"
 CORRECTIONS = "FK"
-# Any number, as long as nothing else locks it.
+# The key of a PostgreSQL advisory lock. Any number that nothing else locks will do.
 _ISSUING_LOCK = 0x5354_5255
 
 
 def lock_issuing() -> None:
-    """Issue in turns until the transaction ends, so dates and balances follow the numbers."""
+    """Block other issuers until the transaction ends, so dates and balances follow the numbers."""
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_ISSUING_LOCK])

@@ -32,7 +32,7 @@ class ServiceGroup:
 def groups_on(
     contract: Contract, day: date, loaded: ContractData | None = None
 ) -> list[ServiceGroup]:
-    """The groups on a day, or on the contract's day nearest to it."""
+    """Each billed service's group and prices on a day, or on the contract's day nearest to it."""
     data, day = loaded or load_contract(contract), nearest_day(contract, day)
     book = price_books(contract.area_id)[contract.area_id]
     found = []
@@ -46,20 +46,20 @@ def groups_on(
     return found
 
 
-def _bills_like(invoice: Invoice) -> QuerySet[Invoice]:
+def _contract_bills(invoice: Invoice) -> QuerySet[Invoice]:
     same = Invoice.objects.filter(customer=invoice.customer_id, contract=invoice.contract_id)
     return same.exclude(kind__in=[Kind.CORRECTION, Kind.SURCHARGE])
 
 
 def previous_bill(invoice: Invoice) -> Invoice | None:
-    earlier = _bills_like(invoice).filter(last_day__lt=invoice.first_day, pk__lt=invoice.pk)
+    earlier = _contract_bills(invoice).filter(last_day__lt=invoice.first_day, pk__lt=invoice.pk)
     return earlier.order_by("-last_day", "-pk").first()
 
 
 def provisional_bills(invoice: Invoice, since: date) -> QuerySet[Invoice]:
     """The forecasts and estimates, from a day on, that an invoice settles."""
     return (
-        _bills_like(invoice)
+        _contract_bills(invoice)
         .filter(kind__in=[Kind.FORECAST, Kind.ESTIMATE], last_day__range=(since, invoice.first_day))
         .order_by("first_day")
     )

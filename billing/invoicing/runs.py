@@ -31,7 +31,7 @@ def start_run(on: date, today: date, documents: bool = True) -> Run:
 
 
 def advance(run_id: int, chunk_size: int = chunks.CHUNK_SIZE) -> Run:
-    """Bill the run's next chunk, if it has one, and return the run as it then stands."""
+    """Bill the run's next chunk, if it has one, and return the updated run."""
     return jobs.advance(Run, run_id, lambda run: _bill_chunk(run, chunk_size))
 
 
@@ -42,7 +42,7 @@ def finish(run: Run, chunk_size: int = chunks.CHUNK_SIZE) -> Run:
 
 
 def dry_run(on: date, chunk_size: int = chunks.CHUNK_SIZE) -> Iterator[list[Rated]]:
-    """What a run would do, chunk by chunk. Nothing is locked or saved."""
+    """Yield what a run would bill, chunk by chunk. Nothing is locked or saved."""
     numbering.check_issue_date(on)
     cursor: int | None = 0
     while cursor is not None:
@@ -118,7 +118,7 @@ def family_of(contract: Contract) -> QuerySet[Contract]:
 
 
 def warnings(on: date) -> list[str]:
-    """What staff should know about a run, though it doesn't stop it."""
+    """Warnings for staff about a run dated `on`. None of them stops it."""
     found = []
     if not current_utility().name:
         found.append(_("The utility's details are not set, so these invoices name no seller."))

@@ -1,4 +1,4 @@
-"""What an invoice keeps of the world as it was."""
+"""The seller's and buyer's details, as an invoice stores them when it is issued."""
 
 from dataclasses import dataclass
 
@@ -34,7 +34,7 @@ class Seller:
 
 @dataclass(frozen=True)
 class Buyer:
-    """`account` is the one to pay into; `supply` is where the water goes."""
+    """The customer on an invoice. `account` is the one to pay into; `supply` is the property."""
 
     number: str
     name: str

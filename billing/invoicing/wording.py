@@ -34,7 +34,7 @@ def line_unit(line: Line) -> str:
 
 
 def line_reason(line: Line) -> str:
-    """Where the line's quantity comes from."""
+    """A sentence that says where the line's quantity comes from."""
     return {
         Why.METERS: _("Measured by the meter readings."),
         Why.NORM: _("By the average-use norm in the contract."),

@@ -90,7 +90,7 @@ class Account:
 
     @property
     def overdue(self) -> list[Debt]:
-        """Overdue principal."""
+        """The overdue debts, interest notes left out."""
         return [d for d in self.debts if d.is_overdue(self.on) and not d.entry.is_interest]
 
     @property
@@ -129,18 +129,18 @@ def replay(movements: Iterable[Movement], on: date) -> Account:
     unpaid: list[Debt] = []
     unused: list[Credit] = []
     for day, (new_debts, new_credits) in sorted(arrivals.items()):
-        unpaid = sorted((d for d in unpaid + new_debts if d.left), key=_turn)
+        unpaid = sorted((d for d in unpaid + new_debts if d.left), key=_payment_order)
         unused = [credit for credit in unused + new_credits if credit.left]
         for credit in new_credits:
             for named in credit.entry.named:
                 _cover(_named_debts(unpaid, named, originals.get(named)), [credit], day)
-        # A refund is the surplus itself, so that day's invoice can't take the money first.
+        # A refund pays out the surplus, so it is covered before that day's invoices.
         _cover([d for d in new_debts if d.entry.kind == Entry.Kind.REFUND], unused, day)
         _cover(unpaid, unused, day)
     return Account(on, sorted(debts, key=lambda d: (d.due, d.entry.day, d.entry.id)), credits)
 
 
-def _turn(debt: Debt) -> tuple[bool, date, date, int]:
+def _payment_order(debt: Debt) -> tuple[bool, date, date, int]:
     return debt.entry.is_interest, debt.due, debt.entry.day, debt.entry.id
 
 
@@ -154,7 +154,7 @@ def _without_reversed(movements: list[Movement]) -> list[Movement]:
 
 
 def _netted(movements: list[Movement]) -> tuple[list[Debt], list[Credit]]:
-    """Debts and credits, with each lowering taken off its original from the very start."""
+    """Debts and credits. An entry that lowers a debt is taken off it as if known from the start."""
     debts: list[Debt] = []
     credits: list[Credit] = []
     families: dict[int, list[Debt]] = defaultdict(list)
@@ -174,7 +174,7 @@ def _netted(movements: list[Movement]) -> tuple[list[Debt], list[Credit]]:
 
 
 def _named_debts(unpaid: list[Debt], named: int, original: int | None) -> list[Debt]:
-    """The named document, then the others of its invoice. Interest never jumps the queue."""
+    """The debt that a payment names, then the others of its invoice. Interest is left out."""
     family = [d for d in unpaid if d.entry.original == original and not d.entry.is_interest]
     return sorted(family, key=lambda debt: debt.entry.id != named)
 

@@ -30,6 +30,6 @@ def reversal_of(entry: Entry, day: date, reference: str) -> Entry:
 
 
 def lock_accounts(customer_ids: Iterable[int]) -> None:
-    """Make those who read an account and then post to it take turns, until commit."""
+    """Lock these customers until commit. Call it before reading an account to post to it."""
     customers = Customer.objects.filter(pk__in=list(customer_ids)).order_by("pk")
     list(customers.select_for_update(no_key=True).values_list("pk"))

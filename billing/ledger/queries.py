@@ -55,13 +55,13 @@ def account(customer_id: int, on: date) -> Account:
 
 
 def chunks(ids: Iterable[Key]) -> Iterator[list[Key]]:
-    """Portions small enough to replay at once."""
+    """Split ids into lists small enough to replay their accounts at once."""
     listed = list(ids)
     return (listed[start : start + CHUNK] for start in range(0, len(listed), CHUNK))
 
 
 def debtors(on: date, among: Q | None = None) -> list[int]:
-    """Customers whose entries add up to a debt. Nobody else has anything unpaid."""
+    """The ids of customers whose entries add up to a debt. Nobody else has anything unpaid."""
     entries = Entry.objects.filter(among or Q(), day__lte=on)
     totals = entries.values("customer").annotate(total=ExactSum("amount"))
     # SQLite would be handed a plain zero as text, and any number is less than text.

@@ -31,7 +31,7 @@ class Counted:
 
 @dataclass(frozen=True)
 class Closings:
-    """`unread` meters have no closing reading; each comes with the days not yet billed."""
+    """The spans billed from read meters, and the `unread` meters with their unbilled days."""
 
     spans: tuple[Span, ...]
     unread: tuple[tuple[Counted, Days], ...]
@@ -49,7 +49,7 @@ def counted_meters(contract: ContractData) -> Iterator[Counted]:
 def close_meters(
     contract: ContractData, position: Position, end: date, on: date, rules: Rules
 ) -> Closings:
-    """Close every meter for the period that ends on `end`, as a run dated `on` sees them."""
+    """Choose each meter's closing reading for the period ending on `end`, in a run dated `on`."""
     spans, unread = [], []
     start = contract.same_basis_since(end)
     for counted in counted_meters(contract):

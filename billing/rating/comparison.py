@@ -48,7 +48,7 @@ class Priced:
         return sum((line.quantity for line in self._volume_lines(service)), ZERO)
 
     def value(self, service: Service) -> Decimal:
-        """Unrounded, so that a rounded grosz is never taken for a change of price."""
+        """The net for a service's volume, unrounded so that rounding is not a price change."""
         return sum((line.quantity * line.price for line in self._volume_lines(service)), ZERO)
 
     def _volume_lines(self, service: Service) -> list[Line]:

@@ -24,7 +24,7 @@ class Days(NamedTuple):
         return Days(first, last) if first <= last else None
 
     def cut(self, starts: Iterable[date]) -> list["Days"]:
-        """The pieces that result when each of these days starts a new one."""
+        """Split the range so that each of `starts` that lies inside it begins a new piece."""
         firsts = [self.first, *sorted({day for day in starts if self.first < day <= self.last})]
         lasts = [*(day - DAY for day in firsts[1:]), self.last]
         return [Days(first, last) for first, last in zip(firsts, lasts, strict=True)]
@@ -35,7 +35,7 @@ class Days(NamedTuple):
 
 
 def edges(ranges: Iterable[Days]) -> list[date]:
-    """The days on which one of these ranges begins or has just ended."""
+    """The first day of each range, and the day after its last."""
     return [day for days in ranges for day in (days.first, min(days.last, date.max - DAY) + DAY)]
 
 

@@ -63,7 +63,7 @@ def reprice(contract: ContractData, book: PriceBook, plans: Iterable[Plan]) -> l
 
 
 def still_fits(contract: ContractData, plan: Plan) -> bool:
-    """Whether a plan's days and readings survive the contract's present dates, cycle and basis."""
+    """Whether a plan's days and readings still fit the contract's dates, cycle and basis."""
     first, last = plan.days
     if plan.days.overlap(contract.days) != plan.days:
         return False

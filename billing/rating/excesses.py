@@ -1,4 +1,4 @@
-"""Judging laboratory samples against a tariff's limits, and the stretches that they open."""
+"""Judging laboratory samples against limits, and finding the days that failed ones cover."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -29,7 +29,7 @@ class Limit:
 
 @dataclass(frozen=True)
 class SurchargeRate:
-    """Net amounts, one for each rate period.
+    """A surcharge's rate, as one net amount for each rate period.
 
     It is per kg of load, or, where `step` is set, per m³ once the excess is above that step.
     With `inclusive`, an excess equal to the step counts too.
@@ -82,7 +82,7 @@ class OwnLimit:
 
 @dataclass(frozen=True)
 class Effluent:
-    """A contract's samples and own limits, oldest first, with what they are judged by."""
+    """A contract's samples and own limits, oldest first, with the tariffs' surcharge schemes."""
 
     samples: tuple[Sample, ...] = ()
     own_limits: tuple[OwnLimit, ...] = ()
@@ -115,7 +115,7 @@ class Finding:
 
     @property
     def broken(self) -> Decimal | None:
-        """The end of the permitted range that the value lies beyond."""
+        """The upper or lower limit that the value breaks, or None if it is within both."""
         upper, lower = self.limit.upper, self.limit.lower
         if upper is not None and self.value > upper:
             return upper
@@ -128,7 +128,7 @@ class Finding:
 
 @dataclass(frozen=True)
 class Excess:
-    """The stretch that a failed sample opens. While it is open, its last day is `date.max`."""
+    """The days from a failed sample until the next. With no end yet, the last is `date.max`."""
 
     sample: Sample
     days: Days

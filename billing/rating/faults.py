@@ -56,17 +56,17 @@ def daily_use(
         FaultMethod.PREVIOUS_YEAR: Days(date(year, 1, 1), date(year, 12, 31)),
     }
     for method, days in references.items():
-        use, covered = _sound_use(meter, peers, days, seen_by)
+        use, covered = _measured_use(meter, peers, days, seen_by)
         # The last resort takes as much of its year as the readings cover.
         if covered == days.length or (covered and method == FaultMethod.PREVIOUS_YEAR):
             return use / covered, method
     raise Held(Cause.NO_FAULT_HISTORY, meter=meter.number, days=faulty)
 
 
-def _sound_use(
+def _measured_use(
     meter: MeterData | None, peers: Sequence[MeterData], days: Days, seen_by: date
 ) -> tuple[Fraction, int]:
-    """The use on those of the days that were soundly measured, and how many they are."""
+    """The use on those of `days` that were read and not faulty, and the number of such days."""
     use, covered = Fraction(0), 0
     while meter is not None:
         readings = [reading for reading in meter.readings if reading.day <= seen_by]

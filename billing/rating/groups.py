@@ -20,7 +20,7 @@ WHOLE_INVOICE_FACTS = tuple(
 
 @dataclass(frozen=True)
 class Rate:
-    """Days with one group, one price, one fee and one subsidy."""
+    """The group, price, fee and subsidy that apply throughout some days."""
 
     days: Days
     tariff: TariffSpec
@@ -56,7 +56,7 @@ def rates(
     days: Days,
     invoice_facts: Facts | None = None,
 ) -> list[Rate]:
-    """The days in pieces, each with its rate. Raises `Held` if one has no tariff or no group."""
+    """Split the days wherever the rate may change. Raises `Held` if any has no tariff or group."""
     changes = [
         *book.change_days,
         *(facts.valid_from for facts in contract.facts),

@@ -18,7 +18,7 @@ class Cause(StrEnum):
 
 
 class Held(Exception):
-    """The contract can't be billed until staff act. `details` are what the reason names."""
+    """The contract can't be billed until staff act. `details` fill in the cause's message."""
 
     def __init__(self, cause: Cause, **details: Any) -> None:
         super().__init__(cause.value)
@@ -27,4 +27,4 @@ class Held(Exception):
 
 
 class Waiting(Exception):
-    """A reading may still arrive in time."""
+    """Billing must wait for a reading that may still arrive in time."""

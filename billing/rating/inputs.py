@@ -1,4 +1,4 @@
-"""What the calculation is told about a contract."""
+"""The calculation's inputs: a contract with its facts, meters and readings."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -95,7 +95,7 @@ class MeterData:
 
     @property
     def days(self) -> Days:
-        """The days that it answers for."""
+        """The days that the meter is billed for, including any gap after its removal."""
         return Days(self.first_day, self.gap.last if self.gap else self.removed or date.max)
 
     @property
@@ -106,7 +106,7 @@ class MeterData:
 
 @dataclass(frozen=True)
 class Pin:
-    """A group of one tariff that staff chose in place of matching."""
+    """A group of one tariff that staff chose, overriding the one that the facts match."""
 
     tariff_id: int
     service: Service
@@ -138,7 +138,7 @@ class ContractData:
         return next((f for f in reversed(self.facts) if f.valid_from <= day), self.facts[0])
 
     def same_basis_since(self, day: date) -> date:
-        """The first day of the unbroken time, up to `day`, with meters or without them."""
+        """The day since which the contract has been metered, or unmetered, as it is on `day`."""
         metered, since = self.facts_on(day).metered, self.first_day
         for facts, following in zip(self.facts, self.facts[1:], strict=False):
             if following.valid_from <= day and facts.metered != metered:

@@ -8,7 +8,7 @@ from billing.rating.inputs import ContractData
 
 @dataclass(frozen=True)
 class Period:
-    """A billing period: its uncut months, and the days of it that the contract is served."""
+    """A billing period: its whole months, and those of its days on which the contract runs."""
 
     months: tuple[Days, ...]
     served: Days
@@ -37,7 +37,7 @@ def period_of(contract: ContractData, day: date) -> Period:
     return Period(months, Days(max(first, contract.first_day), min(last, contract.days.last)))
 
 
-# A run asks about the same few days for most of a town.
+# Cached, as a run asks about the same few days for most contracts.
 @lru_cache(maxsize=4096)
 def _months(anchor: date, cycle: int, day: date) -> tuple[Days, ...]:
     month = (day.year - anchor.year) * 12 + day.month - anchor.month

@@ -64,8 +64,8 @@ def _require_a_meter(contract: ContractData, days: Days) -> None:
     # A contract may be signed some days before its first meter is fitted.
     fitted = min((meter.first for meter in meters), default=date.max)
     since = max(days.first, fitted) if fitted <= days.last else days.first
-    if bare := Days(since, days.last).without(meters):
-        raise Held(Cause.NO_METER, days=bare[0])
+    if unmetered := Days(since, days.last).without(meters):
+        raise Held(Cause.NO_METER, days=unmetered[0])
 
 
 def _provisional(

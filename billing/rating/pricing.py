@@ -31,7 +31,7 @@ class _Volumes:
 
 
 def price(contract: ContractData, book: PriceBook, position: Position, plan: Plan) -> Bill:
-    """Raises `Held` if the plan can't be priced."""
+    """Price a plan into a bill, with the position after it. Raises `Held` if it can't be priced."""
     facts, period = contract.facts_on(plan.days.last), period_of(contract, plan.days.last)
     measured = measuring.measure(contract, plan.spans, plan.issued) if facts.metered else []
     since = contract.same_basis_since(plan.days.last)
@@ -133,7 +133,7 @@ def _not_below_zero(
     volumes: _Volumes,
     reversals: Sequence[Line],
 ) -> _Volumes:
-    # A flat that catches up is taken off in full, but what was guessed for it comes back.
+    # A flat read late is deducted in full, but its earlier provisional deduction is returned.
     guessed_earlier = sum(
         (
             line.quantity

@@ -54,7 +54,7 @@ class FaultMethod(StrEnum):
 
 @dataclass(frozen=True)
 class Line:
-    """`tariff` is the tariff's id. `name` and `unit` are set where the item doesn't imply them."""
+    """An invoice line. `tariff` is an id; `name` and `unit` are blank if the item implies them."""
 
     service: Service
     item: Item
@@ -149,7 +149,7 @@ class FaultyUse:
 
 @dataclass(frozen=True)
 class MeterUse:
-    """One meter on one invoice. `flat` is the contract's number if it is a parent's deduction.
+    """One meter's use on one invoice. `flat` is the flat's contract number if it is deducted.
 
     `days` are the days billed. They differ from the readings' only around faulty days.
     """

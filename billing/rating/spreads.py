@@ -19,7 +19,7 @@ Totals = Sequence[tuple[date, Fraction]]
 
 
 def total_at(totals: Totals, day: date) -> Fraction:
-    """The running total at the end of a day. It stands still outside the known days."""
+    """The running total at the end of a day: interpolated, and constant outside the known days."""
     index = bisect_left(totals, day, key=lambda known: known[0])
     if index == len(totals):
         return totals[-1][1]

@@ -1,4 +1,4 @@
-"""Pricing the stretches of dirty sewage, by load, by the dearest indicator or by bands."""
+"""Pricing surcharges for sewage over its limits: by load, by dearest indicator or by bands."""
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
@@ -60,7 +60,7 @@ class _Piece:
 def surcharges_due(
     contract: ContractData, book: PriceBook, effluent: Effluent, charged: Sequence[Days], on: date
 ) -> list[Bill]:
-    """What a run dated `on` bills. Days whose volume is not yet read are left for later."""
+    """The surcharge bills for a run dated `on`. Days whose volume is unread are left for later."""
     bills = []
     for excess in excesses(contract.days, book, effluent, on):
         for days in _due_days(excess, charged, on) if excess.chargeable else ():
@@ -128,7 +128,7 @@ def _pieces(
 
 
 def _daily_mean(contract: ContractData, excess: Excess, read_by: date) -> Fraction | None:
-    """Over the months before the sample that the contract ran, or None on its first day."""
+    """Mean daily sewage in the months before the sample, or None on the contract's first day."""
     day = excess.sample.day
     before = Days(add_months(day, -MONTHS_FOR_THE_MEAN), day - DAY).overlap(contract.days)
     return Fraction(_sewage(contract, before, read_by)) / before.length if before else None

@@ -18,7 +18,7 @@ from tariffs.criteria import Service
 
 @dataclass(frozen=True)
 class Use:
-    """`volume` was used on `known_days` of the `days`; the rest are unread or not served."""
+    """The `volume` used on `known_days` of the `days`; the rest are unread or not served."""
 
     days: Days
     volume: Decimal
@@ -56,7 +56,7 @@ def use_on(
 
 
 def _spans(contract: ContractData, asked: Days, seen_by: date) -> list[Span]:
-    """Each meter from its last reading before the days to its first one after them."""
+    """Each meter's span from its last reading before the days to its first one after them."""
     spans = []
     for counted in counted_meters(contract):
         meter = counted.meter

@@ -35,7 +35,7 @@ ITEMS: dict[str, StrOrPromise] = {
 
 
 class Side(models.TextChoices):
-    """A correction has the lines as they stood, negated, and the lines as they should be."""
+    """Which half of a correction a line is in: as billed before (negated), or as it should be."""
 
     BEFORE = "before", _("before the correction")
     AFTER = "after", _("after the correction")
@@ -135,7 +135,7 @@ class Invoice(AppendOnly):
 
     @property
     def lines_after(self) -> list[Line]:
-        """The lines that stand once this document is issued."""
+        """The invoice's lines, or for a correction the lines as corrected."""
         return [line.as_line() for line in self.lines.all() if line.side != Side.BEFORE]
 
     @property
@@ -145,7 +145,7 @@ class Invoice(AppendOnly):
 
 
 class InvoiceLine(AppendOnly):
-    """Lines always add up to their invoice's net, so reports can sum them as they are."""
+    """One line of an invoice. Lines add up to its net, so reports can sum them as they are."""
 
     refuse_insert_when = (
         "NEW.position > (SELECT line_count FROM invoicing_invoice WHERE id = NEW.invoice_id)"

@@ -1,5 +1,3 @@
-"""Billing runs and dry runs."""
-
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 

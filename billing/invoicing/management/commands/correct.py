@@ -28,7 +28,7 @@ class Command(StrugaCommand):
         if options["all"]:
             contracts = Contract.objects.filter(priced_to__isnull=False)
         books, count = price_books() if dry else {}, 0
-        # A parent's days billed anew may need its flats' corrected means.
+        # Flats go first: rebilling a parent's days may need their corrected daily means.
         for contract in sorted(contracts, key=lambda one: one.parent_id is None):
             try:
                 if dry:
