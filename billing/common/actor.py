@@ -1,4 +1,4 @@
-"""Who is acting, for records that are written in bulk and so miss the history's own hook."""
+"""The current request and user, for rows written in bulk, which bypass the history's hook."""
 
 from typing import Any
 
@@ -19,6 +19,6 @@ def current_user() -> User | None:
 
 
 def user_field(label: Any = None, on_delete: Any = models.PROTECT, **options: Any) -> Any:
-    """A column for who did something. It is empty where a command or the scheduler did."""
+    """A foreign key to the user who acted. It is empty where a command or the scheduler did."""
     options = {"null": True, "related_name": "+", "verbose_name": label} | options
     return models.ForeignKey(settings.AUTH_USER_MODEL, on_delete, **options)

@@ -1,4 +1,4 @@
-"""Faster ways to name and to insert many rows, for the billing run."""
+"""Fast id filters and inserts of many rows, for the billing run."""
 
 from collections.abc import Iterable
 from datetime import date
@@ -39,10 +39,10 @@ def insert(model: type[M], new: Iterable[M]) -> None:
                 # Takes the ids of related rows that were saved after they were assigned.
                 row._prepare_related_fields_for_save("insert")  # type: ignore[attr-defined]
                 row.pk, row._state.adding, row._state.db = key, False, connection.alias
-                copy.write_row([_stored(field, row, connection) for field in fields])
+                copy.write_row([_db_value(field, row, connection) for field in fields])
 
 
-def _stored(field: Any, row: models.Model, connection: Any) -> object:
+def _db_value(field: Any, row: models.Model, connection: Any) -> object:
     value = field.pre_save(row, True)
     if type(value) in _PLAIN and not isinstance(field, models.JSONField):
         return value

@@ -10,7 +10,7 @@ NBSP = "\u00a0"
 
 
 def number(value: Decimal | int, places: int = 0, most: int | None = None) -> str:
-    """At least `places` decimals, and up to `most` where the value needs them."""
+    """Format with at least `places` decimals, and up to `most` where the value needs them."""
     most = places if most is None else most
     rounded = Decimal(value).quantize(Decimal(1).scaleb(-most), ROUND_HALF_UP)
     whole, _, fraction = f"{abs(rounded):,f}".partition(".")

@@ -1,4 +1,4 @@
-"""Long work in chunks. Each commits with the job's cursor, so it can stop anywhere and go on."""
+"""Resumable jobs that work in chunks. Each chunk commits together with the job's cursor."""
 
 import time
 from collections.abc import Callable
@@ -21,7 +21,7 @@ PAUSE_SECONDS = 0.2
 
 
 class ChunkedJob(models.Model):
-    """A subclass adds its inputs and results, and names the `task` that calls `work` for it."""
+    """A resumable job. A subclass adds inputs and results, and names a `task` that calls `work`."""
 
     class State(models.TextChoices):
         RUNNING = "running", _("running")
@@ -51,7 +51,7 @@ class ChunkedJob(models.Model):
         return self.working and background.stalled(self.updated_at)
 
     def move_to(self, cursor: int | None, rows: int) -> None:
-        """Count a chunk as done. No cursor means that it was the last."""
+        """Count a chunk's rows as done and move the cursor. A cursor of None finishes the job."""
         self.done += rows
         if cursor is None:
             self.state, self.total = self.State.DONE, self.done
@@ -59,7 +59,7 @@ class ChunkedJob(models.Model):
             self.cursor = cursor
 
     def next_chunk(self, rows: models.QuerySet[Any], size: int) -> list[Any]:
-        """The rows after the cursor, in order of id, which now count as done."""
+        """Return the next `size` rows after the cursor, in order of id, and count them as done."""
         chunk = list(rows.filter(pk__gt=self.cursor).order_by("pk")[:size])
         self.move_to(chunk[-1].pk if len(chunk) == size else None, len(chunk))
         return chunk
@@ -69,7 +69,7 @@ J = TypeVar("J", bound=ChunkedJob)
 
 
 def advance(model: type[J], job_id: int, step: Callable[[J], None], *, lock: bool = True) -> J:
-    """Have `step` do the next chunk, and return the job. A refusal undoes the chunk and stops it.
+    """Run `step` on the next chunk and return the job. A refusal undoes the chunk and stops it.
 
     A step that only reads needs no `lock`, which on SQLite would hold up everyone's writes.
     """
@@ -79,7 +79,7 @@ def advance(model: type[J], job_id: int, step: Callable[[J], None], *, lock: boo
             job = (rows.select_for_update() if lock else rows).get()
             if not job.working:
                 return job
-            # Without the lock, another worker or a stop may come first.
+            # Without the lock, another worker may move the job on meanwhile, or staff stop it.
             unmoved = rows.filter(state=job.state, updated_at=job.updated_at)
             step(job)
             with transaction.atomic():
@@ -105,7 +105,7 @@ def start(job: ChunkedJob) -> None:
 
 
 def stop(job: ChunkedJob, reason: str) -> None:
-    """Takes effect once the chunk in progress has committed."""
+    """Stop a running job. It takes effect once the chunk in progress has committed."""
     if job.state == ChunkedJob.State.RUNNING:
         running = type(job)._default_manager.filter(pk=job.pk, state=job.state)
         running.update(state=ChunkedJob.State.STOPPED, error=reason)
@@ -121,13 +121,13 @@ def resume(job: ChunkedJob) -> None:
 
 def resume_stalled() -> None:
     """Queue again every job whose process died or whose message was lost."""
-    silent_since = timezone.now() - background.STALLED_AFTER
+    cutoff = timezone.now() - background.STALLED_AFTER
     for model in (model for model in apps.get_models() if issubclass(model, ChunkedJob)):
-        silent = model._default_manager.filter(
-            state__in=model.running_states, updated_at__lt=silent_since
+        stalled = model._default_manager.filter(
+            state__in=model.running_states, updated_at__lt=cutoff
         )
         with transaction.atomic():
-            # A locked one is still at work on a long chunk.
-            ids = list(silent.select_for_update(skip_locked=True).values_list("pk", flat=True))
+            # A locked job is still at work on a long chunk.
+            ids = list(stalled.select_for_update(skip_locked=True).values_list("pk", flat=True))
         for job_id in ids:
             import_string(model.task).delay(job_id)

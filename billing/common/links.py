@@ -1,4 +1,4 @@
-"""Links in messages and documents. Billing says which page it means, and the site says where."""
+"""Links in messages and documents. Billing names a `Page`, and the site supplies its path."""
 
 from enum import Enum, auto
 

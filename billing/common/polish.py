@@ -4,6 +4,6 @@ from django.utils import translation
 
 
 def in_polish(write: Callable[[], str]) -> str:
-    """Text for an invoice, which is Polish whatever language its author is working in."""
+    """Call `write` with Polish active: invoices are in Polish whatever the user's language."""
     with translation.override("pl"):
         return write()

@@ -17,7 +17,7 @@ class Role(models.TextChoices):
 
 
 def roles_of(user: AbstractBaseUser | AnonymousUser) -> frozenset[Role]:
-    """A superuser has every role; someone who is not active staff has none."""
+    """The user's roles: all for a superuser, and none for anyone who is not active staff."""
     if not (isinstance(user, User) and user.is_active and user.is_staff):
         return frozenset()
     if user.is_superuser:

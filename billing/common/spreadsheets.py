@@ -1,4 +1,4 @@
-"""Tables for download, written so that nobody's text can become a formula."""
+"""XLSX and CSV downloads, written so that no text cell can run as a formula."""
 
 import csv
 import io

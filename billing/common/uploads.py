@@ -29,7 +29,7 @@ class Upload:
 
 
 def check_upload(file: File[Any], *, allow_pdf: bool = True) -> Upload:
-    """Accept a picture or a PDF by what it holds, whatever it is called."""
+    """Accept a picture or a PDF by its content, not its name. Raises `Refusal` otherwise."""
     name = PurePosixPath((file.name or "").replace("\\", "/")).name
     name = "".join(filter(str.isprintable, name))
     data = file.read(MOST_MEGABYTES * 2**20 + 1)

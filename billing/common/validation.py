@@ -1,7 +1,7 @@
 from collections.abc import Collection
 from datetime import date
 
-from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
@@ -17,8 +17,6 @@ def check_fields(instance: models.Model, exclude: Collection[str] = ()) -> None:
         instance.clean_fields(exclude=skipped | set(exclude))
     except ValidationError as error:
         name, messages = next(iter(error.message_dict.items()))
-        if name == NON_FIELD_ERRORS:
-            raise Refusal(messages[0]) from None
         label = next(f.verbose_name for f in instance._meta.fields if f.name == name)
         raise Refusal(f"{capfirst(label)}: {messages[0]}", name) from None
 

@@ -94,7 +94,7 @@ class ContractLimit(models.Model):
 
 
 class Sample(models.Model):
-    """All that was sampled at one contract on one day."""
+    """The sewage sampled at one contract on one day, at all its sampling points."""
 
     contract = models.ForeignKey(
         Contract, models.PROTECT, related_name="samples", verbose_name=_("contract")

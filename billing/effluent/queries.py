@@ -16,7 +16,7 @@ _UNIT = re.compile(r"(°|\b(mg|cm3|ml|st\. ?c)\b).*$")
 
 
 def effluents(contract_ids: Iterable[int]) -> dict[int, Effluent]:
-    """Each contract's samples, with all that they are judged by. Four queries."""
+    """Each contract's samples with their limits and surcharge schemes, by id. Four queries."""
     ids = list(contract_ids)
     results: dict[int, dict[date, list[excesses.Result]]] = defaultdict(dict)
     samples: dict[int, list[excesses.Sample]] = defaultdict(list)
@@ -55,7 +55,7 @@ class IndicatorNames:
         }
 
     def find(self, text: str) -> Indicator:
-        """The whole text, or else its parts in and outside brackets, which must agree."""
+        """The indicator named by the whole text, or else by its parts, which must all agree."""
         bare = _UNIT.sub("", fold(text))
         if found := self._known.get(_key(text)) or self._known.get(_key(bare)):
             return found

@@ -14,7 +14,7 @@ from billing.common import formats
 from billing.common.polish import in_polish
 from billing.common.refusal import Refusal
 from billing.common.uploads import Upload
-from billing.common.validation import check_fields
+from billing.common.validation import check_fields, refuse_future
 from billing.contracts import revisions
 from billing.contracts.models import Contract
 from billing.effluent.models import ContractLimit, Indicator, Result, Sample
@@ -42,7 +42,7 @@ HIGHEST_POSSIBLE = {"ph": Decimal(14), "temperature": Decimal(100)}
 
 
 def parse_value(text: str) -> tuple[Decimal, bool]:
-    """A result as laboratories write it, and whether it is below detection, as in "<0,05"."""
+    """Parse a laboratory result into its value and whether it is below detection ("<0,05")."""
     found = re.fullmatch(r"(<?)([0-9]{1,7}(?:[.,][0-9]{1,5})?)(?:±.*)?", "".join(text.split()))
     if not found:
         raise Refusal(_("“%s” is not a result such as 850, 7,4 or <0,05.") % text[:40], "value")
@@ -53,7 +53,7 @@ def parse_value(text: str) -> tuple[Decimal, bool]:
 def record_results(
     results: Sequence[NewResult], today: date, replace: bool = False
 ) -> list[Saved | Refusal]:
-    """Save the sound results. With `replace`, one that differs from the stored one corrects it.
+    """Save the valid results. With `replace`, one that differs from the stored one corrects it.
 
     The outcomes are in the order given. A caller that wants all or nothing rolls back.
     """
@@ -79,8 +79,7 @@ def record_results(
 def _check(
     new: NewResult, contract: Contract, effluent: Effluent, book: PriceBook, today: date
 ) -> None:
-    if new.day > today:
-        raise Refusal(_("%s is in the future.") % formats.day(new.day), "date")
+    refuse_future(new.day, today, "date")
     if not contract.first_day <= new.day <= (contract.last_day or date.max):
         raise Refusal(_("The contract did not run on %s.") % formats.day(new.day), "date")
     if new.value > HIGHEST_POSSIBLE.get(new.indicator.code, new.value):

@@ -24,7 +24,7 @@ def copy_scheme(source: Tariff, copy: Tariff, **_signal: Any) -> None:
 
 @transaction.atomic
 def save_scheme(tariff: Tariff, scheme: Scheme, reason: str = "") -> None:
-    """A published tariff needs a reason, which any corrections will carry."""
+    """Check and save a tariff's surcharges. If it is published, corrections need a `reason`."""
     _check(scheme, len(scheme.rate_starts) or len(tariff.months))
     if tariff.published_at:
         if not reason:

@@ -42,19 +42,19 @@ def update_alerts(contract_ids: Collection[int], today: date) -> list[Alert]:
         days, alert = history.latest(), latest.get(contract_id)
         if days is None:
             continue
-        if alert and _goes_on(alert, history, days):
+        if alert and _continues(alert, history, days):
             alert.last_day, alert.ended = max(days.last, alert.last_day), False
             alert.daily_m3 = history.daily(days)
             changed.append(alert)
             continue
         if alert and alert.last_day >= days.last and not alert.notified_at:
-            # A corrected reading, or history that came later, has explained it.
+            # A corrected reading, or history loaded since, shows that the alert was false.
             mistaken.append(alert.pk)
         elif alert and not alert.ended:
             alert.ended = True
             changed.append(alert)
         if not alert or days.first > alert.last_day:
-            new += _alerts(contract_id, history, days)
+            new += _alert_if_high(contract_id, history, days)
     Alert.objects.filter(pk__in=mistaken).delete()
     Alert.objects.bulk_update(changed, ["last_day", "daily_m3", "ended"], batch_size=2000)
     Alert.objects.bulk_create(new, batch_size=2000)
@@ -68,7 +68,7 @@ def dismiss(alert: Alert, now: datetime) -> None:
     alert.save(update_fields=["dismissed_at"])
 
 
-def _goes_on(alert: Alert, history: History, days: Days) -> bool:
+def _continues(alert: Alert, history: History, days: Days) -> bool:
     # The usual use is that from before the spell, or a long leak would become the norm.
     usual = history.usual(alert.first_day)
     usual = alert.usual_daily_m3 if usual is None else usual
@@ -77,7 +77,7 @@ def _goes_on(alert: Alert, history: History, days: Days) -> bool:
     return unbroken and history.is_high(days, usual)
 
 
-def _alerts(contract_id: int, history: History, days: Days) -> Iterator[Alert]:
+def _alert_if_high(contract_id: int, history: History, days: Days) -> Iterator[Alert]:
     usual = history.usual(days.first)
     if usual is not None and history.is_high(days, usual):
         yield Alert(
@@ -122,6 +122,6 @@ def _histories(contract_ids: Collection[int], today: date) -> Iterator[tuple[int
             Dial([r for r in with_ends(i, readings[i.meter_id]) if r.day >= since], i.meter.digits)
             for i in fitted
         ]
-        running = [dial for dial, one in zip(dials, fitted, strict=True) if not one.removed]
-        if read_to := [dial.readings[-1].day for dial in running if dial.readings]:
+        in_use = [dial for dial, one in zip(dials, fitted, strict=True) if not one.removed]
+        if read_to := [dial.readings[-1].day for dial in in_use if dial.readings]:
             yield contract_id, History(dials, min(read_to))

@@ -18,7 +18,7 @@ from billing.rating.days import Days
 def mark_faulty(
     installation: Installation, days: Days, reason: str, daily_m3: Decimal | None = None
 ) -> Fault:
-    """The days may reach into the gap between this meter and its successor."""
+    """Mark a meter's days as faulty. They may reach into the gap before its successor."""
     family = revisions.lock([installation.contract_id])
     meters = load_contract(family[installation.contract_id]).meters
     served = next(meter.days for meter in meters if meter.key == installation.pk)

@@ -30,7 +30,7 @@ Row = TypeVar("Row", bound=models.Model)
 
 @dataclass(frozen=True)
 class Fitting:
-    """A meter's time on a contract. Stating it again changes it; a blank leaves a value as is."""
+    """A meter's time on a contract, as input. Saving it again updates it; blanks keep values."""
 
     meter: str
     contract_id: int
@@ -54,7 +54,7 @@ class Fitting:
 
 @transaction.atomic
 def fit_meters(fittings: Sequence[Fitting], reason: str = "") -> list[Saved | Refusal]:
-    """Save the sound fittings; new ones take a fixed number of queries.
+    """Save the valid fittings; new ones take a fixed number of queries.
 
     The results are in the order given. A caller that wants all or nothing rolls back.
     """
@@ -85,7 +85,7 @@ def _values(row: models.Model) -> dict[str, object]:
     return {f.name: getattr(row, f.attname) for f in row._meta.fields if not f.is_relation}
 
 
-def _take_over(row: Row, draft: Row) -> bool:
+def _copy_values(row: Row, draft: Row) -> bool:
     """Copy a checked draft's values into the row, and say whether any differed."""
     values = _values(draft)
     changed = values != _values(row)
@@ -144,10 +144,10 @@ class _Register:
         others = [other for other in self.of_meter[number] if other is not known]
         self._check(draft, others)
 
-        changed = _take_over(self.meters.setdefault(number, meter), meter)
+        changed = _copy_values(self.meters.setdefault(number, meter), meter)
         draft.meter = self.meters[number]
         if known:
-            changed |= _take_over(known, draft)
+            changed |= _copy_values(known, draft)
         else:
             self._enter(draft)
         for installation in self.of_meter[number]:

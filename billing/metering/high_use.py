@@ -1,4 +1,4 @@
-"""Whether use is well above its own history. Plain functions on readings."""
+"""Judging whether use is well above its own history. Plain functions on readings."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from billing.rating.inputs import Reading
 from billing.rating.rounding import ZERO, round_volume
 from billing.rating.spreads import Totals, exact_part
 
-# High is both this many times the usual daily use, and this many m³ a day more.
+# Use is high if it is both this many times the usual daily use and this many m³ a day above it.
 TIMES_USUAL = 2
 LEAST_EXCESS = Decimal("0.2")
 # Up to this many times the peak of the same season last year is put down to the season.
@@ -34,7 +34,7 @@ class Dial:
 
 
 class History:
-    """What some meters have passed together, up to the end of `last`."""
+    """The combined use of some meters over time, up to the end of the day `last`."""
 
     def __init__(self, dials: Iterable[Dial], last: date) -> None:
         self._totals = [_totals(dial) for dial in dials if dial.readings]
@@ -42,7 +42,7 @@ class History:
         self._last = last
 
     def latest(self) -> Days | None:
-        """The days since the reading before the last, made up to a week where that is known."""
+        """The days since the last reading but one, extended to a week where readings allow."""
         if not self._read:
             return None
         return Days(max(min(self._read[-1], self._last - WEEK), self._read[0]) + DAY, self._last)
@@ -71,7 +71,7 @@ class History:
 def _totals(dial: Dial) -> Totals:
     passed, totals = ZERO, [(dial.readings[0].day, Fraction(0))]
     for before, after in pairwise(dial.readings):
-        # A backward step holds the billing, which is where staff hear of it.
+        # A backward reading counts as no use here. Staff hear of it when billing is held.
         passed += advance(before.value, after.value, dial.digits) or ZERO
         totals.append((after.day, Fraction(passed)))
     return totals

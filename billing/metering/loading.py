@@ -1,4 +1,4 @@
-"""Reading contracts from the database into what the calculation takes."""
+"""Loading contracts from the database as the calculation's `ContractData`."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -41,7 +41,7 @@ def load_contracts(
     `read_since` gives, by installation id, a day before which readings are not needed.
     """
     given = {contract.pk: contract for contract in contracts}
-    # Asked for in order of id, PostgreSQL would walk through the whole town to find them.
+    # Sorted in Python: with ORDER BY id, PostgreSQL would scan every contract for the flats.
     below = Contract.objects.filter(parent__in=id_list(given)).order_by()
     everyone = {flat.pk: flat for flat in sorted(below, key=lambda flat: flat.pk)} | given
     ids, norms = id_list(everyone), load_norms()
@@ -91,12 +91,12 @@ def _meters(
         Fault.objects.filter(installation__contract__in=ids), lambda row: row.installation_id
     )
     by_contract = _grouped(installations.values(), lambda one: one.contract_id)
-    unread = {
+    without_readings = {
         key: link_successors([_meter(one, faults[one.pk]) for one in by_contract[key]])
         for key in contracts
     }
     since: dict[int, date] = {}
-    for meters in unread.values():
+    for meters in without_readings.values():
         # The mean for faulty days can come from any earlier reading.
         faulty = any(meter.faulty_days for meter in meters)
         for meter in meters:
@@ -110,7 +110,7 @@ def _meters(
         one.contract = contracts[one.contract_id]
         return replace(meter, readings=tuple(with_ends(one, readings[one.meter_id])))
 
-    return {key: tuple(map(read, meters)) for key, meters in unread.items()}
+    return {key: tuple(map(read, meters)) for key, meters in without_readings.items()}
 
 
 def _meter(one: Installation, faults: Sequence[Fault]) -> MeterData:

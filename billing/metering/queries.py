@@ -15,7 +15,7 @@ from billing.rating.days import DAY, Days
 from billing.rating.inputs import MeterRole
 from billing.rating.periods import period_of
 
-# An older spell came with history that was being loaded. It is shown, but is no news.
+# An alert older than this came from loading history. It is shown, but not announced as new.
 NEWS_FOR = timedelta(days=21)
 
 
@@ -29,10 +29,10 @@ def with_last_reading(installations: QuerySet[Installation]) -> QuerySet[Install
 
 
 def last_reading(installation: Installation) -> tuple[date, Decimal]:
-    """For an installation that came through `with_last_reading`."""
-    known = vars(installation)
-    if known["read_on"]:
-        return known["read_on"], known["read"]
+    """The day and value of the last reading, or the initial one. Needs `with_last_reading`."""
+    annotated = vars(installation)
+    if annotated["read_on"]:
+        return annotated["read_on"], annotated["read"]
     return installation.first_day - DAY, installation.initial
 
 
@@ -41,7 +41,7 @@ def fitted_meters(contract: Contract) -> QuerySet[Installation]:
 
 
 def unread_on(contract: Contract, day: date) -> QuerySet[Installation]:
-    """The meters, its flats' included, whose reading of a day the contract still lacks."""
+    """The contract's meters, and its flats', that have no accepted reading on a day."""
     counted = Q(contract=contract) | Q(contract__parent=contract, role=MeterRole.FLAT)
     read = Reading.objects.filter(day=day, state=Reading.State.ACCEPTED).values("meter")
     serving = Installation.objects.filter(counted, first_day__lte=day).exclude(removed__lte=day)
@@ -49,7 +49,7 @@ def unread_on(contract: Contract, day: date) -> QuerySet[Installation]:
 
 
 def readings_of(contract: Contract) -> QuerySet[Reading]:
-    """Newest first. Those from a meter's time on another contract are left out."""
+    """A contract's readings, newest first, without those from a meter's time on another one."""
     wanted = Q(pk__in=[])
     for installation in contract.installations.all():
         wanted |= Q(meter=installation.meter_id, day__range=readable_days(installation))
@@ -68,7 +68,7 @@ def meters_in_use(contract: Contract, today: date) -> list[Installation]:
 
 
 def readings_for_customer(contract: Contract) -> QuerySet[Reading]:
-    """Newest first. A meter's readings from another owner's time are not among them."""
+    """The readings that a customer may see, newest first: none from another owner's time."""
     own = Q(pk__in=[])
     for one in contract.installations.all():
         own |= Q(meter=one.meter_id, day__range=(one.first_day, readable_days(one).last))
@@ -86,7 +86,7 @@ def open_alerts(customer: Customer, today: date) -> QuerySet[Alert]:
 
 @dataclass(frozen=True)
 class NextReading:
-    """`day` ends the period; a reading on any day of `window` closes it."""
+    """When a reading is next due: `day` ends the period, and one within `window` closes it."""
 
     contract: Contract
     day: date
@@ -94,7 +94,7 @@ class NextReading:
 
 
 def next_reading(contract: Contract, today: date, window_days: int) -> NextReading | None:
-    """None for a contract that has no meter or has ended. Makes no query if facts are fetched."""
+    """When to read next, or None if unmetered or ended. Makes no query if facts are prefetched."""
     calendar, window = calendar_of(contract, list(contract.facts.all())), window_days * DAY
     unbilled = contract.billed_to + DAY if contract.billed_to else contract.first_day
     day, last_day = max(unbilled, today - window), contract.last_day or date.max

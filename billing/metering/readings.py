@@ -13,6 +13,7 @@ from billing.common import formats
 from billing.common.actor import current_user
 from billing.common.polish import in_polish
 from billing.common.refusal import Refusal
+from billing.common.validation import refuse_future
 from billing.contracts import revisions
 from billing.contracts.models import Contract
 from billing.metering.models import Installation, Meter, Reading, Source
@@ -36,20 +37,20 @@ def accepted_readings(meter_ids: Iterable[int]) -> dict[int, list[inputs.Reading
 
 
 def find_meters(numbers: Iterable[str]) -> dict[str, Meter | Refusal]:
-    """Meters by number. One stripped of its leading zeros is found if only one meter fits."""
+    """Each number's meter, or a refusal. Leading zeros may be missing if only one meter fits."""
     wanted = set(numbers)
     alike = defaultdict(list)
     for meter in Meter.objects.filter(bare_number__in={number.lstrip("0") for number in wanted}):
         alike[meter.bare_number].append(meter)
     found: dict[str, Meter | Refusal] = {}
     for number in wanted:
-        fitting = [m for m in alike[number.lstrip("0")] if len(m.number) >= len(number)]
-        exact = [meter for meter in fitting if meter.number == number]
-        if exact or len(fitting) == 1:
-            found[number] = (exact or fitting)[0]
-        elif fitting:
+        candidates = [m for m in alike[number.lstrip("0")] if len(m.number) >= len(number)]
+        exact = [meter for meter in candidates if meter.number == number]
+        if exact or len(candidates) == 1:
+            found[number] = (exact or candidates)[0]
+        elif candidates:
             message = _("“%(number)s” could be any of the meters %(meters)s. Give its zeros.")
-            names = ", ".join(meter.number for meter in fitting)
+            names = ", ".join(meter.number for meter in candidates)
             found[number] = Refusal(message % {"number": number, "meters": names}, "meter")
         else:
             found[number] = Refusal(_("There is no meter “%s”.") % number, "meter")
@@ -57,7 +58,7 @@ def find_meters(numbers: Iterable[str]) -> dict[str, Meter | Refusal]:
 
 
 def _timelines(meter_ids: set[int]) -> tuple[dict[int, list[Timeline]], dict[int, Contract]]:
-    """Each meter's timelines, read once their contracts are locked, and those contracts."""
+    """Lock the meters' contracts, then return each meter's timelines and those contracts."""
     installed = Installation.objects.filter(meter__in=meter_ids)
     contracts = revisions.lock(installed.values_list("contract", flat=True))
     readings, timelines = accepted_readings(meter_ids), defaultdict(list)
@@ -80,9 +81,8 @@ def _covering(reading: Reading, timelines: Sequence[Timeline]) -> list[Timeline]
     return covering
 
 
-def _admit(reading: Reading, timelines: Sequence[Timeline], today: date) -> Saved:
-    if reading.day > today:
-        raise Refusal(_("%s is in the future.") % formats.day(reading.day), "date")
+def _check_and_add(reading: Reading, timelines: Sequence[Timeline], today: date) -> Saved:
+    refuse_future(reading.day, today, "date")
     check_dial(reading.meter, reading.value)
     new = inputs.Reading(reading.day, reading.value, reading.source)
     covering = _covering(reading, timelines)
@@ -108,7 +108,7 @@ def _admit(reading: Reading, timelines: Sequence[Timeline], today: date) -> Save
 
 @transaction.atomic
 def record_readings(readings: Sequence[Reading], today: date) -> list[Saved | Refusal]:
-    """Save those of these unsaved readings that are sound and new, in a fixed number of queries.
+    """Save those of these unsaved readings that are valid and new, in a fixed number of queries.
 
     The results are in the order given. A caller that wants all or nothing rolls back.
     """
@@ -116,7 +116,7 @@ def record_readings(readings: Sequence[Reading], today: date) -> list[Saved | Re
     results: dict[int, Saved | Refusal] = {}
     for index, reading in sorted(enumerate(readings), key=lambda pair: pair[1].day):
         try:
-            results[index] = _admit(reading, timelines[reading.meter_id], today)
+            results[index] = _check_and_add(reading, timelines[reading.meter_id], today)
         except Refusal as refusal:
             results[index] = refusal
     new = [reading for index, reading in enumerate(readings) if results[index] == Saved.NEW]
@@ -147,7 +147,7 @@ def _announce(readings: Iterable[Reading], timelines: dict[int, list[Timeline]])
 
 
 def _with_history(reading: Reading) -> Reading:
-    """The reading as it now stands, with its first state on record before it is changed."""
+    """Reload a reading that is about to change, and make sure its history has its first state."""
     reading = Reading.objects.select_related("meter").get(pk=reading.pk)
     if not reading.history.exists():
         Reading.history.bulk_history_create([reading], default_date=reading.created_at)
@@ -164,7 +164,7 @@ def review_reading(reading: Reading, accept: bool, today: date, note: str = "") 
     if reading.state != Reading.State.PENDING:
         raise Refusal(_("This reading has already been reviewed."))
     reading.state = Reading.State.ACCEPTED if accept else Reading.State.REJECTED
-    if accept and _admit(reading, timelines[reading.meter_id], today) == Saved.UNCHANGED:
+    if accept and _check_and_add(reading, timelines[reading.meter_id], today) == Saved.UNCHANGED:
         raise Refusal(_("The same reading has been entered in the meantime, so reject this one."))
     reading.note = note or reading.note
     reading.save()
@@ -201,7 +201,7 @@ def correct_reading(reading: Reading, value: Decimal, reason: str = "") -> Readi
 
 @transaction.atomic
 def withdraw_reading(reading: Reading, reason: str) -> Reading:
-    """Reject an accepted reading that lies beyond billed time."""
+    """Reject an accepted reading, unless its day has been billed."""
     _known, contracts = _timelines({reading.meter_id})
     reading = _with_history(reading)
     if any(c.priced_to and reading.day <= c.priced_to for c in contracts.values()):

@@ -26,11 +26,11 @@ class RemoteReading:
 
 
 def record_remote(items: Sequence[RemoteReading | Refusal], today: date) -> list[Saved | Refusal]:
-    """A result for each item, in a fixed number of queries. A refusal is its own result."""
-    sound = [item for item in items if isinstance(item, RemoteReading)]
-    by_number = find_meters(item.meter for item in sound if item.meter)
+    """Save readings in a fixed number of queries, and return each item's result or refusal."""
+    valid = [item for item in items if isinstance(item, RemoteReading)]
+    by_number = find_meters(item.meter for item in valid if item.meter)
     by_radio = defaultdict(list)
-    fitted = Installation.objects.filter(meter__radio_id__in={i.radio_id for i in sound} - {""})
+    fitted = Installation.objects.filter(meter__radio_id__in={i.radio_id for i in valid} - {""})
     for installation in fitted.select_related("meter", "contract"):
         by_radio[installation.meter.radio_id].append(installation)
 
@@ -53,7 +53,7 @@ def _by_number(item: RemoteReading, meters: Mapping[str, Meter | Refusal]) -> Me
 
 
 def _by_radio(item: RemoteReading, fitted: Mapping[str, list[Installation]]) -> Meter | Refusal:
-    """A module may be moved to the next meter, so the day decides which is meant."""
+    """The meter that had the radio module on the reading's day, as modules move between meters."""
     if not item.radio_id:
         return Refusal(_("Give the meter's number or its radio module's."), "meter")
     known = fitted.get(item.radio_id, [])

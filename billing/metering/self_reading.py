@@ -12,6 +12,7 @@ from billing.common import formats
 from billing.common.polish import in_polish
 from billing.common.refusal import Refusal
 from billing.common.uploads import check_upload
+from billing.common.validation import refuse_future
 from billing.contracts import revisions
 from billing.contracts.facts import facts_on
 from billing.metering.high_use import Dial, History
@@ -65,14 +66,14 @@ def send_reading(
     _check_against_last(installation, timeline.readings[-1], new)
     readings[meter.pk].append(new)
     dials = [Dial(with_ends(one, readings[one.meter_id]), one.meter.digits) for one in fitted]
-    doubt = _doubt(installation, History(dials, day))
+    warning = _why_unusual(installation, History(dials, day))
     upload = check_upload(photo, allow_pdf=False) if photo else None
-    if doubt and not confirmed:
-        raise Unusual(doubt, "confirmed")
+    if warning and not confirmed:
+        raise Unusual(warning, "confirmed")
     for earlier in that_day.filter(state=Reading.State.PENDING):
         review_reading(earlier, False, today, in_polish(lambda: _("Replaced by the customer")))
     reading = Reading(meter=meter, day=day, value=value, source=Source.CUSTOMER)
-    reading.state = Reading.State.PENDING if doubt else Reading.State.ACCEPTED
+    reading.state = Reading.State.PENDING if warning else Reading.State.ACCEPTED
     if upload:
         reading.photo = upload.content
     record_reading(reading, today)
@@ -94,8 +95,7 @@ def take_back(reading: Reading, today: date) -> None:
 
 
 def _check_day(timeline: Timeline, day: date, today: date) -> None:
-    if day > today:
-        raise Refusal(_("%s is in the future.") % formats.day(day), "date")
+    refuse_future(day, today, "date")
     if not timeline.days.covers(day):
         raise Refusal(
             _("Meter %(meter)s was not in use under your contract on %(day)s.")
@@ -126,8 +126,8 @@ def _check_against_last(
         raise Refusal(message % known, "value")
 
 
-def _doubt(installation: Installation, history: History) -> str:
-    """Why the newest reading looks unusual, or nothing."""
+def _why_unusual(installation: Installation, history: History) -> str:
+    """A message that says why the newest reading looks unusual, or "" if it doesn't."""
     days = history.latest()
     if days is None:
         return ""

@@ -19,7 +19,7 @@ class MonthOfUse:
 def monthly_use(
     contract: ContractData, last_month: date, seen_by: date, months: int = 12
 ) -> list[MonthOfUse]:
-    """Calendar months up to the one with `last_month`, oldest first, each beside last year's.
+    """Use by calendar month up to that of `last_month`, oldest first, each beside last year's.
 
     It is water, or sewage for a contract that has no water.
     """

@@ -36,7 +36,7 @@ def _locked(customer_id: int) -> Customer:
 
 @transaction.atomic
 def switch_delivery(contract: Contract, delivery: str, by: str, today: date) -> Consent | None:
-    """Change the form of invoice from today and record the consent. None if it was so already."""
+    """Change the form of invoice from today and return the consent, or None if nothing changed."""
     contract = revisions.lock([contract.pk])[contract.pk]
     contract.customer = _locked(contract.customer_id)
     if delivery == ELECTRONIC and not contract.customer.email:

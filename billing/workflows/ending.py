@@ -19,7 +19,7 @@ from billing.workflows.meters import Dials, dial_field, read_meters, remove_mete
 
 @transaction.atomic
 def end_contract(contract: Contract, day: date, dials: Dials, removed: bool, today: date) -> None:
-    """A meter left out of `dials` holds the last bill until its reading is entered."""
+    """End a contract with its last readings. A meter missing from `dials` holds the last bill."""
     contract = revisions.lock([contract.pk])[contract.pk]
     if dials:
         refuse_future(day, today, "to")

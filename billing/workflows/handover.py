@@ -84,7 +84,7 @@ def _check_handover(seller: Contract, day: date, today: date) -> None:
 
 
 def _cycle_start(contract: Contract, day: date) -> date:
-    """A start that keeps the property on its street's reading round."""
+    """The cycle start for the buyer's contract, which keeps the property on its reading round."""
     rows = list(contract.facts.all())
     if len({row.cycle_months for row in rows}) == 1:
         return contract.cycle_start

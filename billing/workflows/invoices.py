@@ -1,4 +1,4 @@
-"""Issuing for one contract at a time, from its own page."""
+"""Previewing, correcting, reissuing and releasing the invoices of one contract."""
 
 from datetime import date
 from typing import NamedTuple
@@ -43,7 +43,7 @@ def preview_due(contract: Contract, on: date) -> Preview:
 
 @transaction.atomic
 def issue_corrections(contract: Contract, fingerprint: str, reason: str, on: date) -> list[Invoice]:
-    """Issue what the preview with this fingerprint showed, and nothing else."""
+    """Issue a contract's corrections, or refuse if they differ from the preview's `fingerprint`."""
     revisions.lock([contract.pk])
     if corrections.review(contract, on).fingerprint != fingerprint:
         raise Refusal(_("Something changed since you opened this preview. Check it again."))
@@ -61,7 +61,7 @@ def reissue_invoice(invoice: Invoice, buyer: Customer, reason: str, on: date) ->
 
 @transaction.atomic
 def release_and_bill(contract: Contract, reason: str, on: date) -> list[Invoice]:
-    """Bill as zero the total below zero that holds this contract."""
+    """Bill a contract that is held for a total below zero, with that total as zero."""
     revisions.lock([contract.pk])
     hold = Hold.objects.filter(contract=contract, cause=Cause.BELOW_ZERO).first()
     if hold is None or hold.last_day is None:

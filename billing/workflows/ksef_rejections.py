@@ -1,4 +1,4 @@
-"""An e-mail to the billing operators, since a rejected invoice is due by the next working day."""
+"""E-mailing billing operators about invoices that KSeF rejected: due the next working day."""
 
 from typing import Any
 
@@ -17,7 +17,7 @@ LISTED = 20
 
 @transaction.atomic
 def tell_of_rejections(**_signal: Any) -> None:
-    """Tried after every round and sent once for a batch, so a stopped round loses no message."""
+    """E-mail each batch's rejections once. Run after every round, so a stopped one loses none."""
     operators = User.objects.filter(
         Q(groups__name=Role.BILLING) | Q(is_superuser=True), is_active=True, is_staff=True
     ).values_list("email", flat=True)

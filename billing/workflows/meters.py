@@ -24,13 +24,13 @@ Dials = Mapping[Installation, Decimal]
 
 
 def dial_field(installation: Installation) -> str:
-    """What a refusal calls the reading of one meter among several."""
+    """The field name by which a refusal points at one meter's reading among several."""
     return f"dial_{installation.pk}"
 
 
 @transaction.atomic
 def fit_meter(fitting: Fitting, today: date) -> None:
-    """Add a meter to a contract. Unlike an import, it never restates what is on record."""
+    """Add a meter to a contract. Unlike an import, it refuses to change a recorded fitting."""
     revisions.lock([fitting.contract_id])
     refuse_future(fitting.fitted, today, "from")
     known = Meter.objects.filter(number=fitting.meter).first()
@@ -61,7 +61,7 @@ def remove_meter(installation: Installation, day: date, final: Decimal, today: d
 
 @transaction.atomic
 def swap_meter(old: Installation, day: date, final: Decimal, new: Fitting, today: date) -> None:
-    """Days between the removal and `new.fitted` are billed as faulty days."""
+    """Replace a meter. Days between the removal and `new.fitted` are billed as faulty days."""
     if new.meter == old.meter.number:
         raise Refusal(_("This is the number of the meter being removed."), "meter")
     if new.fitted < day:
@@ -72,13 +72,13 @@ def swap_meter(old: Installation, day: date, final: Decimal, new: Fitting, today
 
 @transaction.atomic
 def correct_meter(installation: Installation, right: Fitting, reason: str, today: date) -> None:
-    """Restate a meter's details. A handover reading changes for seller and buyer alike."""
+    """Correct a meter's details. A handover reading changes for seller and buyer alike."""
     served = installation.meter.installations.values_list("contract", flat=True)
     contracts = revisions.lock(served)
     installation = Installation.objects.select_related("meter").get(pk=installation.pk)
     if right.removed:
         refuse_future(right.removed, today, "to")
-    # `fit` knows a fitting by its day, and never blanks a module or takes a legalisation back.
+    # `fit` can't move the day of fitting, blank a radio module or set an earlier legalisation.
     if right.fitted != installation.fitted:
         _move_fitting(installation, right.fitted, today)
     meter = installation.meter
@@ -106,7 +106,7 @@ def _move_fitting(installation: Installation, day: date, today: date) -> None:
 
 
 def _share_handover_readings(installation: Installation, right: Fitting) -> list[Installation]:
-    """Each side of a handover is checked against the other, so the other side moves first."""
+    """Copy changed handover readings to the other side, first, as `fit` compares the two sides."""
     changed = []
     for other in installation.meter.installations.exclude(pk=installation.pk):
         if other.removed == installation.first_day - DAY and other.final != right.initial:

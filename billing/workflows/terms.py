@@ -15,7 +15,7 @@ from billing.invoicing.queries import groups_on
 def change_terms(
     contract: Contract, changes: dict[str, object], since: date, reason: str, without_group: bool
 ) -> list[str]:
-    """Returns why no group fits now, if none does. Losing a group needs `without_group`."""
+    """Change facts and return why any service has no group. Losing one needs `without_group`."""
     had_groups = not any(group.problem for group in groups_on(contract, since))
     if not change_facts(contract, since, changes, reason):
         raise Refusal(_("Nothing differs from the terms on record."))
