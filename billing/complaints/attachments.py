@@ -6,7 +6,7 @@ from typing import Any
 from django.core.files.base import File
 from django.utils.translation import gettext as _
 
-from billing.common.refusal import Refusal
+from billing.common.refusal import Refusal, refusals_for
 from billing.common.uploads import Upload, check_upload
 from billing.complaints.models import Attachment, Case, Message
 
@@ -19,10 +19,8 @@ Files = Sequence[File[Any]]
 def check_files(files: Files) -> list[Upload]:
     if len(files) > MOST_AT_ONCE:
         raise Refusal(_("Attach at most %s files at a time.") % MOST_AT_ONCE, "files")
-    try:
+    with refusals_for("files"):
         return [check_upload(file) for file in files]
-    except Refusal as refusal:
-        raise Refusal(str(refusal), "files") from None
 
 
 def same_files(attachments: Iterable[Attachment], uploads: Sequence[Upload]) -> bool:

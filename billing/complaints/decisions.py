@@ -175,7 +175,7 @@ def _remedy(case: Case, contract: Contract, remedy: Remedy, today: date) -> Effe
 
 
 def _fingerprint(case: Case, proposal: Proposal, effects: Effects) -> str:
-    essence = (
+    contents = (
         case.pk,
         case.contract_id,
         case.messages.filter(side=Message.Side.CUSTOMER).count(),
@@ -189,4 +189,4 @@ def _fingerprint(case: Case, proposal: Proposal, effects: Effects) -> str:
         effects.review and effects.review.fingerprint,
         effects.total,
     )
-    return hashlib.sha256(repr(essence).encode()).hexdigest()
+    return hashlib.sha256(repr(contents).encode()).hexdigest()

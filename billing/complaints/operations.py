@@ -7,11 +7,10 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from billing.common import formats
 from billing.common.refusal import Refusal
 from billing.common.roles import Role, has_role
 from billing.common.uploads import Upload
-from billing.common.validation import check_fields
+from billing.common.validation import check_fields, refuse_future
 from billing.complaints import notices
 from billing.complaints.attachments import Files, attach, check_files, same_files
 from billing.complaints.models import Case, Channel, Kind, State
@@ -51,10 +50,10 @@ def open_case(
     """
     received = received or today
     for field, day in (("received", received), ("since", since)):
-        if day and day > today:
-            raise Refusal(_("%s is in the future.") % formats.day(day), field)
-        if day and day.year < EARLIEST_YEAR:
-            raise Refusal(_("Check the year: %s is too long ago.") % day.year, field)
+        if day:
+            refuse_future(day, today, field)
+            if day.year < EARLIEST_YEAR:
+                raise Refusal(_("Check the year: %s is too long ago.") % day.year, field)
     case = Case(
         kind=kind,
         channel=channel,
@@ -70,8 +69,8 @@ def open_case(
     check_fields(case)
     uploads = check_files(files)
     lock_accounts([customer.pk])
-    if twin := _twin(case, uploads):
-        return twin
+    if duplicate := _open_duplicate(case, uploads):
+        return duplicate
     if channel != Channel.LETTER and customer.cases.open().count() >= MOST_OPEN_ONLINE:
         raise Refusal(
             _("You already have %s open cases. Please write in one of them.") % MOST_OPEN_ONLINE
@@ -83,10 +82,14 @@ def open_case(
     return case
 
 
-def _twin(case: Case, uploads: Sequence[Upload]) -> Case | None:
+def _open_duplicate(case: Case, uploads: Sequence[Upload]) -> Case | None:
     names = ("customer", "kind", "contract", "invoice", "description", "since", "received")
-    twin = Case.objects.open().filter(**{name: getattr(case, name) for name in names}).first()
-    return twin if twin and same_files(twin.attachments.filter(message=None), uploads) else None
+    duplicate = Case.objects.open().filter(**{name: getattr(case, name) for name in names}).first()
+    return (
+        duplicate
+        if duplicate and same_files(duplicate.attachments.filter(message=None), uploads)
+        else None
+    )
 
 
 def _contract_concerned(

@@ -7,9 +7,9 @@ from django.db.models import Q, QuerySet
 from billing.common.roles import Role
 from billing.complaints.models import Case, Decision
 from billing.contracts.models import Customer
+from billing.delivery.invoice_content import totals_of
 from billing.invoicing.issuing import Totals
 from billing.invoicing.models import Invoice
-from billing.rating.rounding import ZERO, vat_on
 
 
 def clerks() -> QuerySet[User]:
@@ -40,15 +40,8 @@ class Issued:
 
 def issued_by(decision: Decision) -> list[Issued]:
     """A decision's documents, each with its totals before and after."""
-    found = []
     documents = decision.invoices.select_related("corrects").prefetch_related("lines")
-    for invoice in documents.order_by("pk"):
-        percent = invoice.vat_percent
-        before = sum((line.net for line in invoice.lines_before), ZERO)
-        after = before + invoice.net
-        totals = Totals(percent, before, vat_on(before, percent), after, vat_on(after, percent))
-        found.append(Issued(invoice, totals))
-    return found
+    return [Issued(invoice, totals_of(invoice)) for invoice in documents.order_by("pk")]
 
 
 def personal_data(customer: Customer) -> list[dict[str, Any]]:

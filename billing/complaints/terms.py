@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from billing.common import formats
 from billing.contracts.facts import facts_on, values_of
 from billing.contracts.models import Contract, ContractFacts
+from billing.contracts.queries import nearest_day
 from billing.invoicing import holds
 from billing.metering.loading import load_contract
 from billing.rating.days import Days
@@ -61,9 +62,7 @@ def fact_text(name: str, value: object) -> str:
 
 def terms_since(contract: Contract, since: date, today: date) -> TermsAndGroups:
     """A contract's facts and groups from `since` to today, within the days that it runs."""
-    last_day = contract.last_day or date.max
-    first = min(max(since, contract.first_day), last_day)
-    days = Days(first, min(max(first, today), last_day))
+    days = Days(nearest_day(contract, since), nearest_day(contract, max(since, today)))
     rows = list(contract.facts.all())
     first_facts, last_facts = (values_of(facts_on(rows, day)) for day in days)
     book = price_books(contract.area_id)[contract.area_id]

@@ -195,16 +195,21 @@ def _price_changes(lines: Sequence[Line]) -> list[date]:
     return sorted(days)
 
 
+def totals_of(invoice: Invoice) -> Totals:
+    """Net and VAT before and after a document. Only a correction has anything before."""
+    before = sum((line.net for line in invoice.lines_before), ZERO)
+    after, percent = before + invoice.net, invoice.vat_percent
+    return Totals(percent, before, vat_on(before, percent), after, vat_on(after, percent))
+
+
 def _correction(invoice: Invoice, original: Invoice, previous: Invoice) -> dict[str, Any]:
-    percent, lines_before = invoice.vat_percent, invoice.lines_before
-    before = sum((line.net for line in lines_before), ZERO)
-    after, marks = before + invoice.net, marks_for(original)
+    marks = marks_for(original)
     return {
         "original": original,
         "original_ksef": marks.number if marks else "",
         "earlier_correction": previous if previous != original else None,
-        "rows_before": _rows(lines_before, previous.working, invoice.lines_after),
-        "totals": Totals(percent, before, vat_on(before, percent), after, vat_on(after, percent)),
+        "rows_before": _rows(invoice.lines_before, previous.working, invoice.lines_after),
+        "totals": totals_of(invoice),
     }
 
 

@@ -55,9 +55,9 @@ class Sender:
             outbox.record(message, state=State.SENT, sent_on=today, problem="", detail="")
             return True
         logger.warning("Message %s was not sent: %s", message.pk, problem.value)
-        worn_out = problem == Problem.DEFERRED and _put_off_too_long(message)
-        if worn_out or problem in (Problem.REFUSED, Problem.NO_ADDRESS):
-            give_up(message, Problem.REFUSED if worn_out else problem, detail)
+        expired = problem == Problem.DEFERRED and _deferred_too_long(message)
+        if expired or problem in (Problem.REFUSED, Problem.NO_ADDRESS):
+            give_up(message, Problem.REFUSED if expired else problem, detail)
         else:
             outbox.try_later(message, problem, detail)
         return problem != Problem.SERVER
@@ -137,7 +137,7 @@ def _tell_staff() -> None:
     )
 
 
-def _put_off_too_long(message: Message) -> bool:
+def _deferred_too_long(message: Message) -> bool:
     old = timezone.now() - message.created_at > LONGEST_DEFERRAL
     return old and message.attempts >= MOST_DEFERRALS
 

@@ -131,7 +131,7 @@ def run_import(
     report = job.report
     try:
         limits.check_size(len(data))
-        with _in_turn(kind):
+        with _exclusive_transaction(kind):
             kind.load(job)
             report.refused = bool(report.problems) and not skip_bad_rows
             report.saved = not (dry_run or report.refused)
@@ -151,7 +151,7 @@ def run_import(
 
 
 @contextmanager
-def _in_turn(kind: ImportKind) -> Iterator[None]:
+def _exclusive_transaction(kind: ImportKind) -> Iterator[None]:
     """A transaction that waits for other imports of the kind, so a file sent twice loads once."""
     try:
         with transaction.atomic():

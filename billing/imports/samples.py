@@ -37,7 +37,9 @@ def load(job: Job) -> None:
         read: list[tuple[Row, samples.NewResult]] = []
         for row in chunk:
             try:
-                read.append((row, _new_result(row, contracts[_known(ids[row["contract"]])], names)))
+                if isinstance(key := ids[row["contract"]], Refusal):
+                    raise key
+                read.append((row, _new_result(row, contracts[key], names)))
             except Refusal as refusal:
                 job.record(row, refusal)
         outcomes = samples.record_results(
@@ -45,12 +47,6 @@ def load(job: Job) -> None:
         )
         for (row, _new), outcome in zip(read, outcomes, strict=True):
             job.record(row, outcome)
-
-
-def _known(contract: int | Refusal) -> int:
-    if isinstance(contract, Refusal):
-        raise contract
-    return contract
 
 
 def _new_result(row: Row, contract: Contract, names: IndicatorNames) -> samples.NewResult:

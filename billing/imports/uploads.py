@@ -96,7 +96,7 @@ def _process(upload: UploadedFile, today: date) -> None:
 
 
 def _run(upload: UploadedFile, today: date) -> Report:
-    kind, rehearsal = all_kinds()[upload.kind], upload.state == State.CHECKING
+    kind, dry_run = all_kinds()[upload.kind], upload.state == State.CHECKING
     form = kind.options(MultiValueDict(upload.options)) if kind.options else None
     if form and not form.is_valid():
         return _failure(_("The options chosen for this file no longer apply. Upload it again."))
@@ -106,8 +106,8 @@ def _run(upload: UploadedFile, today: date) -> Report:
                 kind,
                 file.read(),
                 today=today,
-                dry_run=rehearsal,
-                skip_bad_rows=rehearsal or upload.skip_bad_rows,
+                dry_run=dry_run,
+                skip_bad_rows=dry_run or upload.skip_bad_rows,
                 filename=upload.name,
                 options=form.cleaned_data if form else None,
             )

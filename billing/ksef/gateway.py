@@ -85,14 +85,14 @@ class Gateway:
         """Open a session for a batch of invoices. KSeF reads none of them until it is closed."""
         with _as_setbacks():
             handle = BatchSessionWorkflow(self._sessions, self._http).open_session(
-                archive_bytes=build_zip(invoices), offline_mode=offline, **self._session_terms
+                archive_bytes=build_zip(invoices), offline_mode=offline, **self._session_arguments
             )
         return Session(handle.reference_number, _as_setbacks()(handle.upload_parts))
 
     def open_technical_correction(self, xml: bytes, replaces_digest: str) -> Session:
         """Open a session to replace a rejected offline invoice. KSeF reads it on delivery."""
         with _as_setbacks():
-            handle = OnlineSessionWorkflow(self._sessions).open_session(**self._session_terms)
+            handle = OnlineSessionWorkflow(self._sessions).open_session(**self._session_arguments)
 
         @_as_setbacks()
         def deliver() -> None:
@@ -137,7 +137,7 @@ class Gateway:
             )
 
     @cached_property
-    def _session_terms(self) -> dict[str, Any]:
+    def _session_arguments(self) -> dict[str, Any]:
         key = SecurityClient(self._http).get_public_key_certificate("SymmetricKeyEncryption")
         return {
             "form_code": FA3,
@@ -175,14 +175,14 @@ class Gateway:
             request = auth.build_auth_token_request_xml(**terms)
             return client.submit_xades_auth_request(xades.sign(request, signer, timezone.now()))
         key = SecurityClient(self._http).get_public_key_certificate("KsefTokenEncryption")
-        sealed = auth.encrypt_ksef_token(
+        encrypted = auth.encrypt_ksef_token(
             public_certificate=key.certificate,
             token=settings.KSEF_TOKEN,
             timestamp_ms=challenge.timestamp_ms,
         )
         return client.submit_ksef_token_auth(
             auth.build_ksef_token_auth_request(
-                **terms, encrypted_token_base64=sealed, public_key_id=key.public_key_id
+                **terms, encrypted_token_base64=encrypted, public_key_id=key.public_key_id
             )
         )
 
@@ -204,11 +204,11 @@ def _setback(error: KsefHttpError) -> Setback:
     message = _("KSeF answered HTTP %s.") % error.status_code
     if error.status_code == 429 or error.retry_after_raw:
         return Throttled(message, _retry_time(error.retry_after_raw or "", timezone.now()))
-    message = " ".join([message, *_complaints(error.problem)])[:2000]
+    message = " ".join([message, *_error_details(error.problem)])[:2000]
     return Declined(message) if error.status_code in (400, 403, 404) else Setback(message)
 
 
-def _complaints(problem: object) -> Iterator[str]:
+def _error_details(problem: object) -> Iterator[str]:
     if isinstance(problem, models.ExceptionResponse) and problem.exception:
         for one in problem.exception.exception_detail_list or ():
             yield f"{one.exception_code} {one.exception_description}"

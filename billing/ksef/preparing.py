@@ -30,14 +30,14 @@ def write_xml() -> None:
     """Write, validate and store the XML of the next `CHUNK` submissions that are ready for it."""
     due = queries.to_write().order_by("pk")
     due = due.select_related("invoice__corrects", "invoice__previous", "invoice__ksef_recipient")
-    changes = {one.pk: _written(one) for one in due.prefetch_related("invoice__lines")[:CHUNK]}
+    changes = {one.pk: _write_one(one) for one in due.prefetch_related("invoice__lines")[:CHUNK]}
     with transaction.atomic():
         for pk, change in changes.items():
             # Unless staff have withdrawn it meanwhile.
             Submission.objects.filter(pk=pk, state=State.WAITING, xml="").update(**change)
 
 
-def _written(submission: Submission) -> dict[str, Any]:
+def _write_one(submission: Submission) -> dict[str, Any]:
     invoice = submission.invoice
     try:
         xml = fa3.build_xml(invoice, submission.environment)

@@ -24,13 +24,13 @@ def fetch(gateway: Gateway, today: date) -> None:
         with suppress(Declined):
             upo = gateway.status(session).upo
             for page in upo.pages if upo else ():
-                _keep(gateway.session_receipt(session, page.reference_number), today)
+                _store(gateway.session_receipt(session, page.reference_number), today)
     for submission in missing.order_by("-pk")[:SINGLE_RECEIPTS_AT_A_TIME]:
         with suppress(Declined):
-            _keep(gateway.invoice_receipt(submission.session, submission.number), today)
+            _store(gateway.invoice_receipt(submission.session, submission.number), today)
 
 
-def _keep(upo: bytes, today: date) -> None:
+def _store(upo: bytes, today: date) -> None:
     try:
         document = etree.fromstring(upo, etree.XMLParser(resolve_entities=False))
     except etree.XMLSyntaxError:

@@ -1,6 +1,6 @@
 from celery import shared_task
-from django.conf import settings
 
+from billing.common.background import on_workers
 from billing.ksef import config
 
 
@@ -12,6 +12,6 @@ def exchange(at_once: bool = False) -> None:
     from billing.ksef import exchange as rounds
 
     while rounds.exchange(at_once=at_once).more:
-        if not settings.CELERY_TASK_ALWAYS_EAGER:
+        if on_workers():
             exchange.delay()
             return

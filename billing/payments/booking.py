@@ -132,8 +132,8 @@ def assign(payment: Payment, shares: Sequence[Share], today: date, remark: str =
             % {"total": formats.money(total), "amount": formats.money(payment.amount)}
         )
     wanted = [(payment, match, share.amount) for match, share in zip(matches, shares, strict=True)]
-    standing = [booking.entry for booking in _standing(payment)]
-    if sorted((e.customer_id, -e.amount, e.named) for e in standing) == sorted(
+    current = [booking.entry for booking in _current_bookings(payment)]
+    if sorted((e.customer_id, -e.amount, e.named) for e in current) == sorted(
         (m.customer_id, amount, [named.entry_id for named in m.named]) for _p, m, amount in wanted
     ):
         return
@@ -162,7 +162,7 @@ def locked(payment: Payment) -> Payment:
 
 
 def unbook(payment: Payment, day: date, reference: str) -> None:
-    post([reversal_of(booking.entry, day, reference) for booking in _standing(payment)])
+    post([reversal_of(booking.entry, day, reference) for booking in _current_bookings(payment)])
 
 
 def set_state(payment: Payment, state: Payment.State, remark: str = "") -> None:
@@ -170,7 +170,7 @@ def set_state(payment: Payment, state: Payment.State, remark: str = "") -> None:
     payment.save()
 
 
-def _standing(payment: Payment) -> QuerySet[Booking]:
+def _current_bookings(payment: Payment) -> QuerySet[Booking]:
     return standing_bookings().filter(payment=payment).select_related("entry")
 
 

@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from billing.common import formats
 from billing.common.refusal import Refusal
 from billing.contracts.models import Contract
+from billing.contracts.queries import running
 from billing.invoicing.issuing import issuing_utility
 from billing.invoicing.models import Invoice
 from billing.ledger.allocation import total_left
@@ -22,7 +23,7 @@ from billing.payments import letters
 from billing.payments.contents import CutOff
 from billing.payments.models import Letter
 from billing.payments.preferences import payment_settings
-from billing.rating.days import Days
+from billing.rating.days import DAY, Days
 from billing.rating.results import Kind
 
 NOTICE_DAYS = 20
@@ -73,12 +74,11 @@ def _candidates(customer_ids: Sequence[int], today: date) -> Iterator[Candidate]
         "first_day"
     ):
         bills[invoice.contract_id].append(invoice)
-    standings = {one.customer.pk: one for one in letters.arrears_of(customer_ids, today)}
+    by_customer = {one.customer.pk: one for one in letters.arrears_of(customer_ids, today)}
 
-    running = Q(last_day=None) | Q(last_day__gt=today)
-    for contract in Contract.objects.filter(running, customer__in=customer_ids):
-        standing = standings[contract.customer_id]
-        overdue = {debt.entry.id for debt in standing.account.overdue}
+    for contract in Contract.objects.filter(running(today + DAY), customer__in=customer_ids):
+        arrears = by_customer[contract.customer_id]
+        overdue = {debt.entry.id for debt in arrears.account.overdue}
         # A reminder that was paid in full has done its work, and starts no count.
         for reminder, arrived in reminders[contract.customer_id]:
             if overdue.isdisjoint(item.entry for item in reminder.content.items):
@@ -88,7 +88,7 @@ def _candidates(customer_ids: Sequence[int], today: date) -> Iterator[Candidate]
             if len(periods) >= UNPAID_PERIODS:
                 notice = notices.get(contract.pk)
                 notice = notice if notice and notice.day >= reminder.day else None
-                yield Candidate(contract, standing, reminder, periods, notice)
+                yield Candidate(contract, arrears, reminder, periods, notice)
                 break
 
 
@@ -109,7 +109,7 @@ def earliest_day(today: date) -> date:
 
 
 def draft_notice(found: Candidate, day: date, water_point: str) -> Letter:
-    settings, standing = payment_settings(), found.standing
+    settings, arrears = payment_settings(), found.standing
     details = CutOff(
         found.contract.number,
         found.contract.supply_address,
@@ -121,7 +121,7 @@ def draft_notice(found: Candidate, day: date, water_point: str) -> Letter:
         settings.inspector,
     )
     utility = issuing_utility()
-    notice = letters.draft(Letter.Kind.CUT_OFF, standing, standing.overdue, utility, day, details)
+    notice = letters.draft(Letter.Kind.CUT_OFF, arrears, arrears.overdue, utility, day, details)
     notice.contract = found.contract
     return notice
 

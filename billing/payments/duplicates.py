@@ -13,8 +13,8 @@ _ByAddressee = dict[str, list[Payment]]
 
 def likeness(payment: Payment) -> str:
     """A hash of the day, amount and title, which all statement formats give alike."""
-    essence = f"{payment.day}|{payment.amount:.2f}|{squash(payment.title)}"
-    return hashlib.sha256(essence.encode()).hexdigest()[:32]
+    text = f"{payment.day}|{payment.amount:.2f}|{squash(payment.title)}"
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
 def unknown(payments: Sequence[Payment], statement: BankStatement) -> list[Payment]:
@@ -23,14 +23,14 @@ def unknown(payments: Sequence[Payment], statement: BankStatement) -> list[Payme
     A stored payment stands for at most one of them, so two alike on a statement stay two.
     """
     stored: dict[tuple[str, ...], list[Payment]] = defaultdict(list)
-    earlier = _leading_up_to(statement, payments)
+    earlier = _preceding_statements(statement, payments)
     for chunk in chunks({payment.likeness for payment in payments}):
         alike = Payment.objects.filter(likeness__in=chunk).exclude(statement__in=earlier)
         for payment in alike.select_related("statement"):
-            stored[_marks(payment)].append(payment)
+            stored[_identity(payment)].append(payment)
     unmatched = []
     for payment in payments:
-        if twins := stored.get(_marks(payment)):
+        if twins := stored.get(_identity(payment)):
             twins.pop()
         else:
             unmatched.append(payment)
@@ -53,7 +53,7 @@ def _claim(payment: Payment, unclaimed: _ByAddressee) -> bool:
     return False
 
 
-def _leading_up_to(statement: BankStatement, payments: Sequence[Payment]) -> set[int]:
+def _preceding_statements(statement: BankStatement, payments: Sequence[Payment]) -> set[int]:
     """Ids of the statements that this one continues, balance to balance, and so can't overlap."""
     if statement.opening is None or not payments:
         return set()
@@ -77,7 +77,7 @@ def _account(payment: Payment) -> str:
     return payment.statement.account if payment.statement else ""
 
 
-def _marks(payment: Payment) -> tuple[str, ...]:
+def _identity(payment: Payment) -> tuple[str, ...]:
     return (
         payment.likeness,
         payment.source,

@@ -14,7 +14,7 @@ from billing.common import formats
 from billing.common.refusal import Refusal
 from billing.contracts.models import Utility
 from billing.contracts.parties import current_utility
-from billing.ledger.queries import CHUNK
+from billing.ledger.queries import chunks
 from billing.payments import duplicates
 from billing.payments.booking import match_and_book
 from billing.payments.matching import addressee_of
@@ -76,8 +76,8 @@ def import_statements(statements: Sequence[Statement], today: date, filename: st
         new = duplicates.unknown(payments, stored)
         outcome.new += len(new)
         outcome.known += len(payments) - len(new)
-        for start in range(0, len(new), CHUNK):
-            saved = Payment.objects.bulk_create(new[start : start + CHUNK])
+        for chunk in chunks(new):
+            saved = Payment.objects.bulk_create(chunk)
             outcome.booked += match_and_book(saved, today)
         outcome.queued += sum(p.amount > 0 and p.state == Payment.State.QUEUED for p in new)
         reversals += [payment.pk for payment in new if payment.amount < 0]
@@ -125,10 +125,10 @@ def _payment(
 def _stored(statement: Statement, filename: str, today: date, outcome: Outcome) -> BankStatement:
     opening, closing = statement.opening, statement.closing
     lines = [(x.day, x.signed, x.title, x.reference, x.details) for x in statement.lines]
-    essence = repr((statement.account, statement.number, opening, closing, lines))
+    contents = repr((statement.account, statement.number, opening, closing, lines))
     days = [line.day for line in statement.lines] + ([closing.day] if closing else [])
     stored, new = BankStatement.objects.get_or_create(
-        digest=hashlib.sha256(essence.encode()).hexdigest(),
+        digest=hashlib.sha256(contents.encode()).hexdigest(),
         defaults={
             "filename": clean(filename, 200),
             "account": statement.account,

@@ -140,7 +140,9 @@ def filename_of(letter: Letter, addressee: str = "") -> str:
 def _context(letter: Letter) -> dict[str, object]:
     content = letter.content
     seller = content.seller
-    transfer = Transfer(seller.name, seller.nip, content.account, letter.amount, _title(letter))
+    transfer = Transfer(
+        seller.name, seller.nip, content.account, letter.amount, _transfer_title(letter)
+    )
     return {
         "letter": letter,
         "content": content,
@@ -153,7 +155,7 @@ def _context(letter: Letter) -> dict[str, object]:
     }
 
 
-def _title(letter: Letter) -> str:
+def _transfer_title(letter: Letter) -> str:
     if letter.kind == Letter.Kind.NOTE:
         return letter.number
     return f"Nr odbiorcy {letter.content.customer.number}"

@@ -96,8 +96,7 @@ class Matcher:
         self._owed = balances((customer.pk for customer in bare), today)
 
     def match(self, payment: Payment) -> Match | None:
-        said = self._mentions[payment.title]
-        found = self._by_account(payment) if payment.addressees else self._by_title(payment, said)
+        found = self._by_account_or_title(payment)
         return found and Match(found[0], found[1], self.named(payment, found[0]))
 
     def named(self, payment: Payment, customer_id: int) -> tuple[Named, ...]:
@@ -115,7 +114,7 @@ class Matcher:
     def _known(self, serials: Iterable[int]) -> list[Customer]:
         return [self._customers[n] for n in dict.fromkeys(serials) if n in self._customers]
 
-    def _by_account(self, payment: Payment) -> tuple[int, Booking.How] | None:
+    def _by_account_or_title(self, payment: Payment) -> tuple[int, Booking.How] | None:
         if len(known := self._known(payment.addressees)) > 1:
             return None
         if known:

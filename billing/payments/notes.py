@@ -34,9 +34,9 @@ def draft_notes(customer_ids: Sequence[int], on: date, with_unpaid: bool = False
     settings, utility = payment_settings(), issuing_utility()
     due = letters.due_after(on, settings.note_days)
     drafts = (
-        letters.draft(Letter.Kind.NOTE, standing, items, utility, due)
-        for standing in letters.arrears_of(customer_ids, on)
-        if (items := chargeable(standing, with_unpaid))
+        letters.draft(Letter.Kind.NOTE, arrears, items, utility, due)
+        for arrears in letters.arrears_of(customer_ids, on)
+        if (items := chargeable(arrears, with_unpaid))
     )
     return [note for note in drafts if note.amount >= settings.note_threshold]
 

@@ -49,7 +49,7 @@ def request_refund(
         requested_on=today,
         requested_by=current_user(),
     )
-    _tell(
+    _tell_customer(
         request,
         "Przyjęliśmy wniosek o zwrot nadpłaty",
         f"Zwrot wyślemy najpóźniej {formats.day(request.deadline)}. "
@@ -64,7 +64,7 @@ def mark_paid(request: RefundRequest, day: date, today: date) -> None:
     if not request.requested_on <= day <= today:
         raise Refusal(_("The transfer's day must be between the request and today."), "day")
     _settle(request, RefundRequest.State.PAID, day)
-    _tell(request, "Wysłaliśmy zwrot nadpłaty", f"Przelew wysłaliśmy {formats.day(day)}.")
+    _tell_customer(request, "Wysłaliśmy zwrot nadpłaty", f"Przelew wysłaliśmy {formats.day(day)}.")
 
 
 @transaction.atomic
@@ -76,7 +76,7 @@ def cancel(request: RefundRequest, reason: str, today: date) -> None:
         raise Refusal(_("Give the reason."), "reason")
     post([reversal_of(request.entry, today, "Anulowany zwrot nadpłaty")])
     _settle(request, RefundRequest.State.CANCELLED, today)
-    _tell(
+    _tell_customer(
         request,
         "Zwrot nadpłaty został anulowany",
         f"Kwota wróciła na Państwa konto rozliczeniowe. Powód: {request.reason}",
@@ -129,7 +129,7 @@ def _settle(request: RefundRequest, state: RefundRequest.State, day: date) -> No
     request.save()
 
 
-def _tell(request: RefundRequest, subject: str, text: str) -> None:
+def _tell_customer(request: RefundRequest, subject: str, text: str) -> None:
     amount = in_polish(lambda: formats.money(request.amount))
     notify(
         request.customer,

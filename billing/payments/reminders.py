@@ -35,9 +35,9 @@ def send_friendly_notes(customer_ids: Sequence[int], today: date) -> int:
     """Queue a note for each customer and near due date, unless turned off. Returns how many."""
     soon, utility = today + timedelta(days=payment_settings().friendly_days), current_utility()
     sent = 0
-    for standing in letters.arrears_of(customer_ids, today):
-        customer = standing.customer
-        coming = [debt for debt in standing.account.unpaid if today < debt.due <= soon]
+    for arrears in letters.arrears_of(customer_ids, today):
+        customer = arrears.customer
+        coming = [debt for debt in arrears.account.unpaid if today < debt.due <= soon]
         for due in sorted({debt.due for debt in coming}):
             debts = [debt for debt in coming if debt.due == due]
             context = {
@@ -73,10 +73,10 @@ def issue_reminders(customer_ids: Sequence[int], today: date) -> list[Letter]:
     for letter in Letter.objects.filter(customer__in=customer_ids, kind=Letter.Kind.REMINDER):
         reminded[letter.customer_id] |= {item.entry for item in letter.content.items}
     due, drafts = letters.due_after(today, settings.reminder_days), []
-    for standing in letters.arrears_of(customer_ids, today):
-        late = [item for item in standing.overdue if item.due <= due_by]
-        if {item.entry for item in late} - reminded[standing.customer.pk]:
-            drafts.append(letters.draft(Letter.Kind.REMINDER, standing, late, utility, due))
+    for arrears in letters.arrears_of(customer_ids, today):
+        late = [item for item in arrears.overdue if item.due <= due_by]
+        if {item.entry for item in late} - reminded[arrears.customer.pk]:
+            drafts.append(letters.draft(Letter.Kind.REMINDER, arrears, late, utility, due))
     reminders = [letter for letter in drafts if letter.amount >= settings.reminder_threshold]
     letters.give_numbers(reminders)
     return Letter.objects.bulk_create(reminders)

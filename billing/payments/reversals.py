@@ -20,8 +20,8 @@ def candidates(reversal: Payment) -> QuerySet[Payment]:
     """The payments that a bank's reversal could undo, the latest first."""
     days = (reversal.day - LOOK_BACK, reversal.day)
     alike = Payment.objects.filter(amount=-reversal.amount, day__range=days)
-    standing = alike.exclude(state=Payment.State.REVERSED).exclude(source=Payment.Source.CASH)
-    return standing.order_by("-day", "-pk")
+    undoable = alike.exclude(state=Payment.State.REVERSED).exclude(source=Payment.Source.CASH)
+    return undoable.order_by("-day", "-pk")
 
 
 @transaction.atomic

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -16,7 +16,7 @@ from billing.contracts.models import Contract, Customer
 from billing.contracts.queries import running
 from billing.delivery.notices import notify
 from billing.metering.loading import load_contracts
-from billing.rating.days import add_months
+from billing.rating.days import DAY, add_months
 from billing.rating.groups import rate_on
 from billing.rating.holds import Held
 from billing.rating.inputs import ContractData
@@ -92,9 +92,8 @@ class _Comparison:
     def __init__(self, tariff: Tariff, today: date) -> None:
         book = price_books(tariff.area_id)[tariff.area_id]
         self.day, self.vat = max(today, tariff.starts), vat_for(tariff.starts, today)
-        self.eve = tariff.starts - timedelta(days=1)
         self.services = _live_services(book, tariff, today)
-        self.old = rebilling.at_prices_of(book, self.eve)
+        self.old = rebilling.at_prices_of(book, tariff.starts - DAY)
         self.new = rebilling.at_prices_of(book, tariff.starts)
 
     def of(self, contract: ContractData, year: Year | None) -> dict[str, Any]:

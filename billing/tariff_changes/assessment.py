@@ -149,8 +149,8 @@ class Assessment:
         ]
         invoices = Invoice.objects.filter(contract__area=self.tariff.area_id)
         latest = invoices.aggregate(pk=Max("pk")) if self.in_billed_time else None
-        essence = json.dumps([tariffs, self.book.subsidies, latest], default=str)
-        return hashlib.sha256(essence.encode()).hexdigest()
+        contents = json.dumps([tariffs, self.book.subsidies, latest], default=str)
+        return hashlib.sha256(contents.encode()).hexdigest()
 
 
 def reason_for(draft: Draft) -> str:

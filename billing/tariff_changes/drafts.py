@@ -43,13 +43,13 @@ def copy_tariff(
     rises from the figures in force just before `tariff` starts, and each next from the one before.
     """
     periods = len(tariff.months)
-    rows = _carried_on(source, tariff, rise) if from_latest else rows_of(source)
+    rows = _rows_from_latest(source, tariff, rise) if from_latest else rows_of(source)
     draft = _start(tariff, Grid.copy_of(rows, periods, rise))
     tariff_copied.send(Tariff, source=source, copy=tariff)
     return draft
 
 
-def _carried_on(source: Tariff, tariff: Tariff, rise: Decimal | int) -> list[dict[str, str]]:
+def _rows_from_latest(source: Tariff, tariff: Tariff, rise: Decimal | int) -> list[dict[str, str]]:
     """Rows in which each period has the figures of the one before it, ready to be raised."""
     spec = published_spec(source)
     latest = max(spec.period_on(tariff.starts - DAY), 0)

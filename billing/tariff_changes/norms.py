@@ -3,7 +3,7 @@
 from datetime import date
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from billing.common import formats
@@ -13,14 +13,11 @@ from billing.contracts.models import ContractFacts, Norm
 from billing.contracts.revisions import note_change_for_all
 
 
-def _users(code: str) -> QuerySet[ContractFacts]:
-    return ContractFacts.objects.filter(norm=code, monthly_m3=None)
-
-
 def _note(code: str, since: date) -> None:
     details = {"code": code, "day": formats.day(since)}
     reason = in_polish(lambda: _("Change of the norm %(code)s from %(day)s") % details)
-    note_change_for_all(Q(pk__in=_users(code).values("contract")), since, reason)
+    on_this_norm = ContractFacts.objects.filter(norm=code, monthly_m3=None)
+    note_change_for_all(Q(pk__in=on_this_norm.values("contract")), since, reason)
 
 
 @transaction.atomic

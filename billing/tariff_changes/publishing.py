@@ -75,12 +75,12 @@ def already_published(book: PriceBook, new: TariffSpec) -> bool:
         if (old.starts, old.months, old.part_periods) == (new.starts, new.months, new.part_periods)
     ]
     return all(
-        any(_binding(old, service) == _binding(new, service) for old in same_day)
+        any(_billed_groups(old, service) == _billed_groups(new, service) for old in same_day)
         for service in new.services
     )
 
 
-def _binding(tariff: TariffSpec, service: Service) -> dict[str, GroupSpec]:
+def _billed_groups(tariff: TariffSpec, service: Service) -> dict[str, GroupSpec]:
     """A service's groups by code, less their advised ranges, which affect no bill."""
     return {
         group.code: replace(group, advised_over=None, advised_upto=None)

@@ -66,7 +66,7 @@ class _Loader:
         try:
             sound, terms = statements, self._combine(register, statements, known)
         except Refusal:
-            sound = self._sound_ones(register, statements, known)
+            sound = self._valid_statements(register, statements, known)
             if not sound:
                 return
             terms = self._combine(register, sound, known)
@@ -92,7 +92,7 @@ class _Loader:
                 self.details.check_identity(statement, customer, known is not None)
         return terms
 
-    def _sound_ones(
+    def _valid_statements(
         self, register: Register, statements: Sequence[Statement], known: OnRecord | None
     ) -> list[Statement]:
         sound: list[Statement] = []

@@ -111,12 +111,12 @@ class Register:
     def put_facts(self, contract: Contract, facts: ContractFacts, known: OnRecord | None) -> Saved:
         """Queue facts, even unchanged ones from a new day: they end older ones imported later."""
         facts.contract, since = contract, facts.valid_from
-        standing = facts_on(known.facts, since) if known else None
-        same = bool(standing and values_of(standing) == values_of(facts))
-        if standing and standing.valid_from == since:
+        current = facts_on(known.facts, since) if known else None
+        same = bool(current and values_of(current) == values_of(facts))
+        if current and current.valid_from == since:
             if same:
                 return Saved.UNCHANGED
-            facts.pk = standing.pk
+            facts.pk = current.pk
         self._facts.append(facts)
         if known and not same:
             self._changes.append((contract, since, terms_changed(since)))

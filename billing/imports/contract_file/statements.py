@@ -6,7 +6,7 @@ from datetime import date
 
 from django.utils.translation import gettext as _
 
-from billing.common.refusal import Refusal
+from billing.common.refusal import Refusal, refusals_for
 from billing.contracts.facts import Norms, check_facts, load_norms
 from billing.contracts.models import Contract, ContractFacts, Customer
 from billing.contracts.operations import clean_contract
@@ -103,10 +103,8 @@ class Reader:
             )
         if facts.persons is None:
             raise Refusal(_("A norm needs the number of persons."), "persons")
-        try:
+        with refusals_for("norm"):
             each = cells.Number(3, digits=3)(norm)
-        except Refusal as refusal:
-            raise Refusal(str(refusal), "norm") from None
         if facts.monthly_m3 is None:
             facts.monthly_m3 = each * facts.persons
 

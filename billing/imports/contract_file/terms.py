@@ -44,7 +44,7 @@ def combine(statements: Sequence[Statement], known: OnRecord | None, norms: Norm
         for earlier in statements[:count]:
             _check_pair(earlier, statement)
         if known:
-            _take_fixed(contract, statement, known)
+            _set_undated(contract, statement, known)
         contract.parent = statement.contract.parent or contract.parent
         facts[statement.since] = statement.facts
     contract.last_day = _last_day(statements, known)
@@ -81,7 +81,7 @@ def _check_pair(earlier: Statement, later: Statement) -> None:
         check_same(name, later.customer, earlier.customer, earlier.row.number)
 
 
-def _take_fixed(contract: Contract, statement: Statement, known: OnRecord) -> None:
+def _set_undated(contract: Contract, statement: Statement, known: OnRecord) -> None:
     """Set the area, parent and cycle start. They are not dated, so can't change once billed."""
     new = statement.contract
     if statement.customer.serial != contract.customer.serial:

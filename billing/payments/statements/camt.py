@@ -169,8 +169,7 @@ def _shares(
     except Refusal:
         return []
     one_way = all(_text(one, "CdtDbtInd") in ("", mark) for one in transfers)
-    if not one_way or sum(amount for amount, unit in amounts if unit == currency) != total:
-        return []
-    if any(unit != currency for _amount, unit in amounts):
+    one_currency = all(unit == currency for _amount, unit in amounts)
+    if not (one_way and one_currency) or sum(amount for amount, _unit in amounts) != total:
         return []
     return [(one, amount) for one, (amount, _unit) in zip(transfers, amounts, strict=True)]

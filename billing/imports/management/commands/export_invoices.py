@@ -4,7 +4,7 @@ import re
 import sys
 from argparse import ArgumentParser
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -58,13 +58,10 @@ class Command(StrugaCommand):
         if failures:
             raise Refusal("\n".join([_("These invoices' files were not written:"), *failures]))
 
-    @contextmanager
-    def _text_output(self, path: str | None) -> Iterator[Any]:
+    def _text_output(self, path: str | None) -> AbstractContextManager[Any]:
         if path:
-            with Path(path).open("w", encoding="utf-8", newline="") as file:
-                yield file
-        else:
-            yield self.stdout
+            return Path(path).open("w", encoding="utf-8", newline="")
+        return nullcontext(self.stdout)
 
     def _write_text(self, invoices: QuerySet[Invoice], layout: str, path: str | None) -> None:
         with self._text_output(path) as output:
