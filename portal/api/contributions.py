@@ -1,12 +1,7 @@
 from django.utils.translation import gettext_lazy as _
 
 from billing.common.roles import Role
-from portal.office import sections
-from portal.slots import OFFICE_MENU, OfficeLink
+from portal.office import menu
+from portal.office.sections import SETTINGS
 
-OFFICE_MENU.add(
-    OfficeLink(
-        sections.SETTINGS, _("Remote reading"), "api-remote-tokens", (Role.BILLING, Role.AUDITOR)
-    ),
-    70,
-)
+menu.add(SETTINGS, 70, _("Remote reading"), "api-remote-tokens", Role.BILLING, Role.AUDITOR)

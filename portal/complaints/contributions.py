@@ -14,8 +14,9 @@ from billing.complaints.settings import warning_until
 from billing.contracts.models import Customer
 from billing.invoicing.models import Invoice
 from portal import slots
-from portal.office import sections
-from portal.slots import OfficeLink, Panel, PortalLink, Todo
+from portal.office import menu
+from portal.office.sections import CUSTOMERS, SETTINGS
+from portal.slots import Panel, PortalLink, Todo
 
 NEWS_FOR = timedelta(days=14)
 SHOWN = 5
@@ -27,7 +28,7 @@ def home_panel(request: HttpRequest, customer: Customer) -> Panel | None:
     return Panel("complaints/_home.html", {"customer": customer, "cases": cases}) if cases else None
 
 
-def _about(invoice: Invoice) -> list[Case]:
+def _cases_about(invoice: Invoice) -> list[Case]:
     """Cases that dispute an invoice, or that led to it or to a correction of it."""
     led = Q(decision__invoices=invoice) | Q(decision__invoices__corrects=invoice)
     cases = Case.objects.filter(Q(invoice=invoice) | led, customer=invoice.customer_id)
@@ -35,7 +36,7 @@ def _about(invoice: Invoice) -> list[Case]:
 
 
 def bill_panel(request: HttpRequest, invoice: Invoice) -> Panel:
-    context = {"customer": invoice.customer, "invoice": invoice, "cases": _about(invoice)}
+    context = {"customer": invoice.customer, "invoice": invoice, "cases": _cases_about(invoice)}
     return Panel("complaints/_bill.html", context)
 
 
@@ -51,7 +52,7 @@ def office_customer_panel(request: HttpRequest, customer: Customer) -> Panel:
 
 
 def office_invoice_panel(request: HttpRequest, invoice: Invoice) -> Panel | None:
-    cases = _about(invoice)
+    cases = _cases_about(invoice)
     return Panel("complaints/office/_panel.html", {"cases": cases}) if cases else None
 
 
@@ -80,16 +81,9 @@ slots.HOME_PANELS.add(home_panel, 40)
 slots.BILL_PANELS.add(bill_panel, 90)
 slots.PERSONAL_DATA.add(lambda customer: {"cases": personal_data(customer)})
 
-slots.OFFICE_MENU.add(
-    OfficeLink(sections.CUSTOMERS, _("Complaints and questions"), "cases-office-queue"), 20
-)
-slots.OFFICE_MENU.add(
-    OfficeLink(
-        sections.SETTINGS,
-        _("Deadlines for cases"),
-        "admin:complaints_casesettings_changelist",
-        (Role.CLERK,),
-    )
+menu.add(CUSTOMERS, 20, _("Complaints and questions"), "cases-office-queue")
+menu.add(
+    SETTINGS, 50, _("Deadlines for cases"), "admin:complaints_casesettings_changelist", Role.CLERK
 )
 slots.OFFICE_TODAY.add(todays_work, 10)
 slots.OFFICE_CUSTOMER_PANELS.add(office_customer_panel, 40)

@@ -13,8 +13,9 @@ from billing.delivery.models import LEAST_TIME_TO_PAY, Message
 from billing.invoicing.models import Invoice
 from portal import slots
 from portal.delivery.outbox_views import for_table
-from portal.office import sections
-from portal.slots import OfficeLink, Panel, Todo
+from portal.office import menu
+from portal.office.sections import DELIVERY, SETTINGS
+from portal.slots import Panel, Todo
 
 LATEST_NOTICES = 5
 
@@ -31,13 +32,13 @@ def todays_work(request: HttpRequest, today: date) -> list[Todo]:
         Todo(
             _("Undelivered e-mails"), queries.undelivered().count(), f"{outbox}?widok=niedoreczone"
         ),
-        Todo(_("Letters to print"), waiting, print_run, waiting > 0 and _last_day(letters, today)),
-        Todo(_("Batches to post"), batches, print_run, batches > 0 and _last_day(batched, today)),
+        Todo(_("Letters to print"), waiting, print_run, waiting > 0 and _urgent(letters, today)),
+        Todo(_("Batches to post"), batches, print_run, batches > 0 and _urgent(batched, today)),
     ]
     return [todo for todo in todos if todo.count]
 
 
-def _last_day(letters: QuerySet[Message], today: date) -> bool:
+def _urgent(letters: QuerySet[Message], today: date) -> bool:
     post_by = queries.post_by(letters)
     return post_by is not None and post_by <= today
 
@@ -74,14 +75,9 @@ def personal_data(customer: Customer) -> dict[str, Any]:
     }
 
 
-slots.OFFICE_MENU.add(OfficeLink(sections.DELIVERY, _("Outbox"), "dispatch-outbox"), 10)
-slots.OFFICE_MENU.add(OfficeLink(sections.DELIVERY, _("Print run"), "dispatch-print"), 20)
-slots.OFFICE_MENU.add(
-    OfficeLink(
-        sections.SETTINGS, _("Delivery settings"), "admin:delivery_deliverysettings_changelist"
-    ),
-    60,
-)
+menu.add(DELIVERY, 10, _("Outbox"), "dispatch-outbox")
+menu.add(DELIVERY, 20, _("Print run"), "dispatch-print")
+menu.add(SETTINGS, 60, _("Delivery settings"), "admin:delivery_deliverysettings_changelist")
 slots.OFFICE_TODAY.add(todays_work, 60)
 slots.OFFICE_INVOICE_PANELS.add(invoice_panel, 30)
 slots.OFFICE_CUSTOMER_PANELS.add(customer_panel, 80)

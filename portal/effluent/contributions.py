@@ -11,8 +11,8 @@ from billing.effluent.verdicts import sampled_contracts, verdicts
 from billing.invoicing.models import Invoice
 from portal import slots
 from portal.effluent.views import verdicts_of
-from portal.office import sections
-from portal.slots import OfficeLink, Panel, PortalLink, Todo
+from portal.office import menu, sections
+from portal.slots import Panel, PortalLink, Todo
 from tariffs.models import Tariff
 
 
@@ -73,9 +73,7 @@ slots.PORTAL_MENU.add(PortalLink(_("Sewage tests"), "laboratory-results", has_sa
 slots.HOME_PANELS.add(open_excesses, 20)
 slots.BILL_PANELS.add(working, 5)
 slots.PERSONAL_DATA.add(personal_data)
-slots.OFFICE_MENU.add(
-    OfficeLink(sections.BILLING, _("Industrial sewage"), "laboratory-overview"), 80
-)
+menu.add(sections.BILLING, 80, _("Industrial sewage"), "laboratory-overview")
 slots.OFFICE_TODAY.add(todays_work, 80)
 slots.OFFICE_CUSTOMER_PANELS.add(industrial_contracts, 80)
 slots.OFFICE_INVOICE_PANELS.add(working, 5)

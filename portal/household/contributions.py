@@ -2,8 +2,9 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from portal import slots
-from portal.office import sections
-from portal.slots import OfficeLink, PortalLink
+from portal.office import menu
+from portal.office.sections import CUSTOMERS, DELIVERY, SETTINGS
+from portal.slots import PortalLink
 
 # The first four are also the tabs at the bottom of a phone's screen.
 slots.PORTAL_MENU.add(PortalLink(pgettext_lazy("portal", "Home"), "household-home"), -4)
@@ -13,9 +14,8 @@ slots.PORTAL_MENU.add(PortalLink(pgettext_lazy("portal", "Use"), "household-use"
 slots.PORTAL_MENU.add(PortalLink(_("My tariff"), "household-tariff"), 40)
 slots.PORTAL_MENU.add(PortalLink(_("My details"), "household-details"), 90)
 
-for section, label, model in (
-    (sections.CUSTOMERS, _("Outage notices"), "outage"),
-    (sections.DELIVERY, _("Consents to e-invoices"), "consent"),
-    (sections.SETTINGS, _("Accessibility statement"), "accessibilitystatement"),
-):
-    slots.OFFICE_MENU.add(OfficeLink(section, label, f"admin:household_{model}_changelist"), 80)
+menu.add(CUSTOMERS, 80, _("Outage notices"), "admin:household_outage_changelist")
+menu.add(DELIVERY, 80, _("Consents to e-invoices"), "admin:household_consent_changelist")
+menu.add(
+    SETTINGS, 80, _("Accessibility statement"), "admin:household_accessibilitystatement_changelist"
+)

@@ -14,8 +14,8 @@ from billing.ksef import config, contact, health, operations, queries
 from billing.ksef.models import Environment, Submission
 from portal import slots
 from portal.ksef.badges import badge
-from portal.office import sections
-from portal.slots import OfficeLink, Panel, Todo
+from portal.office import menu, sections
+from portal.slots import Panel, Todo
 
 
 def todos(request: HttpRequest, today: date) -> list[Todo]:
@@ -78,10 +78,8 @@ def personal_data(customer: Customer) -> dict[str, Any]:
     return {"ksef_numbers": dict(sent.values_list("invoice__number", "number"))}
 
 
-slots.OFFICE_MENU.add(OfficeLink(sections.DELIVERY, "KSeF", "efaktura-overview"), 70)
-slots.OFFICE_MENU.add(
-    OfficeLink(sections.DELIVERY, _("Municipal units"), "admin:ksef_municipalunit_changelist"), 71
-)
+menu.add(sections.DELIVERY, 70, "KSeF", "efaktura-overview")
+menu.add(sections.DELIVERY, 71, _("Municipal units"), "admin:ksef_municipalunit_changelist")
 slots.OFFICE_TODAY.add(todos)
 slots.OFFICE_INVOICE_PANELS.add(office_panel, 60)
 slots.BILL_PANELS.add(bill_panel, 60)

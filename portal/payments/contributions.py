@@ -19,10 +19,11 @@ from billing.payments.queries import AmountDue, Status, amount_due, invoice_stat
 from billing.payments.reminders import remind_of_due_by
 from portal import slots
 from portal.accounts.access import is_holder
-from portal.office import sections
+from portal.office import menu
+from portal.office.sections import MONEY, REPORTS, SETTINGS
 from portal.payments.views.debts import UNDECIDED_KEY
 from portal.payments.views.payments import CASHIERS
-from portal.slots import Badge, OfficeLink, Panel, Todo
+from portal.slots import Badge, Panel, Todo
 
 TONES = {
     Status.PAID: "good",
@@ -84,11 +85,11 @@ def home_panel(request: HttpRequest, customer: Customer) -> Panel | None:
 
 def customer_panel(request: HttpRequest, customer: Customer) -> Panel:
     today = timezone.localdate()
-    standing = letters.arrears_of([customer.pk], today)[0]
+    arrears = letters.arrears_of([customer.pk], today)[0]
     context = {
         "customer": customer,
-        "due": AmountDue.of(standing.account),
-        "standing": standing,
+        "due": AmountDue.of(arrears.account),
+        "standing": arrears,
         "rows": history.statement_of(customer, today)[:LATEST_ENTRIES],
     }
     return Panel("payments/customer_panel.html", context)
@@ -160,23 +161,13 @@ slots.OFFICE_CUSTOMER_PANELS.add(customer_panel, 10)
 slots.OFFICE_INVOICE_PANELS.add(office_invoice_panel, 10)
 slots.OFFICE_TODAY.add(todays_work, 40)
 
-for order, link in enumerate(
-    [
-        OfficeLink(sections.MONEY, _("Payments received"), "money-payments"),
-        OfficeLink(sections.MONEY, _("To be explained"), "money-queue"),
-        OfficeLink(sections.MONEY, _("Cash payment"), "money-cash", CASHIERS),
-        OfficeLink(sections.MONEY, _("Refunds of overpayments"), "money-refunds"),
-        OfficeLink(sections.MONEY, _("Reminders and interest notes"), "money-letters"),
-        OfficeLink(sections.MONEY, _("Cut-offs"), "money-cut-offs"),
-        OfficeLink(sections.REPORTS, _("Aged debts"), "money-aged-debts"),
-        OfficeLink(sections.REPORTS, _("Journal for the accounts"), "money-journal"),
-        OfficeLink(
-            sections.SETTINGS, _("Interest rates"), "admin:payments_interestrate_changelist"
-        ),
-        OfficeLink(
-            sections.SETTINGS, _("Payment settings"), "admin:payments_paymentsettings_changelist"
-        ),
-    ],
-    40,
-):
-    slots.OFFICE_MENU.add(link, order)
+menu.add(MONEY, 40, _("Payments received"), "money-payments")
+menu.add(MONEY, 41, _("To be explained"), "money-queue")
+menu.add(MONEY, 42, _("Cash payment"), "money-cash", *CASHIERS)
+menu.add(MONEY, 43, _("Refunds of overpayments"), "money-refunds")
+menu.add(MONEY, 44, _("Reminders and interest notes"), "money-letters")
+menu.add(MONEY, 45, _("Cut-offs"), "money-cut-offs")
+menu.add(REPORTS, 46, _("Aged debts"), "money-aged-debts")
+menu.add(REPORTS, 47, _("Journal for the accounts"), "money-journal")
+menu.add(SETTINGS, 48, _("Interest rates"), "admin:payments_interestrate_changelist")
+menu.add(SETTINGS, 49, _("Payment settings"), "admin:payments_paymentsettings_changelist")

@@ -7,8 +7,9 @@ from django.utils.translation import pgettext_lazy
 
 from billing.tariff_changes.models import Job
 from billing.tariff_changes.queries import awaiting_approval
-from portal.office import sections
-from portal.slots import OFFICE_MENU, OFFICE_TODAY, OfficeLink, Todo
+from portal.office import menu
+from portal.office.sections import SETTINGS, TARIFFS
+from portal.slots import OFFICE_TODAY, Todo
 
 
 def todays_work(request: HttpRequest, today: date) -> list[Todo]:
@@ -25,18 +26,10 @@ def todays_work(request: HttpRequest, today: date) -> list[Todo]:
 
 
 OFFICE_TODAY.add(todays_work, 70)
-for _order, (_label, _route) in enumerate(
-    [
-        (_("Tariffs"), "tariff-list"),
-        (_("Gmina's subsidies"), "admin:tariffs_subsidy_changelist"),
-        (_("Monthly claim to the gmina"), "tariff-claim"),
-        (pgettext_lazy("menu", "VAT rates"), "admin:tariffs_vatrate_changelist"),
-        (_("Average-use norms"), "admin:contracts_norm_changelist"),
-        (_("Areas"), "admin:tariffs_area_changelist"),
-    ],
-    10,
-):
-    OFFICE_MENU.add(OfficeLink(sections.TARIFFS, _label, _route), _order)
-OFFICE_MENU.add(
-    OfficeLink(sections.SETTINGS, _("Publishing tariffs"), "admin:repricing_policy_changelist"), 60
-)
+menu.add(TARIFFS, 10, _("Tariffs"), "tariff-list")
+menu.add(TARIFFS, 11, _("Gmina's subsidies"), "admin:tariffs_subsidy_changelist")
+menu.add(TARIFFS, 12, _("Monthly claim to the gmina"), "tariff-claim")
+menu.add(TARIFFS, 13, pgettext_lazy("menu", "VAT rates"), "admin:tariffs_vatrate_changelist")
+menu.add(TARIFFS, 14, _("Average-use norms"), "admin:contracts_norm_changelist")
+menu.add(TARIFFS, 15, _("Areas"), "admin:tariffs_area_changelist")
+menu.add(SETTINGS, 60, _("Publishing tariffs"), "admin:repricing_policy_changelist")
