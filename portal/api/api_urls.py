@@ -5,16 +5,13 @@ from portal.api import documentation
 from portal.api.resources import cases, contracts, customers, invoices, meters, remote, tariffs
 
 router = SimpleRouter()
-for _prefix, _view in {
-    "customers": customers.Customers,
-    "contracts": contracts.Contracts,
-    "meters": meters.Meters,
-    "readings": meters.Readings,
-    "invoices": invoices.Invoices,
-    "tariffs": tariffs.Tariffs,
-    "cases": cases.Cases,
-}.items():
-    router.register(_prefix, _view, basename=f"api-{_prefix}")
+router.register("customers", customers.Customers, "api-customers")
+router.register("contracts", contracts.Contracts, "api-contracts")
+router.register("meters", meters.Meters, "api-meters")
+router.register("readings", meters.Readings, "api-readings")
+router.register("invoices", invoices.Invoices, "api-invoices")
+router.register("tariffs", tariffs.Tariffs, "api-tariffs")
+router.register("cases", cases.Cases, "api-cases")
 
 urlpatterns = [
     path("", documentation.index, name="api-index"),

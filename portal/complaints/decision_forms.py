@@ -4,6 +4,7 @@ from datetime import date
 from typing import Any
 
 from django import forms
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 from django_stubs_ext import StrOrPromise
@@ -28,7 +29,7 @@ RECENT_READINGS = 12
 
 class ProposalForm(forms.Form):
     title: StrOrPromise
-    # The operations' names for fields, where this form's differ.
+    # Maps a refusal's field to this form's, where their names differ.
     refused_as = {"from": "since", "first_day": "since", "to": "until", "last_day": "until"}
 
     def __init__(self, case: Case, contract: Contract, data: Any = None) -> None:
@@ -45,14 +46,15 @@ class ProposalForm(forms.Form):
         raise NotImplementedError
 
 
-def _choice(name: str, choices: Any, coerce: Any = str) -> forms.TypedChoiceField:
-    label = fact_label(name)
+def _optional_choice(label: str, choices: Any, coerce: Any = str) -> forms.TypedChoiceField:
     return forms.TypedChoiceField(
-        label=label[:1].upper() + label[1:],
-        choices=[UNCHANGED, *choices],
-        coerce=coerce,
-        empty_value=None,
-        required=False,
+        label=label, choices=[UNCHANGED, *choices], coerce=coerce, empty_value=None, required=False
+    )
+
+
+def _agreed_volume(label: StrOrPromise, **options: Any) -> AmountField:
+    return AmountField(
+        label=label, min_value=0, max_digits=10, decimal_places=3, required=False, **options
     )
 
 
@@ -67,20 +69,15 @@ class FactsForm(ProposalForm):
             # Free text, such as a zone, is offered as the area's tariffs spell it.
             named = sorted({(value, value) for one in asked for value in one.get(name, [])})
             if choices := wording.options(name) or named:
-                fields[name] = _choice(name, choices, criterion.parse)
-        fields["norm"] = _choice(
-            "norm", [*dict(Norm.objects.values_list("code", "description")).items()]
-        )
+                fields[name] = _optional_choice(
+                    capfirst(fact_label(name)), choices, criterion.parse
+                )
+        norms = dict(Norm.objects.values_list("code", "description"))
+        fields["norm"] = _optional_choice(capfirst(fact_label("norm")), norms.items())
         fields["persons"] = forms.IntegerField(
             label=_("Persons"), min_value=0, max_value=30_000, required=False
         )
-        fields["monthly_m3"] = AmountField(
-            label=_("Agreed m³ a month"),
-            min_value=0,
-            max_digits=10,
-            decimal_places=3,
-            required=False,
-        )
+        fields["monthly_m3"] = _agreed_volume(_("Agreed m³ a month"))
         if self.contract.pins.exists():
             fields["unpins"] = forms.BooleanField(
                 label=_("End the pinned group, which would override these terms"), required=False
@@ -113,14 +110,9 @@ class PinForm(ProposalForm):
         for group in groups.order_by("-tariff__starts", "-service", "pk"):
             name = f"group_{group.tariff_id}_{group.service}"
             if name not in fields:
-                label = f"{group.get_service_display()}: {group.tariff}"
-                fields[name] = forms.TypedChoiceField(
-                    label=f"{label} ({formats.day(group.tariff.starts)})",
-                    choices=[UNCHANGED],
-                    coerce=int,
-                    empty_value=None,
-                    required=False,
-                )
+                starts = formats.day(group.tariff.starts)
+                label = f"{group.get_service_display()}: {group.tariff} ({starts})"
+                fields[name] = _optional_choice(label, [], int)
             choice = (group.pk, f"{group.code} – {wording.describe(group.conditions)}")
             fields[name].choices = [*fields[name].choices, choice]
 
@@ -137,7 +129,7 @@ class ReadingForm(ProposalForm):
     value = AmountField(label=_("Right value in m³"), min_value=0, max_digits=12, decimal_places=3)
 
     def prepare(self, fields: dict[str, Any]) -> None:
-        """A radio meter has thousands of readings, so offer the billed and the latest ones."""
+        """Offer only the billed and the latest readings: a radio meter has thousands."""
         spans = [span for stretch in self.contract.stretches.all() for span in stretch.plan.spans]
         billed = {(span.meter, day) for span in spans for day in (span.opening, span.closing)}
         choices: list[Any] = [("", "—")]
@@ -161,13 +153,8 @@ class ReadingForm(ProposalForm):
 class FaultForm(ProposalForm):
     title = _("Faulty meter")
     installation = forms.TypedChoiceField(label=_("Meter"), coerce=int)
-    daily_m3 = AmountField(
-        label=_("Agreed m³ a day"),
-        help_text=_("Only where earlier readings give no mean."),
-        min_value=0,
-        max_digits=10,
-        decimal_places=3,
-        required=False,
+    daily_m3 = _agreed_volume(
+        _("Agreed m³ a day"), help_text=_("Only where earlier readings give no mean.")
     )
     since = DayField(label=_("First faulty day"))
     until = DayField(label=_("Last faulty day"))

@@ -29,8 +29,7 @@ BATCHES_SHOWN = 10
 @staff_view(Role.BILLING)
 def overview(request: HttpRequest) -> HttpResponse:
     now, today = timezone.now(), timezone.localdate()
-    data = posted(request)
-    form = forms.OptionsForm(data, instance=config.current_options())
+    form = forms.OptionsForm(posted(request), instance=config.current_options())
     if form.is_valid():
         with refusals_on(form):
             operations.save_options(form.instance, now)
@@ -91,7 +90,7 @@ def _rows(invoices: list[Invoice], today: date) -> Iterator[dict[str, Any]]:
         }
 
 
-def _queued(request: HttpRequest, count: int) -> None:
+def _report_queued(request: HttpRequest, count: int) -> None:
     messages.success(request, _("Invoices queued for KSeF: %s.") % count)
 
 
@@ -107,9 +106,9 @@ def act(request: HttpRequest) -> HttpResponse:
             operations.check_connection()
             messages.success(request, _("Logged in to KSeF (%s).") % config.environment().label)
         elif action == "rejected":
-            _queued(request, operations.send_all_rejected())
+            _report_queued(request, operations.send_all_rejected())
         elif action == "missed":
-            _queued(request, operations.send_all_missed(timezone.localdate()))
+            _report_queued(request, operations.send_all_missed(timezone.localdate()))
     return redirect("efaktura-overview")
 
 
@@ -117,7 +116,7 @@ def act(request: HttpRequest) -> HttpResponse:
 @require_POST
 def give_up(request: HttpRequest, pk: int) -> HttpResponse:
     with refusals_as_messages(request):
-        _queued(request, operations.give_up(get_object_or_404(Batch, pk=pk), timezone.now()))
+        _report_queued(request, operations.give_up(get_object_or_404(Batch, pk=pk), timezone.now()))
     return redirect("efaktura-overview")
 
 
@@ -126,7 +125,7 @@ def give_up(request: HttpRequest, pk: int) -> HttpResponse:
 def send(request: HttpRequest, pk: int) -> HttpResponse:
     with refusals_as_messages(request):
         operations.send(get_object_or_404(Invoice, pk=pk))
-        _queued(request, 1)
+        _report_queued(request, 1)
     return redirect("office-invoice", pk)
 
 

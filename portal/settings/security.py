@@ -1,6 +1,7 @@
 import os
 import secrets
 import tempfile
+from contextlib import suppress
 from urllib.parse import urlsplit
 
 from django.core.exceptions import ImproperlyConfigured
@@ -21,10 +22,8 @@ def _secret_key() -> str:
         with tempfile.NamedTemporaryFile("w", dir=DATA_DIR) as draft:
             draft.write(secrets.token_urlsafe(50))
             draft.flush()
-            try:
+            with suppress(FileExistsError):
                 os.link(draft.name, path)
-            except FileExistsError:
-                return path.read_text()
     return path.read_text()
 
 

@@ -1,5 +1,3 @@
-from typing import Any
-
 from celery.signals import beat_init, worker_init
 from django.apps import AppConfig
 from django.core import checks
@@ -13,10 +11,4 @@ class UpkeepConfig(AppConfig):
 
         checks.register(startup.deployment_problems, checks.Tags.security, deploy=True)
         for signal in (worker_init, beat_init):
-            signal.connect(_refuse_unsafe_start)
-
-
-def _refuse_unsafe_start(**_signal: Any) -> None:
-    from portal.upkeep import startup
-
-    startup.refuse_unsafe_start()
+            signal.connect(startup.refuse_unsafe_start)

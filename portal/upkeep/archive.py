@@ -49,10 +49,6 @@ def _tables(migrations: Migrations) -> dict[str, Model]:
     return {m._meta.db_table: m for m in found if m._meta.managed and not m._meta.proxy}
 
 
-def _columns(model: Model) -> list[Any]:
-    return [field for field in model._meta.fields if field.concrete]
-
-
 def _as_text(value: object) -> str:
     if isinstance(value, bytes | memoryview):
         return bytes(value).hex()
@@ -103,7 +99,7 @@ def summary(manifest: dict[str, Any]) -> str:
 
 
 def _write_table(archive: zipfile.ZipFile, table: str, model: Model) -> dict[str, Any]:
-    names, count = [field.attname for field in _columns(model)], 0
+    names, count = [field.attname for field in model._meta.concrete_fields], 0
     rows = model._base_manager.order_by("pk").values_list(*names).iterator(BATCH)
     with archive.open(f"tables/{table}.jsonl", "w", force_zip64=True) as file:
         while batch := list(islice(rows, BATCH)):
@@ -116,7 +112,7 @@ def _write_file(archive: zipfile.ZipFile, name: str) -> bool:
     try:
         source = default_storage.open(name)
     except FileNotFoundError:
-        return False  # A draft that its writer has since thrown away.
+        return False  # A temporary file, deleted since the listing.
     with source, archive.open(f"files/{name}", "w", force_zip64=True) as target:
         shutil.copyfileobj(source, target)
     return True
@@ -212,7 +208,8 @@ def _from_text(field: Any, value: Any) -> Any:
 
 def _load_table(archive: zipfile.ZipFile, table: str, model: Model, names: list[str]) -> None:
     # Plain inserts, because the ORM would stamp `auto_now` fields with today.
-    by_name, quote = {f.attname: f for f in _columns(model)}, connection.ops.quote_name
+    by_name: dict[str, Any] = {field.attname: field for field in model._meta.concrete_fields}
+    quote = connection.ops.quote_name
     fields = [by_name[name] for name in names]
     columns, places = ", ".join(quote(f.column) for f in fields), ", ".join(["%s"] * len(fields))
     with archive.open(f"tables/{table}.jsonl") as file, connection.cursor() as cursor:

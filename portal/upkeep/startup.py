@@ -1,4 +1,4 @@
-"""What production refuses to start with."""
+"""Stops production from starting on a database that holds the demo's logins."""
 
 from typing import Any
 
@@ -26,7 +26,7 @@ def deployment_problems(**_check: Any) -> list[checks.CheckMessage]:
     ]
 
 
-def refuse_unsafe_start() -> None:
+def refuse_unsafe_start(**_signal: Any) -> None:
     if not settings.PRODUCTION:
         return
     problems = deployment_problems()

@@ -5,7 +5,7 @@ from django.utils import timezone
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import permissions, serializers, viewsets
 
-from billing.rating.days import DAY
+from billing.tariff_changes.price_list import period_days
 from portal.api.base import ID
 from portal.api.fields import Plain, money
 from tariffs import wording
@@ -57,9 +57,7 @@ class TariffSerializer(serializers.ModelSerializer[Tariff]):
 
     @extend_schema_field(PricePeriodSerializer(many=True))
     def get_periods(self, tariff: Tariff) -> Any:
-        spec = tariff_spec(tariff, groups=())
-        ends = [*(start - DAY for start in spec.period_starts[1:]), spec.last_day]
-        days = zip(spec.period_starts, ends, strict=True)
+        days = period_days(tariff_spec(tariff, groups=()))
         periods = [{"first_day": first, "last_day": last} for first, last in days]
         return PricePeriodSerializer(periods, many=True).data
 

@@ -33,8 +33,7 @@ def new(request: HttpRequest, customer: Customer) -> HttpResponse:
         "invoice": named and named.pk,
         "contract": named.contract_id if named else request.GET.get("umowa"),
     }
-    data = posted(request)
-    form = NewCaseForm(customer, named, data, request.FILES or None, initial=initial)
+    form = NewCaseForm(customer, named, posted(request), request.FILES or None, initial=initial)
     if form.is_valid():
         given = form.cleaned_data
         given["invoice"] = given["invoice"] and customer.invoices.get(pk=given["invoice"])
@@ -61,7 +60,7 @@ def _named_invoice(request: HttpRequest, customer: Customer) -> Invoice | None:
 @customer_view
 def detail(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
     case = get_object_or_404(customer.cases.select_related("contract", "invoice"), pk=pk)
-    form = MessageForm(request.POST, request.FILES) if request.method == "POST" else MessageForm()
+    form = MessageForm(posted(request), request.FILES or None)
     if form.is_valid():
         with refusals_on(form):
             thread.write_as_customer(case, by=user_of(request), **form.cleaned_data)

@@ -27,7 +27,7 @@ from portal.complaints.office_forms import (
 )
 from portal.complaints.views.shared import case_context
 from portal.office.staff import office_page, staff_view
-from portal.ui.forms import refusals_as_messages, refusals_on
+from portal.ui.forms import posted, refusals_as_messages, refusals_on
 from portal.ui.paging import page_of
 
 
@@ -55,10 +55,8 @@ def queue(request: HttpRequest) -> HttpResponse:
 @staff_view(Role.CLERK)
 def register(request: HttpRequest) -> HttpResponse:
     today = timezone.localdate()
-    if request.method == "POST":
-        form = RegisterForm(request.POST, request.FILES)
-    else:
-        form = RegisterForm(initial={"customer": request.GET.get("odbiorca"), "received": today})
+    initial = {"customer": request.GET.get("odbiorca"), "received": today}
+    form = RegisterForm(posted(request), request.FILES or None, initial=initial)
     if form.is_valid():
         with refusals_on(form):
             case = operations.open_case(
@@ -102,7 +100,7 @@ def case_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _act(case: Case, action: str, given: dict[str, Any], clerk: User) -> str:
-    """Do what the clerk asked, and say what was done."""
+    """Carry out the clerk's action on a case, and return the success message."""
     if action == "reply":
         return _write(case, clerk, **given)
     if action == "note":

@@ -11,11 +11,10 @@ from billing.delivery.storage import Damaged
 from billing.invoicing.explanation import explain
 from billing.invoicing.models import Invoice
 from billing.ksef.queries import marks_for
-from portal import slots
 from portal.accounts.access import customer_view
 from portal.household import downloads
 from portal.household.forms import BillFilter
-from portal.slots import panels, with_badges
+from portal.slots import BILL_PANELS, panels, with_badges
 from portal.ui.downloads import download, pdf_file
 from portal.ui.paging import phone_page_of
 
@@ -55,7 +54,7 @@ def bill(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
         "waiting": downloads.waiting_for_ksef() if marks and not marks.ready else "",
         "correction": customer.invoices.filter(previous=invoice).first(),
         "why": explain(invoice),
-        "panels": panels(slots.BILL_PANELS, request, invoice),
+        "panels": panels(BILL_PANELS, request, invoice),
     }
     return render(request, "household/bill.html", context)
 

@@ -15,12 +15,11 @@ from billing.metering.alerts import dismiss
 from billing.metering.models import Alert
 from billing.metering.queries import next_reading, open_alerts
 from billing.payments.queries import AmountDue, amount_due, transfer_for
-from portal import slots
 from portal.accounts.access import customer_view, customers_of, holder_view, is_holder
 from portal.accounts.forms import LoginForm
 from portal.household.forms import SearchForm
 from portal.household.outages import outages_for
-from portal.slots import panels, with_badges
+from portal.slots import HOME_PANELS, panels, with_badges
 from portal.ui.paging import phone_page_of
 
 # A customer with more contracts or alerts than this finds the rest on their own pages.
@@ -31,10 +30,10 @@ SHOWN = 3
 def start(request: HttpRequest) -> HttpResponse:
     if not request.user.is_authenticated:
         return render(request, "account/login.html", {"form": LoginForm(request=request)})
-    held = list(customers_of(request.user)[:2])
-    if len(held) == 1:
-        return redirect("household-home", held[0].number)
-    if held:
+    first_two = list(customers_of(request.user)[:2])
+    if len(first_two) == 1:
+        return redirect("household-home", first_two[0].number)
+    if first_two:
         return redirect("household-customers")
     return redirect("admin:index" if roles_of(request.user) else "accounts-add-customer")
 
@@ -69,7 +68,7 @@ def home(request: HttpRequest, customer: Customer) -> HttpResponse:
         "next_readings": list(filter(None, readings)),
         "alerts": phone_page_of(request, alerts.order_by("-last_day", "pk"), SHOWN),
         "outages": outages_for(customer, today, timezone.now()),
-        "panels": panels(slots.HOME_PANELS, request, customer),
+        "panels": panels(HOME_PANELS, request, customer),
     }
     return render(request, "household/home.html", context)
 

@@ -7,6 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.models import Customer
+from billing.contracts.queries import nearest_day
 from billing.metering.loading import load_contract
 from billing.metering.queries import open_alerts
 from billing.metering.usage import monthly_use
@@ -57,10 +58,7 @@ def use(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
 @customer_view
 def use_csv(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
     contract, today = get_object_or_404(customer.contracts, pk=pk), timezone.localdate()
-    first, last = (
-        contract.first_day,
-        max(min(today, contract.last_day or today), contract.first_day),
-    )
+    first, last = contract.first_day, nearest_day(contract, today)
     count = (last.year - first.year) * 12 + last.month - first.month + 1
     months = monthly_use(load_contract(contract), last, today, count)
     return download(downloads.use_csv(months), "zuzycie.csv", "text/csv; charset=utf-8")

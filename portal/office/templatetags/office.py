@@ -1,5 +1,3 @@
-"""Filters for the office's pages."""
-
 from datetime import date
 from typing import Any
 
@@ -20,15 +18,11 @@ from tariffs.book import GroupSpec
 
 register = template.Library()
 
-for _function in (
-    wording.line_name,
-    wording.line_unit,
-    wording.line_reason,
-    wording.group_reason,
-    wording.fault_reason,
-):
-    register.filter(_function)
-
+register.filter(wording.line_name)
+register.filter(wording.line_unit)
+register.filter(wording.line_reason)
+register.filter(wording.group_reason)
+register.filter(wording.fault_reason)
 register.filter("moment", lambda value: moment(value) if value else "")
 register.filter("kind_name", lambda kind: KINDS[kind])
 register.filter("role_name", lambda role: ROLES[role])

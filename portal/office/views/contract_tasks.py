@@ -15,6 +15,7 @@ from billing.contracts.models import Contract, Customer, Pin
 from billing.contracts.parties import save_customer
 from billing.contracts.queries import next_period, suggested_number
 from billing.metering.queries import fitted_meters
+from billing.rating.days import DAY
 from billing.workflows import handover
 from billing.workflows.ending import end_contract, resume_contract
 from billing.workflows.signing import sign_contract
@@ -154,12 +155,12 @@ def _terms_task(
     request: HttpRequest, contract: Contract, since: date, names: Sequence[str], **page: str
 ) -> HttpResponse:
     data = posted(request)
-    standing = values_of(facts_on(list(contract.facts.all()), since))
+    current = values_of(facts_on(list(contract.facts.all()), since))
     when = forms.SinceForm(data, initial={"since": since})
-    terms = forms.FactsForm(data, names=names, initial=standing)
+    terms = forms.FactsForm(data, names=names, initial=current)
 
     def perform() -> HttpResponse:
-        # What was left alone may have been different on an earlier day, and must stay so.
+        # Only edited fields are saved: the others may have had other values on an earlier day.
         changes = terms.values(terms.changed_data)
         for problem in save_terms(contract, changes, **when.cleaned_data):
             messages.warning(request, problem)
@@ -198,10 +199,8 @@ def change_cycle(request: HttpRequest, pk: int) -> HttpResponse:
 @staff_view(*duties.CONTRACTS)
 def pin(request: HttpRequest, pk: int) -> HttpResponse:
     contract = contract_or_404(pk)
-    since = date.fromordinal(contract.billed_to.toordinal() + 1) if contract.billed_to else None
-    form = forms.PinForm(
-        posted(request), contract=contract, initial={"since": since or contract.first_day}
-    )
+    since = contract.billed_to + DAY if contract.billed_to else contract.first_day
+    form = forms.PinForm(posted(request), contract=contract, initial={"since": since})
 
     def perform() -> HttpResponse:
         operations.pin_group(contract, **form.cleaned_data)

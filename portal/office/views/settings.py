@@ -16,7 +16,6 @@ from portal.office import duties, staffing
 from portal.office.forms import office as forms
 from portal.office.site import SECOND_FACTORS
 from portal.office.staff import administrator_view, office_page, staff_view
-from portal.office.staffing import staff_past_and_present
 from portal.office.views.guided import task_page
 from portal.ui.forms import posted
 from portal.ui.paging import page_of
@@ -42,7 +41,7 @@ def utility(request: HttpRequest) -> HttpResponse:
 @staff_view()
 def staff(request: HttpRequest) -> HttpResponse:
     factors = Authenticator.objects.filter(user=OuterRef("pk"), type__in=SECOND_FACTORS)
-    people = staff_past_and_present().annotate(second_factor=Exists(factors))
+    people = staffing.staff_past_and_present().annotate(second_factor=Exists(factors))
     page, labels = page_of(request, people.prefetch_related("groups")), dict(Role.choices)
     rows = [(one, [labels[g.name] for g in one.groups.all() if g.name in labels]) for one in page]
     return office_page(request, "office/staff.html", _("Staff and roles"), page=page, rows=rows)
@@ -77,7 +76,7 @@ def add_staff(request: HttpRequest) -> HttpResponse:
 
 @administrator_view
 def edit_staff(request: HttpRequest, pk: int) -> HttpResponse:
-    user = get_object_or_404(staff_past_and_present(), pk=pk)
+    user = get_object_or_404(staffing.staff_past_and_present(), pk=pk)
     initial = {
         "first_name": user.first_name,
         "last_name": user.last_name,
