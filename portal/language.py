@@ -6,7 +6,7 @@ Handler = Callable[[HttpRequest], HttpResponse]
 
 
 def polish_by_default(get_response: Handler) -> Handler:
-    """Leave the language to the switch alone: many Poles use a browser set to English."""
+    """Ignore Accept-Language, as many Poles' browsers ask for English. Only the switch counts."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         request.META.pop("HTTP_ACCEPT_LANGUAGE", None)

@@ -1,4 +1,4 @@
-"""Where the pages are that billing's messages and documents link to."""
+"""The route of each page that billing's messages and documents link to."""
 
 from django.urls import reverse
 

@@ -23,7 +23,7 @@ T = TypeVar("T")
 
 
 class Slot(Generic[T]):
-    """Contributions, listed by rising `order`."""
+    """The items that features add to one place on a page, iterated by rising `order`."""
 
     def __init__(self) -> None:
         self._items: list[tuple[int, T]] = []
@@ -90,7 +90,7 @@ InvoicePanel = Callable[[HttpRequest, Invoice], Panel | None]
 PORTAL_MENU: Slot[PortalLink] = Slot()
 HOME_PANELS: Slot[CustomerPanel] = Slot()
 BILL_PANELS: Slot[InvoicePanel] = Slot()
-# Takes a page of invoices and answers by invoice id, in a fixed number of queries.
+# Each maps a page of invoices to badges by invoice id, in a fixed number of queries.
 BILL_BADGES: Slot[Callable[[list[Invoice]], dict[int, Badge]]] = Slot()
 # Named sections of the download of all of a customer's data.
 PERSONAL_DATA: Slot[Callable[[Customer], dict[str, Any]]] = Slot()

@@ -26,7 +26,7 @@ def customers_of(user: AbstractBaseUser | AnonymousUser) -> QuerySet[Customer]:
 
 
 def customer_view(view: View) -> View:
-    """For routes under `klient/<customer>/`: hands the view that `Customer`, or answers 404.
+    """Pass a view the `Customer` of `klient/<customer>/`, or 404 if the login can't reach it.
 
     The view must look up everything else through that customer.
     """

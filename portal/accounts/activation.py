@@ -25,7 +25,7 @@ def _new_code() -> str:
 
 
 def note_for_invoice(invoice: Invoice) -> str | None:
-    """The invitation printed on a bill. It has the same code until that is used or replaced."""
+    """The sign-up note for a bill, if nobody has access. Its code stays until used or replaced."""
     # A guest can open the PDF too, and must not find the holder's code in it.
     if Access.objects.filter(customer=invoice.customer_id).exists():
         return None
@@ -47,13 +47,13 @@ def issue_code(customer: Customer, by: User | None = None) -> ActivationCode:
 
 
 def customer_serial(number: str) -> int:
-    """The value of a typed customer number, or -1, which is nobody's."""
+    """A typed customer number as an integer, or -1 (no customer's) if it is malformed."""
     digits = "".join(number.split())
     return int(digits) if re.fullmatch(r"[0-9]{1,16}", digits) else -1
 
 
 def find_code(number: str, typed: str) -> ActivationCode:
-    """Raises the same `Refusal` whether the customer, the code or neither exists."""
+    """The customer's code, if `typed` matches. A wrong number or code gets the same `Refusal`."""
     found = ActivationCode.objects.filter(customer__serial=customer_serial(number)).first()
     matches = constant_time_compare(
         re.sub(r"[\s–-]", "", typed).upper(), found.code if found else ""

@@ -12,13 +12,13 @@ from billing.contracts.parties import current_utility
 
 logger = logging.getLogger(__name__)
 
-# The page that follows says as much.
-_UNSAID = ("logged_in.txt", "email_confirmation_sent.txt")
+# allauth's messages that only repeat what the next page says.
+_HIDDEN_MESSAGES = ("logged_in.txt", "email_confirmation_sent.txt")
 
 
 class AccountAdapter(DefaultAccountAdapter):
     def send_mail(self, template_prefix: str, email: str, context: dict[str, Any]) -> None:
-        """Sent at once and not through the outbox, where staff could read the secret links."""
+        """Send in Polish and at once. In the outbox, staff could read the secret links."""
         try:
             with translation.override("pl"):
                 super().send_mail(template_prefix, email, context | {"utility": current_utility()})
@@ -30,7 +30,7 @@ class AccountAdapter(DefaultAccountAdapter):
     def add_message(
         self, request: Any, level: int, message_template: str | None = None, *args: Any, **more: Any
     ) -> None:
-        if not (message_template or "").endswith(_UNSAID):
+        if not (message_template or "").endswith(_HIDDEN_MESSAGES):
             super().add_message(request, level, message_template, *args, **more)
 
 

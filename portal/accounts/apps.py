@@ -5,7 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 
-def _let_in(email_address: Any, **_signal: Any) -> None:
+def _grant_pending_access(email_address: Any, **_signal: Any) -> None:
     from portal.accounts import activation, guests
 
     activation.redeem_claims(email_address.user)
@@ -19,4 +19,4 @@ class AccountsConfig(AppConfig):
     def ready(self) -> None:
         from allauth.account.signals import email_confirmed
 
-        email_confirmed.connect(_let_in)
+        email_confirmed.connect(_grant_pending_access)

@@ -43,7 +43,7 @@ class CodeForm(forms.Form):
 
 
 def _look_up(request: HttpRequest, number: str, code: str) -> ActivationCode:
-    """Only wrong guesses count, so a housing manager can add one building after another."""
+    """Find the code. Only wrong guesses are rate-limited, so a manager can add many buildings."""
     limit = {"action": "wrong_activation_code", "key": str(activation.customer_serial(number))}
     if not ratelimit.consume(request, dry_run=True, **limit):
         raise Refusal(gettext("Too many wrong codes. Please try again in an hour."))
@@ -55,7 +55,7 @@ def _look_up(request: HttpRequest, number: str, code: str) -> ActivationCode:
 
 
 class SignupForm(CodeForm, allauth_forms.SignupForm):
-    """Needs a customer number and its code, or else an invitation."""
+    """Sign-up with a customer number and its activation code, or with an invitation."""
 
     field_order = ["number", "code", "email", "password1", "password2"]
 

@@ -51,7 +51,7 @@ def invite(customer: Customer, email: str, by: User, now: datetime) -> str:
 
 @transaction.atomic
 def accept(invitation: Invitation, user: User) -> None:
-    """A forwarded link is of no use: the login must own the address that was invited."""
+    """Make the user a guest. They must own the invited address, so a forwarded link is useless."""
     if not EmailAddress.objects.filter(user=user, email=invitation.email, verified=True).exists():
         raise Refusal(_("This invitation is for another e-mail address. Log in with that one."))
     if not Invitation.objects.filter(pk=invitation.pk).delete()[0]:
@@ -69,7 +69,7 @@ def accept_waiting(user: User, email: str, now: datetime) -> None:
 
 @transaction.atomic
 def withdraw(access: Access) -> None:
-    """End a login's access. With the last holder go the guests, who were there by their leave."""
+    """End a login's access. If no holder is left, the guests and invitations are removed too."""
     customer = access.customer
     access.delete()
     customer.invitations.filter(invited_by=access.user_id).delete()

@@ -1,4 +1,4 @@
-"""Bearer tokens. Each view takes tokens of one scope, and turns the other's away."""
+"""Bearer tokens. Each view takes tokens of one scope, and refuses the other with 403."""
 
 from typing import Any
 

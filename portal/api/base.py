@@ -1,4 +1,4 @@
-"""What every customer's endpoint is built on."""
+"""The base view and fields that limit each endpoint to the caller's own customers."""
 
 from collections.abc import Sequence
 from typing import Any, cast
@@ -20,7 +20,7 @@ PDF: dict[Any, Any] = {(200, "application/pdf"): OpenApiTypes.BINARY}
 
 
 def example(**body: Any) -> list[OpenApiExample]:
-    """A request for the viewer to start from."""
+    """An example request body for the OpenAPI document."""
     return [OpenApiExample("Example", body, request_only=True)]
 
 
@@ -35,7 +35,7 @@ def validated(
 class CustomerViewSet(viewsets.ReadOnlyModelViewSet[Any]):
     """Lists and shows those rows of `queryset` that belong to the caller's customers."""
 
-    # The way from the model to its customer.
+    # The lookup from the model to its customer.
     customer_path = "customer"
     lookup_value_regex = ID
 
@@ -48,7 +48,7 @@ class CustomerViewSet(viewsets.ReadOnlyModelViewSet[Any]):
         return super().get_queryset().filter(**mine)
 
     def context_for(self, rows: Sequence[Any]) -> dict[str, Any]:
-        """What the serializer needs beside the rows, loaded for the whole page at once."""
+        """Extra serializer context for these rows, loaded for the whole page at once."""
         return {}
 
     def get_serializer(self, *args: Any, **options: Any) -> Any:

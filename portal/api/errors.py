@@ -11,13 +11,13 @@ from billing.common.refusal import Refusal
 
 
 class NotYet(exceptions.APIException):
-    """A document that will exist, but doesn't yet."""
+    """A 409 for a document that is not ready yet."""
 
     status_code = status.HTTP_409_CONFLICT
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
-    """The site's 404, which is JSON for an address that no route of the API has."""
+    """The site's 404 handler: JSON under `/api/`, and the HTML page elsewhere."""
     if request.path.startswith("/api/"):
         return JsonResponse({"detail": str(exceptions.NotFound.default_detail)}, status=404)
     return page_not_found(request, exception)

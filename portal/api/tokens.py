@@ -1,5 +1,3 @@
-"""Making, finding and revoking tokens."""
-
 import hashlib
 import secrets
 from datetime import timedelta
@@ -30,7 +28,7 @@ def personal_tokens(user: User) -> QuerySet[Token]:
 
 
 def make_token(scope: Token.Scope, name: str, by: User) -> tuple[Token, str]:
-    """A new token and its secret, which can't be had again."""
+    """A new token and its secret. Only a digest is stored, so the secret can't be shown again."""
     personal = scope == Token.Scope.PERSONAL
     if personal and personal_tokens(by).count() >= MOST_PERSONAL:
         raise Refusal(_("You can have at most %s tokens. Revoke one first.") % MOST_PERSONAL)
@@ -49,7 +47,7 @@ def make_token(scope: Token.Scope, name: str, by: User) -> tuple[Token, str]:
 
 
 def find_token(secret: str) -> Token | None:
-    """The token with this secret, unless it is revoked or its user is shut out."""
+    """The token with this secret, unless it is revoked or its user is inactive."""
     usable = Token.objects.filter(digest=_digest(secret), revoked_at=None)
     return usable.exclude(user__is_active=False).select_related("user").first()
 
@@ -67,6 +65,6 @@ def revoke(token: Token) -> None:
 
 
 def revoke_personal_tokens(user: User, **_signal: Any) -> None:
-    """Whoever knew the old password may have made a token with it."""
+    """Revoke a user's tokens on a new password: whoever knew the old one may have made some."""
     for token in personal_tokens(user):
         revoke(token)

@@ -32,8 +32,8 @@ def _remote_tokens() -> QuerySet[Token]:
     return remote.order_by(F("revoked_at").desc(nulls_first=True), "-pk")
 
 
-def _made(request: HttpRequest, scope: Token.Scope) -> dict[str, Any]:
-    """The form, and a new token's secret. Only this response shows it: nothing keeps it."""
+def _handle_token_form(request: HttpRequest, scope: Token.Scope) -> dict[str, Any]:
+    """The page's context: the form and, after a valid POST, the new secret, shown only once."""
     form = TokenForm(posted(request))
     if form.is_valid():
         with refusals_on(form):
@@ -51,7 +51,7 @@ def _revoke(request: HttpRequest, among: QuerySet[Token], pk: int) -> None:
 @never_cache
 @login_required
 def personal(request: HttpRequest) -> HttpResponse:
-    context = _made(request, Token.Scope.PERSONAL)
+    context = _handle_token_form(request, Token.Scope.PERSONAL)
     context["tokens"] = tokens.personal_tokens(user_of(request))
     return render(request, "api/tokens.html", context)
 
@@ -65,7 +65,7 @@ def revoke_personal(request: HttpRequest, pk: int) -> HttpResponse:
 
 @staff_view(Role.BILLING)
 def remote(request: HttpRequest) -> HttpResponse:
-    context = _made(request, Token.Scope.REMOTE)
+    context = _handle_token_form(request, Token.Scope.REMOTE)
     context |= {"page": page_of(request, _remote_tokens()), "limit": MOST_AT_ONCE}
     return office_page(request, "api/remote_tokens.html", _("Remote reading"), **context)
 

@@ -1,1 +1,1 @@
-"""Pages and API for complaints and questions."""
+"""The customer's and the clerk's pages for complaints and questions."""

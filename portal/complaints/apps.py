@@ -3,4 +3,4 @@ from django.apps import AppConfig
 
 class PagesConfig(AppConfig):
     name = "portal.complaints"
-    label = "cases"  # As released. The billing app of this name has the plain label.
+    label = "cases"  # The released label; "complaints" is the billing app's.

@@ -1,4 +1,4 @@
-"""A case's files as responses. The caller has checked who is asking."""
+"""A case's attachments and letter as HTTP responses. Checking access is left to the caller."""
 
 import logging
 
@@ -24,7 +24,7 @@ def attachment_response(case: Case, pk: int | str) -> FileResponse:
 
 
 def letter_response(case: Case) -> FileResponse:
-    """Raises `LetterNotReady` if the letter is still due and can't be rendered now either."""
+    """The decision letter's PDF, rendered if need be. Raises `LetterNotReady` if that fails."""
     decision = get_object_or_404(Decision, case=case)
     try:
         file = letters.letter_of(decision).file.open("rb")

@@ -39,7 +39,7 @@ class FilesField(forms.FileField):
 
 
 class FormWithFiles(forms.Form):
-    """Ends in a field `files`, which can't be declared, as a form has an attribute of that name."""
+    """A form whose last field is `files`. Declaring it would clash with `Form.files`."""
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)

@@ -13,7 +13,7 @@ from portal.ui.forms import DayField
 
 INVOICES_OFFERED = 48
 
-_ASKED = {
+_KIND_LABELS = {
     Kind.GROUP: _("I am in the wrong tariff group"),
     Kind.INVOICE: _("An invoice is wrong"),
     Kind.READING: _("A reading is wrong"),
@@ -42,7 +42,7 @@ class NewCaseForm(FormWithFiles):
         sampled = sampled or self.initial.get("kind") == Kind.SAMPLE_TEST
         fields["kind"].choices = [
             (kind.value, text)
-            for kind, text in _ASKED.items()
+            for kind, text in _KIND_LABELS.items()
             if sampled or kind != Kind.SAMPLE_TEST
         ]
         fields["contract"].queryset = customer.contracts.all()

@@ -1,4 +1,4 @@
-"""The clerk's forms, but for those of the decision."""
+"""The clerk's forms for cases. Those of the decision are in `decision_forms.py`."""
 
 from datetime import date
 from typing import Any

@@ -1,4 +1,4 @@
-"""The demo's outbox: the past is delivered, and a few letters and one dead address are left."""
+"""The demo's outbox: all is sent except a few letters to print and one bounced e-mail."""
 
 from typing import Any
 

@@ -24,7 +24,7 @@ EDITORS = (Role.CLERK, Role.BILLING)
 
 
 def for_table(rows: QuerySet[Message]) -> QuerySet[Message]:
-    """With all that `dispatch/_messages.html` shows."""
+    """The messages with the related rows and KSeF wait that `delivery/_messages.html` shows."""
     return queries.with_ksef_wait(rows).select_related("invoice", "notice", "customer")
 
 

@@ -21,7 +21,7 @@ from portal.ui.paging import page_of
 
 class PostingForm(forms.Form):
     posted_on = DayField(label=gettext_lazy("Day of posting"))
-    # The day for which staff have seen the warning.
+    # The posting day for which staff were warned that it leaves too little time to pay.
     warned_of = forms.CharField(required=False, widget=forms.HiddenInput)
 
 

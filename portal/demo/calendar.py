@@ -20,7 +20,7 @@ class Calendar:
 
     @property
     def tariff_starts(self) -> date:
-        """Prices then changed eleven months ago, and will change next month."""
+        """A start that puts one price change eleven months ago and another next month."""
         return self.ago(MOST_MONTHS + 1, 20)
 
     def late_cycle(self, months: int) -> date:

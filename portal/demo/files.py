@@ -1,4 +1,4 @@
-"""Plans as the files that a utility would import, so that the demo takes the real way in."""
+"""Plans written as CSV files and loaded by the importers that a real utility uses."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date

@@ -1,4 +1,4 @@
-"""The contracts that each show one thing."""
+"""The demo's named contracts, each showing one situation, such as a leak or a meter swap."""
 
 from dataclasses import replace
 from decimal import Decimal

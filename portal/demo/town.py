@@ -40,7 +40,7 @@ Progress = Callable[[list[date]], Iterable[date]]
 
 @dataclass
 class Town:
-    """`contracts` are those of `stories.py`, by name. `users` are by role."""
+    """The built demo: the contracts of `stories.py` by name, and the logins by role."""
 
     today: date
     area: Area
@@ -59,7 +59,7 @@ class Town:
 
 @transaction.atomic
 def build_demo(today: date, contracts: int, months: int, progress: Progress = iter) -> Town:
-    """The town with its logins and every feature's own cases: all of it, or nothing."""
+    """Build the town, its logins and every feature's demo data, in one transaction."""
     with translation.override("pl"):
         town = build_town(today, contracts, months, progress=progress)
         add_logins(town)
@@ -78,7 +78,7 @@ def build_town(
     billed_until: date | None = None,
     progress: Progress = iter,
 ) -> Town:
-    """Read up to today, and billed by every run up to `billed_until`, with no documents.
+    """Build a town with readings up to today and runs up to `billed_until`, but no documents.
 
     The named contracts, and one for each kind that the tariff knows, are there however few
     `contracts` are asked for. All but the named ones have at most `months` of history.
@@ -98,7 +98,7 @@ def build_town(
 
     waiting, last_run = iter(others()), billed_until or today
     for day in progress([day for day in calendar.run_days if day <= last_run]):
-        # Runs from before the others' time need not go through them.
+        # The unnamed contracts are imported late, so that earlier runs need not check them.
         if day > calendar.ago(months - 1):
             _register(waiting, today)
         book_payments(town, day)
@@ -146,7 +146,7 @@ def _register(plans: Iterable[Plan], today: date) -> None:
 
 
 def _refresh_statistics() -> None:
-    """PostgreSQL's own upkeep can't see tables grow inside a transaction."""
+    """Run ANALYZE on PostgreSQL, whose autovacuum can't see tables grow in a transaction."""
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute("ANALYZE")

@@ -27,12 +27,12 @@ class Use:
     until: date = date.max
 
     def over(self, days: Days) -> Decimal:
-        """In m³. Each day has whole litres, so parts add up however the days are cut."""
+        """The m³ used on these days. Each day has whole litres, so split ranges add up exactly."""
         first, last, litres = max(days.first, self.since), min(days.last, self.until), 0
         while first <= last:
             end = min(add_months(first.replace(day=1), 1) - DAY, last)
-            mood = 92 + chance(self.seed, first.year, first.month, below=17)
-            daily = self.litres_a_day * self.seasons[first.month - 1] * mood // 10_000
+            variation = 92 + chance(self.seed, first.year, first.month, below=17)
+            daily = self.litres_a_day * self.seasons[first.month - 1] * variation // 10_000
             litres += daily * Days(first, end).length
             first = end + DAY
         return Decimal(litres).scaleb(-3)

@@ -43,13 +43,13 @@ def one_of(planner: Planner, calendar: Calendar, facts: Facts, months: int) -> P
 def crowd(
     planner: Planner, calendar: Calendar, kinds: Sequence[Facts], size: int, months: int
 ) -> Iterator[Plan]:
-    lottery = [facts for facts in kinds for _ticket in range(_share(facts))]
+    weighted = [facts for facts in kinds for _copy in range(_share(facts))]
     for serial in range(size):
-        yield one_of(planner, calendar, lottery[chance(serial, below=len(lottery))], months)
+        yield one_of(planner, calendar, weighted[chance(serial, below=len(weighted))], months)
 
 
 def _share(facts: Facts) -> int:
-    """Most of a town is metered houses with water and sewage."""
+    """This kind's weight in the draw. Most of a town is metered houses with water and sewage."""
     factors = {"kind": 8, "services": 4, "basis": 4, "cycle_months": 4}
     share = 1
     for name, factor in factors.items():

@@ -3,4 +3,4 @@ from django.apps import AppConfig
 
 class PagesConfig(AppConfig):
     name = "portal.effluent"
-    label = "laboratory"  # As released. The billing app of this name has the plain label.
+    label = "laboratory"  # The released label; "effluent" is the billing app's.

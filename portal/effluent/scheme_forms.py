@@ -1,4 +1,4 @@
-"""A tariff's surcharges as forms, and back."""
+"""The forms that edit a tariff's sewage surcharges, filled from and read into a `Scheme`."""
 
 from collections.abc import Iterable
 from datetime import date

@@ -1,4 +1,4 @@
-"""Files that a customer takes away: bills, use and all their data."""
+"""A customer's downloads: bills as ZIP or XLSX, use as CSV, and all their data as JSON."""
 
 import json
 import tempfile
@@ -22,13 +22,13 @@ from billing.metering.queries import readings_for_customer
 from billing.metering.usage import MonthOfUse
 from portal import slots
 
-# Rendering takes about half a second a bill, so a request does this many and comes back.
+# Rendering takes about half a second a bill, so one request renders only this many.
 RENDERED_AT_ONCE = 6
 BILLS_IN_A_ZIP = 500
 
 
 def render_some(invoices: Sequence[Invoice]) -> int:
-    """Render a few missing PDFs, and return how many are left. Select `document` with these."""
+    """Render a few missing PDFs; return how many remain. Load `invoices` with `document`."""
     missing, rendered = [one for one in invoices if not hasattr(one, "document")], 0
     for index, invoice in enumerate(missing):
         if rendered == RENDERED_AT_ONCE:
@@ -42,7 +42,7 @@ def render_some(invoices: Sequence[Invoice]) -> int:
 
 
 def bills_zip(invoices: Sequence[Invoice]) -> IO[bytes]:
-    """The stored PDFs, with a note of any that is not there. It renders nothing."""
+    """A ZIP of the stored PDFs, with a text file listing any missing. It renders nothing."""
     file, absent = tempfile.TemporaryFile(), []  # noqa: SIM115 (the response closes it)
     with zipfile.ZipFile(file, "w") as archive:
         for invoice in invoices:

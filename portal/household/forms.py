@@ -111,7 +111,7 @@ class ContactForm(forms.ModelForm[Customer]):
 
     def clean_phone(self) -> str:
         phone: str = self.cleaned_data["phone"]
-        # One that staff entered, perhaps with a remark, may stay as it is.
+        # A number that staff entered, perhaps with a remark, may stay as it is.
         if phone and phone != self.initial["phone"] and not re.fullmatch(PHONE, phone):
             raise forms.ValidationError(_("Enter a phone number, such as 600 100 200."))
         return phone
@@ -125,7 +125,7 @@ class ContactForm(forms.ModelForm[Customer]):
 
 
 class CalculatorForm(forms.Form):
-    """Asks about just those facts that the area's groups differ by."""
+    """The public bill calculator. It asks only for the facts that the area's groups differ by."""
 
     m3 = AmountField(
         label=_("Use in m³ a month"),

@@ -20,7 +20,7 @@ BATCH = 200
 @transaction.atomic
 @translation.override("pl")
 def announce_outage(outage_id: int, after: int) -> int:
-    """Tell the customers whose ids follow `after`. Returns where to go on from, or 0."""
+    """E-mail a batch of customers with ids above `after`. Returns the next `after`, or 0."""
     outage = Outage.objects.filter(pk=outage_id).first()
     if outage is None:
         return 0

@@ -1,4 +1,4 @@
-"""The XML and the receipt as files."""
+"""Downloads of an invoice's FA(3) XML and of its KSeF receipt (UPO)."""
 
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
@@ -32,7 +32,7 @@ def office_xml(request: HttpRequest, pk: int) -> HttpResponse:
 
 @staff_view()
 def office_receipt(request: HttpRequest, pk: int) -> HttpResponse:
-    """For staff only: a receipt lists the other invoices of its batch too."""
+    """Download an invoice's UPO. Only staff may, as it lists its batch's other invoices too."""
     receipt = get_object_or_404(Receipt, submissions=pk)
     try:
         with receipt.file.open() as file:

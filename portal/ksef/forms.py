@@ -10,7 +10,7 @@ from portal.ui.forms import refusals_on
 from portal.ui.pickers import CustomerField
 
 ATTENTION, MISSED, EVERYTHING = "", "missed", "all"
-# Polish names a group of invoices by other words than one invoice.
+# The states' labels for lists of invoices, which in Polish differ from those for one.
 STATES = {
     Submission.State.WAITING.value: pgettext_lazy("KSeF invoices", "waiting to be sent"),
     Submission.State.SENT.value: pgettext_lazy("KSeF invoices", "sent, no answer yet"),

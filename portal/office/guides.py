@@ -11,7 +11,7 @@ from portal.office.duties import CONTRACTS, UPKEEP
 
 @dataclass(frozen=True)
 class Guide:
-    """`url_name` takes the contract's id."""
+    """A task offered on the start page. Its route, `url_name`, takes the contract's id."""
 
     label: StrOrPromise
     when: StrOrPromise

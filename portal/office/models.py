@@ -5,7 +5,7 @@ from simple_history.models import HistoricalRecords
 
 
 class Appointment(models.Model):
-    """A copy of someone's rights, kept for its history. Their groups are what is enforced."""
+    """A copy of a staff member's rights, for history only: the user's groups are enforced."""
 
     user = models.OneToOneField(
         settings.AUTH_USER_MODEL, models.CASCADE, related_name="+", verbose_name=_("user")

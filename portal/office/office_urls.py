@@ -35,7 +35,7 @@ _of_a_contract = [
 ]
 
 urlpatterns = [
-    # Takes the place of the admin's index, which moves to `dane/`.
+    # Takes the place of the admin's index, which is served at `dane/`.
     path("", start.start, name="office-start"),
     path("dane/", start.records, name="office-records"),
     path("szukaj/", start.search, name="office-search"),

@@ -19,7 +19,7 @@ def job_page(
     template: str = "office/job.html",
     **context: Any,
 ) -> HttpResponse:
-    """A template of the job's own extends `office/job.html` with the `result` block."""
+    """Show, stop or resume a job. `template` may extend `office/job.html`'s `result` block."""
     if "stop" in request.POST:
         jobs.stop(job, in_polish(lambda: _("Stopped by a member of staff.")))
     elif request.method == "POST":

@@ -41,11 +41,11 @@ class OfficeSite(admin.AdminSite):
         return bool(roles_of(request.user)) and not _lacks_second_factor(request)
 
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> Any:
-        # Every page asks for it and few show it.
+        # Lazy, as every page asks for the list and few show it.
         return SimpleLazyObject(partial(super().get_app_list, request, app_label))
 
     def get_urls(self) -> list[Any]:
-        # Django spells this route in the order that the screens happen to be registered in.
+        # Django's own pattern lists apps in order of registration; this one keeps it stable.
         released = re_path(f"^(?P<app_label>{RELEASED_APPS})/$", self.admin_view(self.app_index))
         return [released, *super().get_urls()]
 
@@ -54,7 +54,7 @@ class OfficeSite(admin.AdminSite):
         return context | {"office_menu": menu_for(request) if context["has_permission"] else []}
 
     def login(self, request: HttpRequest, extra_context: Any = None) -> Any:
-        """Where every refused request lands. It takes no password itself."""
+        """Send a refused request on to allauth's login or second-factor set-up, or answer 403."""
         wanted = request.GET.get("next", "")
         if not url_has_allowed_host_and_scheme(wanted, allowed_hosts=None):
             wanted = reverse("admin:index")

@@ -1,4 +1,4 @@
-"""What every back-office page is built on."""
+"""The access decorators and the renderer of back-office pages."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -34,7 +34,7 @@ def staff_view(*editors: Role) -> Callable[[View], View]:
 
 
 def administrator_view(view: View) -> View:
-    """For superusers alone."""
+    """Let only superusers open the page; other staff get 403."""
 
     @wraps(view)
     def guarded(request: HttpRequest, **kwargs: Any) -> Any:

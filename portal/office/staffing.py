@@ -1,4 +1,4 @@
-"""Who is staff, and in which roles."""
+"""Adding staff, setting their roles and resetting their second factor."""
 
 import uuid
 from collections.abc import Collection
@@ -21,7 +21,7 @@ from portal.office.models import Appointment
 
 @transaction.atomic
 def enrol(email: str) -> User:
-    """The login for a new member of staff, who is told by e-mail how to set a password."""
+    """Find or create a new staff member's login, and e-mail them how to set a password."""
     email = email.lower()
     owned = EmailAddress.objects.filter(email__iexact=email, verified=True).first()
     user = owned.user if owned else User.objects.filter(email__iexact=email).first()
@@ -50,24 +50,24 @@ def enrol(email: str) -> User:
 def appoint(
     user: User, roles: Collection[str], *, administrator: bool, active: bool, by: User
 ) -> None:
-    """Someone with no role who is no administrator is no longer staff."""
+    """Set a user's roles and rights. With no role, only an administrator remains staff."""
     if user == by and not (administrator and active):
         raise Refusal(_("You can't take away your own administrator's rights."))
     user.is_staff = bool(roles) or administrator
     user.is_superuser, user.is_active = administrator, active
     user.save()
     user.groups.set(Group.objects.filter(name__in=roles))
-    _record(user)
+    _record_rights(user)
 
 
 @transaction.atomic
 def reset_second_factor(user: User, now: datetime) -> None:
-    """For a lost phone. In production they must set up a new one before they can work."""
+    """Remove a user's second factor, as for a lost phone. Production then demands a new one."""
     Authenticator.objects.filter(user=user).delete()
-    _record(user, second_factor_reset_at=now)
+    _record_rights(user, second_factor_reset_at=now)
 
 
-def _record(user: User, **more: datetime) -> None:
+def _record_rights(user: User, **more: datetime) -> None:
     names = user.groups.filter(name__in=Role.values).values_list("name", flat=True)
     rights = {
         "roles": in_polish(lambda: ", ".join(str(Role(name).label) for name in sorted(names))),

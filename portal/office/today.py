@@ -1,4 +1,4 @@
-"""The office's own lines of today's work."""
+"""The start page's to-dos about contracts, meters and runs, and its tariff warnings."""
 
 from datetime import date
 

@@ -49,5 +49,5 @@ class PaymentSettingsAdmin(RoleHistoryAdmin):
     ]
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        """There is one row, so go straight to it."""
+        """Redirect to the settings' only row."""
         return redirect("admin:payments_paymentsettings_change", 1)

@@ -3,4 +3,4 @@ from django.apps import AppConfig
 
 class PagesConfig(AppConfig):
     name = "portal.payments"
-    label = "money"  # As released. The billing app of this name has the plain label.
+    label = "money"  # The released label; "payments" is the billing app's.

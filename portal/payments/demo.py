@@ -49,7 +49,7 @@ def populate(town: Any) -> None:
     notes.issue_notes([debtor.pk], town.today, with_unpaid=True)
     # No PDF is made here: each is rendered when someone opens it.
     Dispatch.objects.bulk_create(Dispatch(letter=letter) for letter in letters.unsent())
-    _import(town, _riddles(town))
+    _import(town, _unclear_transfers(town))
     _pay_twice(town, town.contracts[PAYS_TWICE].customer)
 
 
@@ -87,14 +87,14 @@ def _transfers(town: Any, on: date) -> Iterator[BankLine]:
     }
     invoices = Invoice.objects.filter(issued__gt=on - LOOK_BACK).select_related("customer")
     for invoice in invoices.defer("seller_json", "buyer_json", "working_json").order_by("pk"):
-        customer, luck = invoice.customer_id, zlib.crc32(invoice.number.encode())
+        customer, draw = invoice.customer_id, zlib.crc32(invoice.number.encode())
         if invoice.number in paid or invoice.issued > unpaid_since.get(customer, on):
             continue
-        late = luck % ONE_LATE_IN == 0 and customer not in named.values()
+        late = draw % ONE_LATE_IN == 0 and customer not in named.values()
         if late or customer == named[LATE_FIRM]:
-            day = invoice.due + timedelta(days=2 + luck % 7)
+            day = invoice.due + timedelta(days=2 + draw % 7)
         else:
-            day = invoice.issued + timedelta(days=2 + luck % 11)
+            day = invoice.issued + timedelta(days=2 + draw % 11)
         amount = invoice.gross + min(invoice.balance_before, Decimal(0))
         if day < on and amount > 0:
             yield _transfer(town, invoice.customer, day, amount, invoice.number)
@@ -107,8 +107,8 @@ def _remind(debtor: Customer, today: date) -> None:
         reminders.issue_reminders([debtor.pk], min(first_due + wait, today))
 
 
-def _riddles(town: Any) -> list[BankLine]:
-    """Transfers into the utility's main account that say too little."""
+def _unclear_transfers(town: Any) -> list[BankLine]:
+    """Transfers into the utility's main account that say too little to be matched to a customer."""
     day, debtor = town.today - timedelta(days=2), town.contracts[DEBTOR].customer
     neighbour = town.contracts["swap"].customer
     return [

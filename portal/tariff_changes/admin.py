@@ -1,4 +1,4 @@
-"""The dated tables. Tariffs and their groups are only listed here: the editor changes them."""
+"""Screens for areas, VAT, norms and subsidies. Tariffs and groups change only in the editor."""
 
 from typing import Any
 
@@ -27,7 +27,7 @@ class DatedTable(RoleHistoryAdmin):
     deletable = True
     # Deleting in bulk would bypass the operations.
     actions = None
-    # What says whose row this is can't be changed afterwards.
+    # The fields that identify a row, read-only once it is saved.
     fixed: tuple[str, ...] = ()
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:

@@ -20,7 +20,7 @@ LONGEST_CELL = 300
 
 
 class VersionForm(forms.Form):
-    """Says which version of a draft the page showed."""
+    """Carries the version of the draft that the page showed, so a stale edit can be refused."""
 
     version = forms.IntegerField(widget=forms.HiddenInput)
 

@@ -51,14 +51,14 @@ def _place(service: str, column: str) -> str:
 
 
 def cell_text(column: str, text: str) -> str:
-    """A stored cell as the reader writes it."""
+    """A stored cell's text for display, with a figure in the current language's format."""
     figure = sheet.number(text) if sheet.is_numeric(column) else None
     # Without a mark between thousands, which in English would read back as a decimal comma.
     return text if figure is None else number_format(f"{figure:f}")
 
 
 def changes(amendments: Iterable[Sequence[str]]) -> list[tuple[str, ...]]:
-    """An erratum's cells as (place, before, after)."""
+    """An erratum's changed cells as (place, before, after)."""
     return [
         (
             f"{code} · {_place(service, column)}",
@@ -69,7 +69,7 @@ def changes(amendments: Iterable[Sequence[str]]) -> list[tuple[str, ...]]:
 
 
 def _options(column: str) -> dict[str, str]:
-    """Every value that a listed column can have, each combination included."""
+    """A column's choices by value, combinations included. Empty if its cells are typed in."""
     if column in ("service", "fee_per"):
         known = wording.SERVICES if column == "service" else wording.FEE_PER
         return {value: str(label) for value, label in known.items()}

@@ -19,7 +19,7 @@ LEAVE_OUT = "skip"
 
 
 def _meaning_options(labelled: bool) -> dict[str, str]:
-    """What a column can hold. With no item, it is a price or a fee as each row says."""
+    """The choices of what a column holds. With no item, each row says if it is a price or fee."""
     items = {"price": _("price"), "fee": pgettext("subscription", "fee")}
     items = {"": ""} | items if labelled else items
     kinds = {Kind.NET: _("net"), Kind.GROSS: _("gross"), Kind.INDEX: pgettext("growth", "index")}
@@ -30,7 +30,7 @@ def _meaning_options(labelled: bool) -> dict[str, str]:
 
 
 def _role(meaning: str, period: str) -> Role | None:
-    """A column not yet chosen has a role with no period, which merging refuses."""
+    """A column's `Role`, or None if left out. If unchosen it has no period, and can't merge."""
     if meaning == LEAVE_OUT:
         return None
     item, _colon, kind = meaning.partition(":")
@@ -43,7 +43,7 @@ def _value(target: Target) -> str:
 
 @dataclass
 class TableForm:
-    """One table's fields. Any that `data` lacks, or has no such option for, is as proposed."""
+    """One pasted table's fields. A value missing or invalid in `data` is taken as proposed."""
 
     number: int
     table: Table

@@ -1,4 +1,4 @@
-"""The pages' charts. That of use is drawn in billing, because invoices print it too."""
+"""Charts of sewage samples, and billing's chart of water use, which invoices also print."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -42,7 +42,7 @@ class Chart:
 
 
 def charts(verdicts: Sequence[Verdict]) -> list[Chart]:
-    """A chart for each indicator of one contract, those that have failed first."""
+    """A chart for each indicator of one contract. Those that broke a limit come first."""
     series: dict[str, list[tuple[Verdict, Judged]]] = {}
     for verdict in verdicts:
         for result in verdict.results:

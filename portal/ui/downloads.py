@@ -1,4 +1,4 @@
-"""Files as responses. The caller has checked who is asking."""
+"""HTTP responses that send a file. Checking access is left to the caller."""
 
 import mimetypes
 
@@ -18,13 +18,13 @@ mimetypes.add_type("image/webp", ".webp")
 def download(
     content: bytes, name: str, content_type: str = "", *, inline: bool = False
 ) -> HttpResponse:
-    """The type follows from the name, unless it is given."""
+    """Send bytes as a file. The content type is guessed from `name` unless it is given."""
     headers = {"Content-Disposition": content_disposition_header(not inline, name) or ""}
     return HttpResponse(content, content_type or mimetypes.guess_type(name)[0], headers=headers)
 
 
 def table_file(name: str, file_format: str, sheets: dict[str, Rows]) -> HttpResponse:
-    """A workbook, or its first sheet as CSV."""
+    """Send the sheets as an XLSX workbook, or only the first one as CSV."""
     data = csv_bytes(next(iter(sheets.values()))) if file_format == "csv" else xlsx_bytes(sheets)
     return download(data, f"{name}.{file_format}")
 
@@ -34,7 +34,7 @@ def pdf_file(name: str, pdf: bytes) -> HttpResponse:
 
 
 def stored_file(file: FieldFile, save_as: str = "") -> FileResponse:
-    """Shown in the browser unless it has a name to save it as. A missing one is a 404."""
+    """Send a stored file: inline, or as a download named `save_as`. 404 if it is missing."""
     if not (file.name and file.storage.exists(file.name)):
         raise Http404
     return FileResponse(file.open("rb"), as_attachment=bool(save_as), filename=save_as)

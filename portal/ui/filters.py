@@ -51,7 +51,7 @@ def days(span: Days) -> str:
 
 @register.filter
 def months(span: Days) -> str:
-    """Such as “paź – gru 2026”, which fits a phone where two full dates don't."""
+    """A range of months such as “paź – gru 2026”, which fits a phone where two full dates don't."""
     first, last = (date_format(day, "M Y") for day in span)
     if first == last:
         return date_format(span.last, "F Y")

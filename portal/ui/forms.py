@@ -1,5 +1,3 @@
-"""Form pieces shared by the portal and the back office."""
-
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any

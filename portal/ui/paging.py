@@ -1,4 +1,4 @@
-"""Lists in pages. `ui/_pages.html` draws the links."""
+"""Pagination of lists. `ui/_pages.html` draws the links."""
 
 from typing import Any
 

@@ -17,7 +17,7 @@ REDIS_TIMEOUT_SECONDS = 2
 @require_safe
 @never_cache
 def healthz(request: HttpRequest) -> JsonResponse:
-    """503 if this process can't serve. A silent scheduler only makes the status "degraded"."""
+    """Health as JSON: 503 if the database or queue is down, "degraded" if the scheduler is."""
     try:
         beat = Heartbeat.objects.first()
         database = "ok"

@@ -138,7 +138,7 @@ class Contracts(CustomerViewSet):
     def context_for(self, rows: Sequence[Contract]) -> dict[str, Any]:
         today = timezone.localdate()
         fitted = Installation.objects.filter(Q(contract__in=rows) | Q(contract__parent__in=rows))
-        # Groups depend on meters but not on their readings, so leave the old ones unread.
+        # Groups depend on meters but not on their readings, so old readings are not loaded.
         loaded = load_contracts(rows, dict.fromkeys(fitted.values_list("pk", flat=True), today))
         books = price_books(*{contract.area_id for contract in rows})
         rates = {c.pk: _rates(loaded[c.pk], books[c.area_id], nearest_day(c, today)) for c in rows}

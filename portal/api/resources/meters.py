@@ -102,8 +102,8 @@ class Readings(CustomerViewSet):
     filterset_class = ReadingFilter
 
     def get_queryset(self) -> QuerySet[Reading]:
-        # A meter outlives its contract: what it showed for an earlier or later owner is theirs.
-        # One `filter` call makes all the conditions, and the annotations, meet on one fitting.
+        # A meter outlives its contract, so readings from another owner's time are left out.
+        # One `filter` call makes all the conditions and annotations use the same installation.
         return (
             Reading.objects.filter(
                 Q(day__lte=Coalesce("meter__installations__removed", _NO_END)),

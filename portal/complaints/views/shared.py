@@ -5,7 +5,7 @@ from billing.complaints.queries import decision_of, issued_by
 
 
 def case_context(case: Case) -> dict[str, Any]:
-    """What both sides see of a case. Internal notes are not part of it."""
+    """The context shared by the customer's and the clerk's page of a case. No internal notes."""
     decision = decision_of(case)
     return {
         "case": case,

@@ -36,9 +36,9 @@ def portal_frame(context: Any) -> Frame:
     request, utility = context.get("request"), current_utility()
     if not hasattr(request, "user"):
         return Frame(utility)
-    held = list(customers_of(request.user)[:2])
-    customer = getattr(request, "customer", held[0] if len(held) == 1 else None)
-    return Frame(utility, customer, len(held) > 1, _menu(customer, request.path))
+    first_two = list(customers_of(request.user)[:2])
+    customer = getattr(request, "customer", first_two[0] if len(first_two) == 1 else None)
+    return Frame(utility, customer, len(first_two) > 1, _menu(customer, request.path))
 
 
 def _menu(customer: Customer | None, path: str) -> tuple[MenuEntry, ...]:

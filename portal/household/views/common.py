@@ -10,7 +10,7 @@ from portal.ui.paging import phone_page_of
 
 
 def contract_chooser(title: StrOrPromise, url_name: str) -> View:
-    """A page that leads to one contract's `url_name`: straight there if there is no choice."""
+    """A view that lists contracts as links to `url_name`, or redirects if there is only one."""
 
     @customer_view
     def choose(request: HttpRequest, customer: Customer) -> HttpResponse:

@@ -70,25 +70,25 @@ def readings(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
     return render(request, "household/readings.html", context)
 
 
-def _own(customer: Customer, pk: int, reading: int) -> tuple[Contract, Reading]:
+def _reading_or_404(customer: Customer, pk: int, reading: int) -> tuple[Contract, Reading]:
     contract = get_object_or_404(customer.contracts, pk=pk)
     return contract, get_object_or_404(readings_for_customer(contract), pk=reading)
 
 
 @customer_view
 def reading(request: HttpRequest, customer: Customer, pk: int, reading: int) -> HttpResponse:
-    (contract, found), today = _own(customer, pk, reading), timezone.localdate()
+    (contract, found), today = _reading_or_404(customer, pk, reading), timezone.localdate()
     if request.method == "POST":
         with refusals_as_messages(request):
             take_back(found, today)
             messages.success(request, _("The reading has been withdrawn. You can send another."))
             return redirect("household-contract-readings", customer.number, pk)
     billed = bool(contract.priced_to and found.day <= contract.priced_to)
-    stands = found.state != Reading.State.REJECTED
+    valid = found.state != Reading.State.REJECTED
     context: dict[str, Any] = {"customer": customer, "contract": contract, "reading": found}
-    context["open"] = stands and not billed
+    context["open"] = valid and not billed
     context["withdrawable"] = context["open"] and found.source == Source.CUSTOMER
-    if stands and (preview := what_if.preview(contract, found, today)):
+    if valid and (preview := what_if.preview(contract, found, today)):
         lines = [one for bill in preview.bills for one in charges(bill.lines, preview.vat_percent)]
         context |= {"preview": preview, "charges": lines}
     return render(request, "household/reading.html", context)
@@ -96,5 +96,5 @@ def reading(request: HttpRequest, customer: Customer, pk: int, reading: int) -> 
 
 @customer_view
 def photo(request: HttpRequest, customer: Customer, pk: int, reading: int) -> HttpResponseBase:
-    _contract, found = _own(customer, pk, reading)
+    _contract, found = _reading_or_404(customer, pk, reading)
     return stored_file(found.photo)

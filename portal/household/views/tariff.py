@@ -64,7 +64,7 @@ def delivery(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
         form.initial["delivery"] = offer.changes["delivery"]
         form.fields["agreed"].label = consent_text(contract, offer.changes["delivery"])
     context = {"customer": customer, "contract": contract, "form": form, "switch": offer}
-    # An earlier period that still awaits its bill keeps the form that it had on its last day.
+    # An earlier period that still awaits its bill keeps the delivery set on its last day.
     billed_to = contract.billed_to or contract.first_day - DAY
     context["earlier_unbilled"] = billed_to + DAY < first_bill.first
     return render(request, "household/delivery.html", context)

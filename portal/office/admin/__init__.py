@@ -1,4 +1,4 @@
-"""Model screens. They are for looking: every change goes through a task and its operation."""
+"""Read-only admin screens. Records are changed through guided tasks, which call billing."""
 
 from portal.office.admin import contracts, invoicing, metering, people
 

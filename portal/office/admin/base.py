@@ -12,7 +12,7 @@ from portal.ui.admin_base import RoleAdmin, RoleHistoryAdmin
 
 
 class Table(RoleAdmin):
-    """`page` names the office's page for a row, and the attribute that holds its argument."""
+    """A read-only list. `page` is the route that a row links to, and its argument's attribute."""
 
     page = ("office-contract", "contract_id")
     list_per_page = 50

@@ -28,7 +28,7 @@ class ReadingAdmin(TableWithHistory):
     list_display = ["meter", "day", "value", "source", "state"]
     list_filter = ["state", "source"]
     search_fields = ["meter__number__exact"]
-    # The photo has no address of its own; the reading's page shows it.
+    # The photo has no URL of its own; the reading's page shows it.
     exclude = ["photo"]
 
 

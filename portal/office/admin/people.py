@@ -1,4 +1,4 @@
-"""Logins, without the stock screens that would set rights and show secrets unrecorded."""
+"""A read-only list of logins. The stock screens would set rights and show secrets unlogged."""
 
 from importlib import import_module
 

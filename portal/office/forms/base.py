@@ -14,7 +14,7 @@ from portal.ui.forms import AmountField, DayField
 
 
 class Step(forms.Form):
-    """One headed part of a task. `aliases` map a refusal's field to one of this form's."""
+    """One titled section of a task. `aliases` map a refusal's field to one of this form's."""
 
     heading: StrOrPromise = ""
     hint: StrOrPromise = ""
@@ -28,7 +28,7 @@ class Step(forms.Form):
         return {name: self.cleaned_data[name] for name in names}
 
     def require(self, names: Iterable[str]) -> None:
-        """For fields that are needed only in some cases."""
+        """Give a "required" error to each of these optional fields that was left empty."""
         for name in names:
             if name not in self.errors and self.cleaned_data.get(name) in (None, ""):
                 self.add_error(name, self.fields[name].error_messages["required"])

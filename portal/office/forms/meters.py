@@ -21,7 +21,7 @@ DETAILS = ("q3", "digits", "radio_id", "legalised")
 USUAL_METER = {"q3": Decimal("2.5"), "digits": 5, "initial": 0}
 
 
-def _last_read(installation: Installation) -> str:
+def _last_reading_text(installation: Installation) -> str:
     day, value = last_reading(installation)
     return gettext("Last reading: %(value)s on %(day)s") % {
         "value": formats.volume(value),
@@ -30,7 +30,7 @@ def _last_read(installation: Installation) -> str:
 
 
 class DialsForm(Step):
-    """A reading for each of some meters, which come through `with_last_reading`."""
+    """A field for each meter's reading. `meters` must be annotated by `with_last_reading`."""
 
     heading = _("Readings")
 
@@ -40,7 +40,9 @@ class DialsForm(Step):
         super().__init__(*args, **options)
         self.meters = {dial_field(one): one for one in meters}
         for name, one in self.meters.items():
-            self.fields[name] = dial(f"{one}, m³", required=required, help_text=_last_read(one))
+            self.fields[name] = dial(
+                f"{one}, m³", required=required, help_text=_last_reading_text(one)
+            )
 
     def dials(self) -> dict[Installation, Decimal]:
         given = self.cleaned_data
@@ -71,7 +73,7 @@ class FaultForm(MeterChoice):
 
 
 class NewMeterForm(Step):
-    """The meter that a swap brings, which takes the old one's role."""
+    """The new meter of a swap, which takes the old one's role."""
 
     heading: StrOrPromise = _("The meter fitted")
     aliases = {"from": "fitted"}
@@ -90,7 +92,7 @@ class NewMeterForm(Step):
         self.add_fields(Meter, DETAILS)
 
     def fitting(self, contract_id: int, fitted: date, role: str = "") -> Fitting:
-        """`fitted` and `role` apply unless the form has its own."""
+        """The `Fitting` entered. `fitted` and `role` are used where the form gives none."""
         given = self.cleaned_data
         return Fitting(
             meter=given["meter"],

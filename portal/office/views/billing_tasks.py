@@ -20,7 +20,7 @@ from portal.office.views.guided import contract_or_404, task_page
 from portal.ui.forms import posted
 
 
-def _issued(request: HttpRequest, pk: int, invoices: Sequence[Invoice]) -> HttpResponse:
+def _report_issued(request: HttpRequest, pk: int, invoices: Sequence[Invoice]) -> HttpResponse:
     if invoices:
         messages.success(request, _("Issued: %s.") % ", ".join(map(str, invoices)))
     else:
@@ -39,7 +39,7 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
 
     def perform() -> HttpResponse:
         issued = issuing.issue_corrections(contract, **form.cleaned_data, on=today)
-        return _issued(request, pk, issued)
+        return _report_issued(request, pk, issued)
 
     return task_page(
         request,
@@ -56,12 +56,12 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
 
 @staff_view(*duties.UPKEEP)
 def bill_now(request: HttpRequest, pk: int) -> HttpResponse:
-    """Try a contract again without waiting for the next run, which also lifts its hold."""
+    """Bill one contract without waiting for the next run. Success also lifts its hold."""
     contract, today = contract_or_404(pk), timezone.localdate()
     found = issuing.preview_due(contract, today)
 
     def perform() -> HttpResponse:
-        return _issued(request, pk, runs.bill_contract(contract, today))
+        return _report_issued(request, pk, runs.bill_contract(contract, today))
 
     return task_page(
         request,
@@ -81,7 +81,7 @@ def release(request: HttpRequest, pk: int) -> HttpResponse:
 
     def perform() -> HttpResponse:
         reason, today = form.cleaned_data["reason"], timezone.localdate()
-        return _issued(request, pk, issuing.release_and_bill(contract, reason, today))
+        return _report_issued(request, pk, issuing.release_and_bill(contract, reason, today))
 
     return task_page(
         request,

@@ -24,7 +24,7 @@ from portal.ui.paging import page_of
 
 
 def _kind_for(request: HttpRequest, name: str) -> ImportKind:
-    """Each kind names the roles that may import it."""
+    """The kind of import by name, or 404. A POST by a user without its roles gets 403."""
     if name not in all_kinds():
         raise Http404
     kind = all_kinds()[name]

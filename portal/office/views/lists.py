@@ -1,4 +1,4 @@
-"""The lists behind today's work."""
+"""The lists that the start page's to-dos link to."""
 
 from typing import Any
 

@@ -59,18 +59,18 @@ def remove(request: HttpRequest, pk: int) -> HttpResponse:
 
 @staff_view(*duties.UPKEEP)
 def swap(request: HttpRequest, pk: int) -> HttpResponse:
-    contract, out = contract_or_404(pk), _removal_form(request, pk)
-    present = queries.fitted_meters(contract).first()
-    alike = {"q3": present.meter.q3, "digits": present.meter.digits} if present else {}
-    new = forms.NewMeterForm(posted(request), initial=alike)
+    contract, removal = contract_or_404(pk), _removal_form(request, pk)
+    current = queries.fitted_meters(contract).first()
+    same_size = {"q3": current.meter.q3, "digits": current.meter.digits} if current else {}
+    new = forms.NewMeterForm(posted(request), initial=same_size)
 
     def perform() -> HttpResponse:
-        old, day, final = out.values(["installation", "day", "final"]).values()
+        old, day, final = removal.values(["installation", "day", "final"]).values()
         fitting = new.fitting(contract.pk, day, old.role)
         meters.swap_meter(old, day, final, fitting, timezone.localdate())
         return saved(request, contract, _("The meter is swapped."))
 
-    return task_page(request, _("Meter swap"), [out, new], perform, contract=contract)
+    return task_page(request, _("Meter swap"), [removal, new], perform, contract=contract)
 
 
 @staff_view(*duties.UPKEEP)

@@ -69,7 +69,7 @@ def customer(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _terms_over_time(rows: list[ContractFacts]) -> list[tuple[str, list[tuple[str, bool]]]]:
-    """For each fact that was ever set, its value in each set, and whether it changed there."""
+    """For each term ever filled in: its label, and (text, changed) in each of the dated rows."""
     table = []
     for field in map(ContractFacts._meta.get_field, FACT_NAMES):
         texts = [value_text(field, getattr(row, field.name)) for row in rows]

@@ -61,9 +61,9 @@ def new_run(request: HttpRequest) -> HttpResponse:
     form = RunForm(posted(request), initial={"on": request.GET.get("dzien", today)})
 
     def perform() -> HttpResponse:
-        if going := Run.objects.filter(state=Run.State.RUNNING).first():
+        if running := Run.objects.filter(state=Run.State.RUNNING).first():
             messages.warning(request, _("Another run has not finished yet."))
-            return redirect("office-run", going.pk)
+            return redirect("office-run", running.pk)
         started = runs.start_run(form.cleaned_data["on"], today)
         jobs.start(started)
         return redirect("office-run", started.pk)

@@ -1,4 +1,4 @@
-"""The start page and the ways from it to one record."""
+"""The back office's start page, its search, and choosing a contract for a guided task."""
 
 from typing import Any
 

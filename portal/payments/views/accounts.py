@@ -29,8 +29,8 @@ def account(request: HttpRequest, pk: int) -> HttpResponseBase:
     rows = history.statement_of(customer, today)
     if (file_format := request.GET.get("format", "")) in FORMATS:
         return table_file(f"konto-{customer.number}", file_format, {"Konto": history.table(rows)})
-    standing, action = letters.arrears_of([pk], today)[0], request.POST.get("action")
-    due = AmountDue.of(standing.account)
+    arrears, action = letters.arrears_of([pk], today)[0], request.POST.get("action")
+    due = AmountDue.of(arrears.account)
     form = RefundForm(request.POST if action == "refund" else None, initial={"amount": due.credit})
     if form.is_valid():
         with refusals_on(form):
@@ -51,8 +51,8 @@ def account(request: HttpRequest, pk: int) -> HttpResponseBase:
         account=account_of(customer, current_utility()),
         today=today,
         due=due,
-        standing=standing,
-        chargeable=notes.chargeable(standing, with_unpaid=True),
+        standing=arrears,
+        chargeable=notes.chargeable(arrears, with_unpaid=True),
         rate=rate_kind(customer).label,
         letters=letters.with_sent_on(customer.money_letters.order_by("-pk"))[:LATEST],
         page=page_of(request, rows),

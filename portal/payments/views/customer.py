@@ -1,5 +1,3 @@
-"""The customer's own pages."""
-
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -29,13 +27,13 @@ def statement(request: HttpRequest, customer: Customer) -> HttpResponseBase:
     rows = history.statement_of(customer, today)
     if (file_format := request.GET.get("format", "")) in FORMATS:
         return table_file(f"konto-{customer.number}", file_format, {"Konto": history.table(rows)})
-    standing = letters.arrears_of([customer.pk], today)[0]
+    arrears = letters.arrears_of([customer.pk], today)[0]
     context = {
         "customer": customer,
         "today": today,
-        "due": AmountDue.of(standing.account),
-        "unpaid": standing.account.unpaid,
-        "interest": standing.new_interest,
+        "due": AmountDue.of(arrears.account),
+        "unpaid": arrears.account.unpaid,
+        "interest": arrears.new_interest,
         "account": account_of(customer, current_utility()),
         "page": page_of(request, rows, ROWS_A_PAGE),
         "letters": customer.money_letters.defer("content_json").order_by("-pk")[:LATEST],

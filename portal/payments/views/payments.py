@@ -41,8 +41,8 @@ def _searched(payments: QuerySet[Payment], text: str) -> QuerySet[Payment]:
 
 def _listing(request: HttpRequest, payments: QuerySet[Payment], title: str, **more: Any) -> Any:
     text = clean(request.GET.get("q", ""), 100)
-    standing = booking.standing_bookings().select_related("entry__customer")
-    rows = _searched(payments, text).prefetch_related(Prefetch("bookings", standing, "standing"))
+    current = booking.standing_bookings().select_related("entry__customer")
+    rows = _searched(payments, text).prefetch_related(Prefetch("bookings", current, "standing"))
     page, known = page_of(request, rows), statements_end()
     return office_page(
         request, "payments/payments.html", title, page=page, q=text, known=known, **more
@@ -103,13 +103,13 @@ def _share_forms(request: HttpRequest, found: Payment) -> Any:
         typed = ShareFormSet(request.POST)
         rows = [{field.name: field.data for field in form} for form in typed]
         return ShareFormSet(initial=rows)
-    standing = booking.standing_bookings().filter(payment=found).select_related("entry__customer")
-    rows = [{"customer": b.entry.customer, "amount": b.amount} for b in standing]
+    current = booking.standing_bookings().filter(payment=found).select_related("entry__customer")
+    rows = [{"customer": b.entry.customer, "amount": b.amount} for b in current]
     return ShareFormSet(initial=rows or [{"amount": found.amount}])
 
 
 def _act(request: HttpRequest, found: Payment, shares: Any, aside: ReasonForm) -> bool:
-    """Do what the pressed button asks. False if there is nothing sound to do."""
+    """Assign, set aside or reverse a payment, as posted. False if nothing valid was posted."""
     if request.POST.get("seen", found.state) != found.state:
         raise Refusal(_("Someone has dealt with this payment meanwhile. Check how it stands now."))
     if shares.is_valid():

@@ -1,4 +1,4 @@
-"""For the accountant."""
+"""The accountant's reports: aged debts and the journal export."""
 
 from django.http import HttpRequest, HttpResponseBase
 from django.utils import timezone

@@ -1,5 +1,3 @@
-"""What the editor's pages share."""
-
 from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any
@@ -21,7 +19,7 @@ from tariffs.sheet import Row
 
 
 def draft_view(view: Callable[..., Any]) -> View:
-    """Hands the view an open draft. A published one leads to its tariff, which can't be edited."""
+    """Pass a view the open `Draft`. A published one redirects to its read-only tariff."""
 
     @wraps(view)
     def with_draft(request: HttpRequest, pk: int, **more: Any) -> Any:

@@ -1,4 +1,4 @@
-"""A draft's impact with the decision to publish, and the jobs behind both."""
+"""A draft's impact page, from which it is published, and the pages of its background jobs."""
 
 from dataclasses import astuple
 from decimal import Decimal
@@ -97,7 +97,7 @@ def _band_name(band: Band) -> str:
 
 @staff_view()
 def contracts(request: HttpRequest, pk: int) -> HttpResponse:
-    """The contracts behind one of a job's counts."""
+    """List a job's contracts: all, or those with one group move, problems or corrections."""
     job = get_object_or_404(Job.objects.select_related("tariff", "draft"), pk=pk)
     effects, asked = queries.effects(job), request.GET
     if "usluga" in asked:
@@ -116,7 +116,7 @@ def contracts(request: HttpRequest, pk: int) -> HttpResponse:
 
 @staff_view(Role.TARIFFS)
 def progress(request: HttpRequest, pk: int) -> HttpResponse:
-    """An unfinished job's progress. A finished one leads to its result."""
+    """Show an unfinished job's progress, or redirect to a finished one's result."""
     job = get_object_or_404(Job, pk=pk)
     if job.state != Job.State.DONE or request.headers.get("Accept") == "application/json":
         return job_page(request, job, str(job))

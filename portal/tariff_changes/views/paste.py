@@ -1,4 +1,4 @@
-"""Pasting a decision's tables: first the text, then what was understood of it."""
+"""Pasting a decision's tables: first the text, then a review of how it was parsed."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -30,7 +30,7 @@ def paste(request: HttpRequest, draft: Draft) -> HttpResponse:
         with refusals_on(form):
             vat = vat_for(draft.tariff.starts, timezone.localdate())
             found = read_paste(form.cleaned_data["text"], draft.tariff.months, vat)
-            return _understood(request, draft, form, found)
+            return _review_page(request, draft, form, found)
     return draft_page(request, draft, "paste", form=form)
 
 
@@ -42,7 +42,7 @@ def _merged(draft: Draft, tables: Sequence[TableForm], overwrite: bool) -> Merge
     return merge(draft.grid, pasted, choices, draft.periods, overwrite=overwrite)
 
 
-def _understood(request: HttpRequest, draft: Draft, form: PasteForm, found: Paste) -> HttpResponse:
+def _review_page(request: HttpRequest, draft: Draft, form: PasteForm, found: Paste) -> HttpResponse:
     grid, overwrite = draft.grid, "overwrite" in request.POST
     tables = [
         TableForm(number, table, grid, draft.periods, request.POST)
@@ -51,7 +51,7 @@ def _understood(request: HttpRequest, draft: Draft, form: PasteForm, found: Past
     context: dict[str, Any] = {"left_out": sum(t.service_value == LEAVE_OUT for t in tables)}
     try:
         merged = _merged(draft, tables, overwrite)
-        # Matches proposed for a service chosen only now have not been seen yet.
+        # A newly chosen service brings new matches, which the user must see before applying.
         if "apply" in request.POST and not any(table.rematched for table in tables):
             drafts.save_grid(draft, merged.grid, form.cleaned_data["version"])
             messages.success(request, _summary(merged))

@@ -55,7 +55,7 @@ def overview(request: HttpRequest) -> HttpResponse:
 
 @staff_view(Role.TARIFFS)
 def new(request: HttpRequest) -> HttpResponse:
-    form = NewDraftForm(posted(request), request.FILES or None, initial=_proposal(request))
+    form = NewDraftForm(posted(request), request.FILES or None, initial=_initial(request))
     if form.is_valid():
         data = form.cleaned_data
         tariff = Tariff(area=data["area"], **{name: data[name] for name in drafts.DETAILS})
@@ -72,8 +72,8 @@ def new(request: HttpRequest) -> HttpResponse:
     return office_page(request, "tariff_changes/new.html", _("New tariff"), **context)
 
 
-def _proposal(request: HttpRequest) -> dict[str, Any]:
-    """A copy of the tariff asked for, or else of the latest."""
+def _initial(request: HttpRequest) -> dict[str, Any]:
+    """The new-draft form's initial data: a copy of the tariff in `?z=`, or else of the latest."""
     published, asked = Tariff.objects.published().order_by("-starts"), request.GET.get("z", "")
     source = (published.filter(pk=asked[:18]) if asked.isdecimal() else published).first()
     if source is None:
@@ -105,7 +105,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     jobs = list(
         tariff.jobs.exclude(kind=Job.Kind.IMPACT).annotate(troubled=Count("effects__problems"))
     )
-    told = any(job.kind == Job.Kind.NOTICES for job in jobs)
+    announced = any(job.kind == Job.Kind.NOTICES for job in jobs)
     return office_page(
         request,
         "tariff_changes/tariff.html",
@@ -116,7 +116,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         errata=[(d, layout.changes(d.changes)) for d in history if d.erratum and d.published_at],
         open_erratum=next((draft for draft in history if not draft.published_at), None),
         jobs=sorted(jobs, key=lambda job: job.pk),
-        can_announce=not told and announcing.worth_announcing(tariff, today),
+        can_announce=not announced and announcing.worth_announcing(tariff, today),
         form=form,
         panels=panels_of(request, tariff),
     )

@@ -87,7 +87,7 @@ def _within(name: str, value: object, most: int) -> int:
 
 
 def _has_demo() -> bool:
-    """Refuse a real utility's database, before so much as migrating it."""
+    """Whether the demo is already built. Refuses a real utility's database, before migrating."""
     tables = connection.introspection.table_names()
     if User._meta.db_table in tables and accounts.demo_logins().exists():
         return True
