@@ -71,6 +71,11 @@ _YES_NO = {"yes": gettext_noop("yes"), "no": gettext_noop("no")}
 CYCLE = "cycle_months"
 Q3 = "q3"
 
+
+def _yes_no(name: str, label: str, headers: str, **more: Any) -> Criterion:
+    return Criterion(name, label, _YES_NO, headers, default="no", **more)
+
+
 _DECLARED = (
     Criterion(
         "kind",
@@ -138,12 +143,10 @@ _DECLARED = (
         changes_at_period_start=True,
         names_fee=True,
     ),
-    Criterion(
+    _yes_no(
         "forecast",
         gettext_noop("monthly forecasts"),
-        _YES_NO,
-        headers="prognoza, prognozy, prognozy miesięczne",
-        default="no",
+        "prognoza, prognozy, prognozy miesięczne",
         changes_at_period_start=True,
         names_fee=True,
     ),
@@ -175,28 +178,18 @@ _DECLARED = (
     ),
     Criterion("zone", gettext_noop("supply zone"), headers="strefa, strefa zasilania", default=""),
     Criterion(Q3, gettext_noop("meter flow Q3"), typical="2.5"),
-    Criterion(
-        "industrial_sewage",
-        gettext_noop("industrial sewage"),
-        _YES_NO,
-        headers="ścieki przemysłowe",
-        default="no",
-    ),
-    Criterion(
+    _yes_no("industrial_sewage", gettext_noop("industrial sewage"), "ścieki przemysłowe"),
+    _yes_no(
         "garden_meter",
         gettext_noop("garden meter"),
-        _YES_NO,
-        headers="wodomierz ogrodowy",
-        default="no",
+        "wodomierz ogrodowy",
         names_fee=True,
         meter_role="garden",
     ),
-    Criterion(
+    _yes_no(
         "sewage_meter",
         gettext_noop("sewage meter"),
-        _YES_NO,
-        headers="urządzenie pomiarowe",
-        default="no",
+        "urządzenie pomiarowe",
         names_fee=True,
         meter_role="sewage",
     ),

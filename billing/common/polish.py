@@ -1,5 +1,6 @@
 from collections.abc import Callable
 
+from django.conf import settings
 from django.utils import translation
 
 
@@ -7,3 +8,7 @@ def in_polish(write: Callable[[], str]) -> str:
     """Call `write` with Polish active: invoices are in Polish whatever the user's language."""
     with translation.override("pl"):
         return write()
+
+
+def in_language(texts: dict[str, str]) -> str:
+    return texts.get(translation.get_language() or "") or texts.get(settings.LANGUAGE_CODE, "")

@@ -8,7 +8,7 @@ from simple_history.models import HistoricalRecords
 
 from billing.common import formats
 from billing.common.serial import from_json
-from billing.contracts.models import Contract
+from billing.contracts.models import contract_field
 from billing.rating.excesses import Method, Scheme
 from tariffs.models import Tariff
 
@@ -70,9 +70,7 @@ class TariffScheme(models.Model):
 
 
 class ContractLimit(models.Model):
-    contract = models.ForeignKey(
-        Contract, models.CASCADE, related_name="effluent_limits", verbose_name=_("contract")
-    )
+    contract = contract_field("effluent_limits")
     indicator = models.ForeignKey(Indicator, models.PROTECT, verbose_name=_("pollution indicator"))
     valid_from = models.DateField(_("valid from"))
     upper = _figure(_("highest permitted value"))
@@ -96,9 +94,7 @@ class ContractLimit(models.Model):
 class Sample(models.Model):
     """The sewage sampled at one contract on one day, at all its sampling points."""
 
-    contract = models.ForeignKey(
-        Contract, models.PROTECT, related_name="samples", verbose_name=_("contract")
-    )
+    contract = contract_field("samples", models.PROTECT)
     day = models.DateField(_("sampling day"))
     report = models.FileField(_("laboratory report"), upload_to="samples/%Y/", blank=True)
     report_name = models.CharField(max_length=120, blank=True, editable=False)

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
+from billing.ledger.allocation import NOTHING
 from billing.rating.results import Item
-
-NOTHING = Decimal("0.00")
 
 
 @dataclass

@@ -9,10 +9,10 @@ from billing.common.sums import ExactSum
 from billing.contracts.models import Contract, Customer
 from billing.contracts.queries import nearest_day
 from billing.invoicing import holds
-from billing.invoicing.models import Invoice
+from billing.invoicing.models import Hold, Invoice
 from billing.metering.loading import load_contract
 from billing.rating.groups import Rate, groups_used, rate_on
-from billing.rating.holds import Held
+from billing.rating.holds import Cause, Held
 from billing.rating.inputs import ContractData
 from billing.rating.results import GroupUsed, Kind
 from tariffs.criteria import Service
@@ -70,3 +70,9 @@ def bills_with_corrections(customer: Customer) -> QuerySet[Invoice]:
     corrections = Invoice.objects.filter(corrects=OuterRef("pk")).values("corrects")
     total = corrections.annotate(total=ExactSum("gross")).values("total")
     return customer.invoices.filter(corrects=None).annotate(corrected_by=Subquery(total))
+
+
+def last_reading_day(contract: Contract) -> date | None:
+    """The day whose reading the contract's last metered bill needs, if it has such a day."""
+    hold = Hold.objects.filter(contract=contract, cause=Cause.NO_LAST_READING).first()
+    return (hold and hold.last_day) or contract.last_day

@@ -7,7 +7,7 @@ from django_stubs_ext import StrOrPromise
 from simple_history.models import HistoricalRecords
 
 from billing.common.actor import user_field
-from billing.contracts.models import Contract
+from billing.contracts.models import contract_field
 from billing.rating.inputs import MeterRole
 
 ROLES: dict[str, StrOrPromise] = {
@@ -60,9 +60,7 @@ class Installation(models.Model):
     meter = models.ForeignKey(
         Meter, models.PROTECT, related_name="installations", verbose_name=_("meter")
     )
-    contract = models.ForeignKey(
-        Contract, models.PROTECT, related_name="installations", verbose_name=_("contract")
-    )
+    contract = contract_field("installations", models.PROTECT)
     role = models.CharField(_("role"), max_length=12, choices=ROLES)
     fitted = models.DateField(_("fitted"))
     # The day after `fitted` where that day belongs to the old meter or to the seller.
@@ -162,9 +160,7 @@ class Fault(models.Model):
 class Alert(models.Model):
     """One spell of unusually high use. Further high readings lengthen it."""
 
-    contract = models.ForeignKey(
-        Contract, models.CASCADE, related_name="alerts", verbose_name=_("contract")
-    )
+    contract = contract_field("alerts")
     first_day = models.DateField(_("first day"))
     last_day = models.DateField(_("last day"))
     daily_m3 = models.DecimalField(_("m³ a day"), max_digits=12, decimal_places=3)

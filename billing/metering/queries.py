@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 
-from django.db.models import OuterRef, Q, QuerySet, Subquery
+from django.db.models import F, OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 
 from billing.contracts.facts import calendar_of
 from billing.contracts.models import Contract, Customer
@@ -16,7 +17,7 @@ from billing.rating.inputs import MeterRole
 from billing.rating.periods import period_of
 
 # An alert older than this came from loading history. It is shown, but not announced as new.
-NEWS_FOR = timedelta(days=21)
+ALERT_NEWS_FOR = timedelta(days=21)
 
 
 def with_last_reading(installations: QuerySet[Installation]) -> QuerySet[Installation]:
@@ -75,12 +76,30 @@ def readings_for_customer(contract: Contract) -> QuerySet[Reading]:
     return Reading.objects.filter(own).select_related("meter").order_by("-day", "-pk")
 
 
+def readings_of_customers(customers: QuerySet[Customer]) -> QuerySet[Reading]:
+    """`readings_for_customer` for many, each with the ids `installation` and `contract`."""
+    # One `filter` call makes all the conditions and annotations use the same installation.
+    return (
+        Reading.objects.filter(
+            Q(day__lte=Coalesce("meter__installations__removed", date.max)),
+            Q(day__lte=Coalesce("meter__installations__contract__last_day", date.max)),
+            day__gte=F("meter__installations__first_day"),
+            meter__installations__contract__customer__in=customers,
+        )
+        .annotate(
+            installation=F("meter__installations"), contract=F("meter__installations__contract")
+        )
+        .select_related("meter")
+        .order_by("-day", "-pk")
+    )
+
+
 def open_alerts(customer: Customer, today: date) -> QuerySet[Alert]:
     return Alert.objects.filter(
         contract__in=customer.contracts.filter(running(today)),
         ended=False,
         dismissed_at=None,
-        last_day__gte=today - NEWS_FOR,
+        last_day__gte=today - ALERT_NEWS_FOR,
     ).select_related("contract")
 
 

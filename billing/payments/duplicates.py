@@ -91,10 +91,7 @@ def _identity(payment: Payment) -> tuple[str, ...]:
 
 def _could_be(first: Payment, second: Payment) -> bool:
     """Whether two payments agree in every detail that both give. References differ by format."""
-    pairs = [
-        (first.payer_account, second.payer_account),
-        (_account(first), _account(second)),
-    ]
+    pairs = [(first.payer_account, second.payer_account), (_account(first), _account(second))]
     if first.source == second.source:
         pairs.append((first.reference, second.reference))
     if any(one and other and one != other for one, other in pairs):

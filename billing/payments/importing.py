@@ -21,13 +21,7 @@ from billing.payments.matching import addressee_of
 from billing.payments.models import BankStatement, Payment
 from billing.payments.preferences import lock_payments
 from billing.payments.reversals import apply_queued_reversals
-from billing.payments.statements.records import (
-    HOME_CURRENCY,
-    BankLine,
-    Direction,
-    Statement,
-    clean,
-)
+from billing.payments.statements.records import HOME_CURRENCY, BankLine, Direction, Statement, clean
 
 
 @dataclass

@@ -11,6 +11,7 @@ from billing.common.sums import ExactSum
 from billing.contracts.models import Contract, ContractFacts
 from billing.contracts.queries import running
 from billing.invoicing.models import InvoiceLine
+from billing.ledger.queries import chunks
 from billing.metering.loading import load_contracts
 from billing.metering.models import Installation
 from billing.rating.groups import Rate, rate_on
@@ -25,7 +26,6 @@ LOOK_BACK = timedelta(days=365)
 # Less than two billed months say too little about a customer's usual use.
 FEWEST_DAYS = 59
 DAYS_A_MONTH = Decimal(365) / 12
-CHUNK = 500
 VOLUME_ITEMS = (Item.USAGE, Item.PROVISIONAL, Item.TAKEN_BACK)
 # A customer can agree to another cycle or form of invoice, but not to other facts.
 _NEGOTIABLE = ("cycle_months", "forecast", "delivery")
@@ -80,8 +80,8 @@ def wrong_side_of_advice(today: date) -> list[WrongSide]:
     ]
     uses = dict(_candidates(today, advising)) if advising else {}
     ids, found = sorted({key for key, _service in uses}), []
-    for start in range(0, len(ids), CHUNK):
-        some = Contract.objects.filter(running(today), pk__in=ids[start : start + CHUNK])
+    for chunk in chunks(ids):
+        some = Contract.objects.filter(running(today), pk__in=chunk)
         contracts = list(some.select_related("customer"))
         loaded = load_contracts(contracts)
         for contract in contracts:

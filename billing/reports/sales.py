@@ -12,8 +12,9 @@ from django.db.models import Max
 from django.db.models.functions import TruncMonth
 
 from billing.common.sums import ExactSum
-from billing.invoicing.figures import NOTHING, Figures
+from billing.invoicing.figures import Figures
 from billing.invoicing.models import InvoiceLine
+from billing.ledger.allocation import NOTHING
 from billing.ledger.models import Entry
 from billing.rating.days import Days
 from billing.rating.rounding import GROSZ, round_money

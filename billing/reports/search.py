@@ -109,8 +109,4 @@ def search(text: str) -> Found:
     is_sure = numbered and len(text) >= SHORTEST_SURE_NUMBER
     by_words, alone = ([], []) if is_sure else _matching_words(words)
     customers = Customer.objects.filter(pk__in=[*named, *alone[:MOST_LISTED]], contracts=None)
-    return Found(
-        list(dict.fromkeys([*numbered, *by_words])),
-        list(customers),
-        meters[:MOST_LISTED],
-    )
+    return Found(list(dict.fromkeys([*numbered, *by_words])), list(customers), meters[:MOST_LISTED])

@@ -11,7 +11,7 @@ from billing.contracts.parties import current_utility
 from billing.contracts.queries import running
 from billing.invoicing.corrections import awaiting_correction
 from billing.invoicing.models import Hold, Invoice, Wait
-from billing.metering.models import Alert, Installation, Reading
+from billing.metering.models import Alert, Installation, Meter, Reading
 from billing.rating.inputs import MeterRole
 from tariffs.book import TariffSpec
 from tariffs.models import Tariff
@@ -82,3 +82,7 @@ def tariffs_ending(today: date) -> list[TariffSpec]:
     latest = {(tariff.area_id, tariff.service): tariff for tariff in published.order_by("starts")}
     specs = (tariff_spec(tariff, groups=()) for tariff in dict.fromkeys(latest.values()))
     return [one for one in specs if one.starts <= today and one.last_day <= today + TARIFF_NOTICE]
+
+
+def legalised_until(meter: Meter) -> date | None:
+    return meter.legalised + LEGALISED_FOR if meter.legalised else None

@@ -1,11 +1,10 @@
-from django.conf import settings
 from django.db import models
-from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
 from billing.common.actor import user_field
 from billing.common.jobs import ChunkedJob
+from billing.common.polish import in_language
 from billing.contracts.models import Contract
 from billing.tariff_changes.grid import Grid
 from tariffs import wording
@@ -133,8 +132,7 @@ class Effect(models.Model):
 
     @property
     def problem(self) -> str:
-        problems = self.problems or {}
-        return problems.get(get_language()) or problems.get(settings.LANGUAGE_CODE, "")
+        return in_language(self.problems or {})
 
 
 class Move(models.Model):

@@ -11,7 +11,7 @@ from billing.contracts.models import Contract
 from billing.contracts.queries import running
 from billing.delivery.notices import notify
 from billing.metering.models import Alert
-from billing.metering.queries import NEWS_FOR
+from billing.metering.queries import ALERT_NEWS_FOR
 
 BATCH = 200
 
@@ -25,7 +25,7 @@ def warn_of_leaks(now: datetime) -> bool:
         notified_at=None,
         dismissed_at=None,
         ended=False,
-        last_day__gte=today - NEWS_FOR,
+        last_day__gte=today - ALERT_NEWS_FOR,
         contract__in=Contract.objects.filter(running(today)),
     ).exclude(contract__customer__email="")
     locked = due.select_for_update(of=["self"], skip_locked=True)

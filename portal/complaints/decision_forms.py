@@ -69,9 +69,8 @@ class FactsForm(ProposalForm):
             # Free text, such as a zone, is offered as the area's tariffs spell it.
             named = sorted({(value, value) for one in asked for value in one.get(name, [])})
             if choices := wording.options(name) or named:
-                fields[name] = _optional_choice(
-                    capfirst(fact_label(name)), choices, criterion.parse
-                )
+                label = capfirst(fact_label(name))
+                fields[name] = _optional_choice(label, choices, criterion.parse)
         norms = dict(Norm.objects.values_list("code", "description"))
         fields["norm"] = _optional_choice(capfirst(fact_label("norm")), norms.items())
         fields["persons"] = forms.IntegerField(
@@ -82,6 +81,7 @@ class FactsForm(ProposalForm):
             fields["unpins"] = forms.BooleanField(
                 label=_("End the pinned group, which would override these terms"), required=False
             )
+        self.order_fields(["since", "kind", "building", "services", "basis", "delivery"])
 
     def proposal(self) -> Proposal:
         changes = {name: value for name, value in self.cleaned_data.items() if value is not None}

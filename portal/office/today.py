@@ -13,21 +13,16 @@ from portal.slots import Todo
 
 
 def todos(request: HttpRequest, today: date) -> list[Todo]:
-    counted = [
-        (_("Held contracts"), work.held(), "office-holds", True),
-        (_("Readings to review"), work.readings_to_review(), "office-reviews", False),
-        (_("Changes awaiting correction"), work.to_correct(), "office-corrections", False),
-        (_("Missing readings"), work.missing_readings(), "office-missing", False),
-        (_("Invoices with fees only"), work.fees_only(today), "office-fees-only", False),
-        (_("High use"), work.high_use(today), "office-high-use", False),
-        (
-            _("Meters due for legalisation"),
-            work.legalisation_ending(today),
-            "office-legalisation",
-            False,
-        ),
-    ]
-    found = [Todo(label, rows.count(), reverse(to), urgent) for label, rows, to, urgent in counted]
+    lists = {
+        "office-reviews": (_("Readings to review"), work.readings_to_review()),
+        "office-corrections": (_("Changes awaiting correction"), work.to_correct()),
+        "office-missing": (_("Missing readings"), work.missing_readings()),
+        "office-fees-only": (_("Invoices with fees only"), work.fees_only(today)),
+        "office-high-use": (_("High use"), work.high_use(today)),
+        "office-legalisation": (_("Meters due for legalisation"), work.legalisation_ending(today)),
+    }
+    found = [Todo(_("Held contracts"), work.held().count(), reverse("office-holds"), urgent=True)]
+    found += [Todo(label, rows.count(), reverse(route)) for route, (label, rows) in lists.items()]
     run = Run.objects.first()
     if run and run.state != Run.State.DONE:
         stuck = run.state == Run.State.STOPPED or run.stalled

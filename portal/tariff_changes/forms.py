@@ -12,7 +12,7 @@ from billing.common import formats
 from billing.common.refusal import Refusal
 from billing.imports import limits
 from billing.tariff_changes import publishing
-from portal.ui.forms import AmountField, DayField
+from portal.ui.forms import AmountField, DayField, MonthField
 from tariffs import wording
 from tariffs.models import Area, Tariff
 
@@ -184,14 +184,4 @@ class ErratumForm(forms.Form):
 
 class ClaimForm(forms.Form):
     area = forms.ModelChoiceField(Area.objects.all(), label=_("Area"), empty_label=None)
-    month = forms.DateField(
-        label=_("Month of issue"),
-        input_formats=["%Y-%m", "%m.%Y"],
-        widget=forms.DateInput({"type": "month"}, format="%Y-%m"),
-    )
-
-    def clean_month(self) -> date:
-        month: date = self.cleaned_data["month"]
-        if not 1990 <= month.year <= 2200:
-            raise forms.ValidationError(self.fields["month"].error_messages["invalid"])
-        return month
+    month = MonthField(label=_("Month of issue"))

@@ -56,3 +56,10 @@ def refusals_as_messages(request: HttpRequest, level: int = messages.ERROR) -> I
         yield
     except Refusal as refusal:
         messages.add_message(request, level, str(refusal))
+
+
+class MonthField(DayField):
+    def __init__(self, **options: Any) -> None:
+        widget = forms.DateInput({"type": "month", "placeholder": "2026-01"}, format="%Y-%m")
+        super().__init__(widget=widget, **options)
+        self.input_formats = ["%Y-%m", "%m.%Y"]

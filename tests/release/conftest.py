@@ -6,7 +6,7 @@ import pytest
 
 from tests import needs
 
-# The commit of each release. Add one here when it is released.
+# The commit of each release.
 RELEASES = ["6a467fc"]
 
 

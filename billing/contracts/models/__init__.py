@@ -7,6 +7,7 @@ from billing.contracts.models.contract import (
     Pin,
     Release,
     Revision,
+    contract_field,
 )
 from billing.contracts.models.parties import Customer, Utility
 
@@ -21,4 +22,5 @@ __all__ = [
     "Release",
     "Revision",
     "Utility",
+    "contract_field",
 ]

@@ -55,6 +55,13 @@ class Contract(models.Model):
         return f"{self.supply_street}, {self.supply_postcode} {self.supply_city}"
 
 
+def contract_field(related_name: str, on_delete: Any = models.CASCADE) -> Any:
+    """The column for the contract that a row belongs to."""
+    return models.ForeignKey(
+        Contract, on_delete, related_name=related_name, verbose_name=_("contract")
+    )
+
+
 def _column(criterion: Criterion) -> models.Field[Any, Any]:
     name, default = criterion.name, criterion.default
     if name == CYCLE:
@@ -75,9 +82,7 @@ def _column(criterion: Criterion) -> models.Field[Any, Any]:
 class ContractFacts(models.Model):
     """All of a contract's facts from one day until its next set. Groups follow from them."""
 
-    contract = models.ForeignKey(
-        Contract, models.CASCADE, related_name="facts", verbose_name=_("contract")
-    )
+    contract = contract_field("facts")
     valid_from = models.DateField(_("valid from"))
     # A column for each criterion. Those that rules read by name are annotated for mypy.
     vars().update({criterion.name: _column(criterion) for criterion in STATED})
@@ -137,9 +142,7 @@ class Norm(models.Model):
 class Pin(models.Model):
     """A group that staff chose for a contract, for as long as the group's tariff is in force."""
 
-    contract = models.ForeignKey(
-        Contract, models.CASCADE, related_name="pins", verbose_name=_("contract")
-    )
+    contract = contract_field("pins")
     group = models.ForeignKey(Group, models.PROTECT, verbose_name=_("tariff group"))
     first_day = models.DateField(_("first day"))
     last_day = models.DateField(_("last day"), null=True, blank=True)
@@ -158,9 +161,7 @@ class Pin(models.Model):
 class Declaration(models.Model):
     """Water declared for the period that contains `day`, such as the fire brigade's."""
 
-    contract = models.ForeignKey(
-        Contract, models.CASCADE, related_name="declarations", verbose_name=_("contract")
-    )
+    contract = contract_field("declarations")
     day = models.DateField(_("day"))
     volume = models.DecimalField(
         _("volume in m³"), max_digits=12, decimal_places=3, validators=[MinValueValidator(0)]
@@ -182,9 +183,7 @@ class Declaration(models.Model):
 class Release(models.Model):
     """Permission to bill a total below zero as zero, on the invoice that ends on `last_day`."""
 
-    contract = models.ForeignKey(
-        Contract, models.CASCADE, related_name="releases", verbose_name=_("contract")
-    )
+    contract = contract_field("releases")
     last_day = models.DateField(_("last day"))
     reason = models.CharField(_("reason"), max_length=500)
     history = HistoricalRecords()
@@ -200,9 +199,7 @@ class Release(models.Model):
 class Revision(models.Model):
     """A change that affects days already billed, so the contract's invoices need checking."""
 
-    contract = models.ForeignKey(
-        Contract, models.CASCADE, related_name="revisions", verbose_name=_("contract")
-    )
+    contract = contract_field("revisions")
     since = models.DateField(_("first day"))
     reason = models.CharField(_("reason"), max_length=500)
     created_at = models.DateTimeField(_("created"), auto_now_add=True)
@@ -224,9 +221,7 @@ class Consent(AppendOnly):
     The login is kept as text, so that the record outlives the account.
     """
 
-    contract = models.ForeignKey(
-        Contract, models.PROTECT, related_name="consents", verbose_name=_("contract")
-    )
+    contract = contract_field("consents", models.PROTECT)
     delivery = models.CharField(
         wording.label("delivery"), max_length=10, choices=wording.choices("delivery")
     )

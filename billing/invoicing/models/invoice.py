@@ -7,7 +7,7 @@ from django_stubs_ext import StrOrPromise
 
 from billing.common.guards import AppendOnly
 from billing.common.serial import from_json
-from billing.contracts.models import Contract, Customer
+from billing.contracts.models import Customer, contract_field
 from billing.invoicing.snapshots import Buyer, Seller
 from billing.ledger.models import Entry
 from billing.rating.days import Days
@@ -60,9 +60,7 @@ class Invoice(AppendOnly):
 
     number = models.CharField(_("number"), max_length=24, unique=True)
     kind = models.CharField(_("kind"), max_length=12, choices=KINDS)
-    contract = models.ForeignKey(
-        Contract, models.PROTECT, related_name="invoices", verbose_name=_("contract")
-    )
+    contract = contract_field("invoices", models.PROTECT)
     customer = models.ForeignKey(
         Customer, models.PROTECT, related_name="invoices", verbose_name=_("customer")
     )

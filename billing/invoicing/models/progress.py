@@ -2,11 +2,10 @@
 
 from functools import cached_property
 
-from django.conf import settings
 from django.db import models
-from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
+from billing.common.polish import in_language
 from billing.common.serial import from_json
 from billing.contracts.models import Contract
 from billing.invoicing.models.invoice import Invoice
@@ -87,7 +86,7 @@ class Hold(models.Model):
 
     @property
     def reason(self) -> str:
-        return self.reasons.get(get_language()) or self.reasons[settings.LANGUAGE_CODE]
+        return in_language(self.reasons)
 
 
 class Wait(models.Model):

@@ -2,7 +2,7 @@ from datetime import date
 from typing import Any
 
 import django_filters
-from django.db.models import F, OuterRef, Q, QuerySet, Subquery, Value
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 from drf_spectacular.utils import extend_schema
@@ -11,12 +11,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from billing.metering.models import Installation, Reading
+from billing.metering.queries import readings_of_customers
 from billing.metering.self_reading import send_reading, take_back
 from portal.accounts.access import customers_of
 from portal.api.base import CustomerViewSet, OwnRecord, example, validated
 from portal.api.fields import IdFilter, PastDay, Plain, customer_filter, volume
-
-_NO_END = Value(date.max)
 
 
 class MeterSerializer(serializers.ModelSerializer[Installation]):
@@ -51,8 +50,8 @@ class Meters(CustomerViewSet):
     """Meters. One that has served several contracts has an id for each."""
 
     _latest = Reading.objects.filter(
-        Q(day__lte=Coalesce(OuterRef("removed"), _NO_END)),
-        Q(day__lte=Coalesce(OuterRef("contract__last_day"), _NO_END)),
+        Q(day__lte=Coalesce(OuterRef("removed"), date.max)),
+        Q(day__lte=Coalesce(OuterRef("contract__last_day"), date.max)),
         meter=OuterRef("meter"),
         day__gte=OuterRef("first_day"),
         state=Reading.State.ACCEPTED,
@@ -102,22 +101,7 @@ class Readings(CustomerViewSet):
     filterset_class = ReadingFilter
 
     def get_queryset(self) -> QuerySet[Reading]:
-        # A meter outlives its contract, so readings from another owner's time are left out.
-        # One `filter` call makes all the conditions and annotations use the same installation.
-        return (
-            Reading.objects.filter(
-                Q(day__lte=Coalesce("meter__installations__removed", _NO_END)),
-                Q(day__lte=Coalesce("meter__installations__contract__last_day", _NO_END)),
-                day__gte=F("meter__installations__first_day"),
-                meter__installations__contract__customer__in=customers_of(self.request.user),
-            )
-            .annotate(
-                installation=F("meter__installations"),
-                contract=F("meter__installations__contract"),
-            )
-            .select_related("meter")
-            .order_by("-day", "-pk")
-        )
+        return readings_of_customers(customers_of(self.request.user))
 
     @extend_schema(
         request=NewReadingSerializer,

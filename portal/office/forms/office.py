@@ -14,7 +14,7 @@ from billing.contracts.models import Utility
 from billing.rating.days import DAY, Days, add_months
 from billing.reports import change_log
 from portal.office.forms.base import Step
-from portal.ui.forms import DayField
+from portal.ui.forms import DayField, MonthField
 from portal.ui.pickers import ContractField
 
 MOST_MONTHS = 12
@@ -81,13 +81,6 @@ class StaffForm(RightsForm):
     reset_second_factor = forms.BooleanField(
         label=_("Remove the second factor, as after a lost phone"), required=False
     )
-
-
-class MonthField(DayField):
-    def __init__(self, **options: Any) -> None:
-        widget = forms.DateInput({"type": "month", "placeholder": "2026-01"}, format="%Y-%m")
-        super().__init__(widget=widget, **options)
-        self.input_formats = ["%Y-%m", "%m.%Y"]
 
 
 class MonthsForm(forms.Form):

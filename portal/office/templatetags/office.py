@@ -1,18 +1,16 @@
-from datetime import date
 from typing import Any
 
 from django import template
-from django.conf import settings
-from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from billing.common import formats
+from billing.common.polish import in_language
 from billing.common.roles import has_role
 from billing.invoicing import wording
 from billing.invoicing.models.invoice import KINDS
-from billing.metering.models import ROLES, Meter, Source
+from billing.metering.models import ROLES, Source
 from billing.reports.change_log import moment
-from billing.reports.work import LEGALISED_FOR
+from billing.reports.work import legalised_until
 from portal.office import duties
 from tariffs.book import GroupSpec
 
@@ -23,6 +21,8 @@ register.filter(wording.line_unit)
 register.filter(wording.line_reason)
 register.filter(wording.group_reason)
 register.filter(wording.fault_reason)
+register.filter(legalised_until)
+register.filter(in_language)
 register.filter("moment", lambda value: moment(value) if value else "")
 register.filter("kind_name", lambda kind: KINDS[kind])
 register.filter("role_name", lambda role: ROLES[role])
@@ -33,16 +33,6 @@ register.filter("source_name", lambda source: dict(Source.choices).get(source, "
 def may(user: Any, duty: str) -> bool:
     """Whether the user has one of the duties in `portal.office.duties`, such as "UPKEEP"."""
     return has_role(user, getattr(duties, duty))
-
-
-@register.filter
-def in_language(texts: dict[str, str]) -> str:
-    return texts.get(get_language() or "") or texts[settings.LANGUAGE_CODE]
-
-
-@register.filter
-def legalised_until(meter: Meter) -> date | None:
-    return meter.legalised + LEGALISED_FOR if meter.legalised else None
 
 
 @register.filter

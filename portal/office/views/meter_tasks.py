@@ -11,11 +11,10 @@ from django.utils.translation import gettext as _
 from billing.common import formats
 from billing.common.refusal import Refusal
 from billing.contracts.queries import nearest_day
-from billing.invoicing.models import Hold
+from billing.invoicing.queries import last_reading_day
 from billing.metering import faults, queries, readings
 from billing.metering.fitting import Fitting
 from billing.metering.models import Fault, Installation, Reading, Source
-from billing.rating.holds import Cause
 from billing.workflows import meters
 from portal.office import duties
 from portal.office.forms import meters as forms
@@ -144,8 +143,7 @@ def enter_readings(request: HttpRequest, pk: int) -> HttpResponse:
 @staff_view(*duties.UPKEEP)
 def accept_last_reading(request: HttpRequest, pk: int) -> HttpResponse:
     contract, data = contract_or_404(pk), posted(request)
-    hold = Hold.objects.filter(contract=contract, cause=Cause.NO_LAST_READING).first()
-    day = (hold and hold.last_day) or contract.last_day
+    day = last_reading_day(contract)
     unread = list(queries.unread_on(contract, day)) if day else []
     if not (day and unread):
         messages.info(request, _("No last reading is missing."))
