@@ -6,6 +6,7 @@ that is inside it, and the longest match wins. A name that stayed the same needs
 
 import sys
 import warnings
+from collections import defaultdict
 from functools import partial
 from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder
@@ -99,6 +100,7 @@ MOVED: dict[str, str] = {
     "portal.office.forms.office:MonthField": "portal.ui.forms",
     "portal.office.models:DryRun": "billing.invoicing.models.runs",
     "portal.office.models:UploadedFile": "billing.imports.models",
+    "portal.office.operations": "billing.workflows",
     "portal.office.operations.billing": "billing.workflows.invoices",
     "portal.office.operations.contracts": "billing.workflows.handover",
     "portal.office.operations.contracts:change_supply_address": "billing.contracts.operations",
@@ -106,28 +108,23 @@ MOVED: dict[str, str] = {
     "portal.office.operations.contracts:resume_contract": "billing.workflows.ending",
     "portal.office.operations.contracts:sign_contract": "billing.workflows.signing",
     "portal.office.operations.dry_runs": "billing.invoicing.dry_runs",
-    "portal.office.operations.meters": "billing.workflows.meters",
     "portal.office.operations.meters:blaming": "billing.common.refusal:refusals_for",
     "portal.office.operations.meters:refuse_future": "billing.common.validation",
     "portal.office.operations.staffing": "portal.office.staffing",
     "portal.office.operations.uploads": "billing.imports.uploads",
     "portal.office.paging": "portal.ui.paging",
     "portal.office.pickers": "portal.ui.pickers",
-    "portal.office.queries.change_log": "billing.reports.change_log",
+    "portal.office.queries": "billing.reports",
     "portal.office.queries.contracts": "billing.metering.queries",
     "portal.office.queries.contracts:Standing": "billing.invoicing.queries:ServiceGroup",
     "portal.office.queries.contracts:groups_on": "billing.invoicing.queries",
     "portal.office.queries.contracts:nearest_day": "billing.contracts.queries",
     "portal.office.queries.contracts:next_period": "billing.contracts.queries",
     "portal.office.queries.contracts:suggested_number": "billing.contracts.queries",
-    "portal.office.queries.misclassified": "billing.reports.misclassified",
     "portal.office.queries.misclassified:CHUNK": "billing.ledger.queries",
     "portal.office.queries.people": "portal.office.staffing",
-    "portal.office.queries.sales": "billing.reports.sales",
     "portal.office.queries.sales:Figures": "billing.invoicing.figures",
     "portal.office.queries.sales:NOTHING": "billing.ledger.allocation",
-    "portal.office.queries.search": "billing.reports.search",
-    "portal.office.queries.work": "billing.reports.work",
     "portal.office.queries.work:running": "billing.contracts.queries",
     "portal.office.sales_workbook": "billing.reports.sales_workbook",
     "portal.office.staff:signed_in": "portal.accounts.access:user_of",
@@ -145,6 +142,7 @@ MOVED: dict[str, str] = {
 _LOST_NAMES = {old.partition(":")[0] for old in MOVED if ":" in old}
 # Django and Celery try `admin` and `tasks` in every app, which is nobody's use of an old path.
 _DISCOVERY = ("autodiscover_modules", "find_related_module")
+_replaced: dict[tuple[str, str], list[Any]] = defaultdict(list)
 
 
 def present_module(old: str) -> str:
@@ -195,10 +193,18 @@ class _OldModule(ModuleType):
         if name.startswith("__") or isinstance(value, _OldModule):
             super().__setattr__(name, value)
         else:
-            setattr(*_present_name(self.__name__, name), value)
+            home, new_name = _present_name(self.__name__, name)
+            _replaced[self.__name__, name].append(vars(home).get(new_name))
+            setattr(home, new_name, value)
 
     def __delattr__(self, name: str) -> None:
-        delattr(*_present_name(self.__name__, name))
+        """A patch is undone by deleting it, so this brings back what it replaced."""
+        home, new_name = _present_name(self.__name__, name)
+        earlier = _replaced[self.__name__, name]
+        if earlier and (value := earlier.pop()) is not None:
+            setattr(home, new_name, value)
+        else:
+            delattr(home, new_name)
 
     def __dir__(self) -> list[str]:
         elsewhere = [old.partition(":")[2] for old in MOVED if old.startswith(f"{self.__name__}:")]

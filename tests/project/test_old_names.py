@@ -57,6 +57,10 @@ def test_a_patch_through_an_old_path_reaches_the_code_and_is_undone():
     with mock.patch("billing.repricing.jobs.CHUNK_SIZE", 1):
         assert jobs.CHUNK_SIZE == 1
     assert size == jobs.CHUNK_SIZE
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(import_module("billing.repricing.jobs"), "CHUNK_SIZE", 2)
+        assert jobs.CHUNK_SIZE == 2
+    assert size == jobs.CHUNK_SIZE
 
 
 @pytest.mark.parametrize(
