@@ -7,7 +7,6 @@ that is inside it, and the longest match wins. A name that stayed the same needs
 import sys
 import warnings
 from collections import defaultdict
-from functools import partial
 from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import find_spec
@@ -44,6 +43,7 @@ MOVED: dict[str, str] = {
     "billing.repricing.tasks:SECONDS_A_REQUEST": "billing.common.background",
     "billing.repricing.tasks:SECONDS_A_TASK": "billing.common.background",
     "billing.repricing.tasks:STALLED_AFTER": "billing.common.background",
+    "billing.repricing.tasks:on_workers": "billing.common.background",
     "billing.repricing.tasks:queue": "billing.common.jobs:start",
     "portal.api.remote_readings": "billing.metering.remote_readings",
     "portal.cases": "portal.complaints",
@@ -106,7 +106,7 @@ MOVED: dict[str, str] = {
     "portal.office.operations.contracts:change_supply_address": "billing.contracts.operations",
     "portal.office.operations.contracts:end_contract": "billing.workflows.ending",
     "portal.office.operations.contracts:resume_contract": "billing.workflows.ending",
-    "portal.office.operations.contracts:sign_contract": "billing.workflows.signing",
+    "portal.office.operations.contracts:sign_contract": "billing.workflows.contracts",
     "portal.office.operations.dry_runs": "billing.invoicing.dry_runs",
     "portal.office.operations.meters:blaming": "billing.common.refusal:refusals_for",
     "portal.office.operations.meters:refuse_future": "billing.common.validation",
@@ -139,7 +139,8 @@ MOVED: dict[str, str] = {
     "portal.upkeep.verification": "billing.reports.verification",
 }
 
-_LOST_NAMES = {old.partition(":")[0] for old in MOVED if ":" in old}
+# The modules that lost a name or a submodule.
+_CHANGED = {old.rpartition(":" if ":" in old else ".")[0] for old in MOVED}
 # Django and Celery try `admin` and `tasks` in every app, which is nobody's use of an old path.
 _DISCOVERY = ("autodiscover_modules", "find_related_module")
 _replaced: dict[tuple[str, str], list[Any]] = defaultdict(list)
@@ -168,69 +169,60 @@ def _warn(old: str, new: str) -> None:
         warnings.warn_explicit(f"{old} has moved to {new}.", DeprecationWarning, *where, seen)
 
 
-def _look_up(module: str, name: str) -> Any:
-    stays = f"{module}:{name}" not in MOVED and present_module(module) == module
-    if stays or name.startswith("__"):
-        raise AttributeError(f"module {module!r} has no attribute {name!r}")
-    home, new_name = _present_name(module, name)
-    found = getattr(home, new_name)
-    _warn(f"{module}.{name}", f"{home.__name__}.{new_name}")
-    return found
+def _has_moved(module: str, name: str) -> bool:
+    gone = present_module(module) != module
+    return f"{module}:{name}" in MOVED or (gone and not name.startswith("__"))
 
 
-class _OldModule(ModuleType):
-    """Stands for a module that is gone. What is set on it, as by a test's patch, is passed on."""
+class _WithOldNames(ModuleType):
+    """A module that is gone, or has lost names. Reading and patching those reach their new home."""
 
     def __getattr__(self, name: str) -> Any:
+        module, submodule = self.__name__, f"{self.__name__}.{name}"
         if name == "__all__":
-            return [one for one in dir(self) if not one.startswith("_")]
-        # An import then finds a submodule under its old name, with the names that it lost.
-        if f"{self.__name__}.{name}" in _LOST_NAMES | MOVED.keys():
-            return import_module(f"{self.__name__}.{name}")
-        return _look_up(self.__name__, name)
+            lost = [old.partition(":")[2] for old in MOVED if old.startswith(f"{module}:")]
+            present = vars(import_module(present_module(module)))
+            return [one for one in [*present, *lost] if not one.startswith("_")]
+        if submodule in MOVED or (submodule in _CHANGED and _has_moved(module, name)):
+            return import_module(submodule)
+        if not _has_moved(module, name):
+            raise AttributeError(f"module {module!r} has no attribute {name!r}")
+        home, new_name = _present_name(module, name)
+        found = getattr(home, new_name)
+        _warn(submodule, f"{home.__name__}.{new_name}")
+        return found
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name.startswith("__") or isinstance(value, _OldModule):
-            super().__setattr__(name, value)
-        else:
-            home, new_name = _present_name(self.__name__, name)
-            _replaced[self.__name__, name].append(vars(home).get(new_name))
-            setattr(home, new_name, value)
+        if isinstance(value, _WithOldNames) or not _has_moved(self.__name__, name):
+            return super().__setattr__(name, value)
+        home, new_name = _present_name(self.__name__, name)
+        _replaced[self.__name__, name].append(vars(home).get(new_name))
+        return setattr(home, new_name, value)
 
     def __delattr__(self, name: str) -> None:
-        """A patch is undone by deleting it, so this brings back what it replaced."""
-        home, new_name = _present_name(self.__name__, name)
-        earlier = _replaced[self.__name__, name]
-        if earlier and (value := earlier.pop()) is not None:
-            setattr(home, new_name, value)
+        # A patch is undone by deleting it, so that brings back what it replaced.
+        if earlier := _replaced.get((self.__name__, name)):
+            setattr(*_present_name(self.__name__, name), earlier.pop())
         else:
-            delattr(home, new_name)
-
-    def __dir__(self) -> list[str]:
-        elsewhere = [old.partition(":")[2] for old in MOVED if old.startswith(f"{self.__name__}:")]
-        return [*dir(import_module(present_module(self.__name__))), *elsewhere]
+            super().__delattr__(name)
 
 
 class _Importer:
-    """Finds and loads the modules that are gone, and gives those that lost names a fallback."""
+    """Stands in for the modules that are gone, and gives the changed ones their old names."""
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         if (new := present_module(name)) != name:
             present = find_spec(new)
             is_package = bool(present and present.submodule_search_locations)
             return present and ModuleSpec(name, self, is_package=is_package)  # type: ignore[arg-type]
-        if name not in _LOST_NAMES:
+        if name not in _CHANGED:
             return None
         spec: Any = PathFinder.find_spec(name, path)
         spec.loader.create_module = self.create_module
         return spec
 
     def create_module(self, spec: ModuleSpec) -> ModuleType:
-        if spec.loader is self:
-            return _OldModule(spec.name)
-        module = ModuleType(spec.name)
-        vars(module)["__getattr__"] = partial(_look_up, spec.name)
-        return module
+        return _WithOldNames(spec.name)
 
     def exec_module(self, module: ModuleType) -> None:
         _warn(module.__name__, present_module(module.__name__))
@@ -238,3 +230,5 @@ class _Importer:
 
 def install() -> None:
     sys.meta_path.insert(0, _Importer())
+    for name in _CHANGED & sys.modules.keys():
+        sys.modules[name].__class__ = _WithOldNames

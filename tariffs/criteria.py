@@ -51,7 +51,7 @@ class Criterion:
     names_fee: bool = False
     # If set, the fact is "yes" while the contract has a meter of this role, and is never stated.
     meter_role: str = ""
-    max_length: int = 20
+    max_length: int = 60
 
     @property
     def yes_no(self) -> bool:
@@ -95,6 +95,7 @@ _DECLARED = (
             "municipality": "gmina",
         },
         typical="household",
+        max_length=20,
     ),
     Criterion(
         "services",
@@ -131,6 +132,7 @@ _DECLARED = (
             "declared": "deklaracja, ilość deklarowana, deklarowana ilość, deklarowana",
         },
         typical="meter",
+        max_length=20,
         changes_at_period_start=True,
         names_fee=True,
     ),
@@ -198,6 +200,7 @@ CRITERIA = {criterion.name: criterion for criterion in _DECLARED}
 _DEFAULTS = {one.name: one.default for one in _DECLARED if one.default is not None}
 # What a contract states itself. The rest follows from its meters.
 STATED = tuple(one for one in _DECLARED if one.name != Q3 and not one.meter_role)
+FREE_TEXT = tuple(one.name for one in STATED if not one.options)
 BY_METER = tuple(one for one in _DECLARED if one.meter_role)
 # Every criterion but Q3, which is a range, lists the values that it accepts.
 LISTED = tuple(name for name in CRITERIA if name != Q3)

@@ -113,9 +113,11 @@ def stop(job: ChunkedJob, reason: str) -> None:
 
 def resume(job: ChunkedJob) -> None:
     """Go on with a job that was stopped, or whose process died. A finished one is left alone."""
+    rows = type(job)._default_manager.filter(pk=job.pk, state=job.state)
     if job.state == ChunkedJob.State.STOPPED:
-        stopped = type(job)._default_manager.filter(pk=job.pk, state=job.state)
-        stopped.update(state=ChunkedJob.State.RUNNING, error="", updated_at=timezone.now())
+        rows.update(state=ChunkedJob.State.RUNNING, error="", updated_at=timezone.now())
+    elif job.stalled:
+        _claim(rows)
     start(job)
 
 
@@ -123,11 +125,14 @@ def resume_stalled() -> None:
     """Queue again every job whose process died or whose message was lost."""
     cutoff = timezone.now() - background.STALLED_AFTER
     for model in (model for model in apps.get_models() if issubclass(model, ChunkedJob)):
-        stalled = model._default_manager.filter(
-            state__in=model.running_states, updated_at__lt=cutoff
-        )
-        with transaction.atomic():
-            # A locked job is still at work on a long chunk.
-            ids = list(stalled.select_for_update(skip_locked=True).values_list("pk", flat=True))
-        for job_id in ids:
+        running = model._default_manager.filter(state__in=model.running_states)
+        for job_id in _claim(running.filter(updated_at__lt=cutoff)):
             import_string(model.task).delay(job_id)
+
+
+@transaction.atomic
+def _claim(stalled: models.QuerySet[Any]) -> list[int]:
+    """Mark jobs as no longer stalled, and return their ids. A locked one is still at work."""
+    ids = list(stalled.select_for_update(skip_locked=True).values_list("pk", flat=True))
+    stalled.filter(pk__in=ids).update(updated_at=timezone.now())
+    return ids

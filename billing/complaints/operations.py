@@ -84,12 +84,8 @@ def open_case(
 
 def _open_duplicate(case: Case, uploads: Sequence[Upload]) -> Case | None:
     names = ("customer", "kind", "contract", "invoice", "description", "since", "received")
-    duplicate = Case.objects.open().filter(**{name: getattr(case, name) for name in names}).first()
-    return (
-        duplicate
-        if duplicate and same_files(duplicate.attachments.filter(message=None), uploads)
-        else None
-    )
+    like = Case.objects.open().filter(**{name: getattr(case, name) for name in names}).first()
+    return like if like and same_files(like.attachments.filter(message=None), uploads) else None
 
 
 def _contract_concerned(

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from billing.common.refusal import Refusal
 from billing.contracts.models import Contract
 from billing.imports import cells
+from tariffs.criteria import FREE_TEXT
 from tariffs.models import Area, Group
 
 
@@ -41,10 +42,11 @@ class Areas:
 
     def __init__(self) -> None:
         self._areas = {area.code: area for area in Area.objects.all()}
-        self._zones = {
-            (area, cells.key(zone)): zone
+        self._texts = {
+            (area, name, cells.key(text)): text
             for area, criteria in Group.objects.values_list("tariff__area", "criteria")
-            for zone in criteria.get("zone", ())
+            for name in FREE_TEXT
+            for text in criteria.get(name, ())
         }
 
     def find(self, name: str) -> Area:
@@ -60,6 +62,6 @@ class Areas:
             "area",
         )
 
-    def zone(self, area: Area, name: str) -> str | None:
-        """The zone as the area's tariffs spell it, if they name it."""
-        return self._zones.get((area.pk, cells.key(name)))
+    def zone(self, area: Area, name: str, criterion: str = "zone") -> str | None:
+        """A zone, or other free-text fact, as the area's tariffs spell it, if they name it."""
+        return self._texts.get((area.pk, criterion, cells.key(name)))

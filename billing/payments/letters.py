@@ -140,9 +140,8 @@ def filename_of(letter: Letter, addressee: str = "") -> str:
 def _context(letter: Letter) -> dict[str, object]:
     content = letter.content
     seller = content.seller
-    transfer = Transfer(
-        seller.name, seller.nip, content.account, letter.amount, _transfer_title(letter)
-    )
+    title = _transfer_title(letter)
+    transfer = Transfer(seller.name, seller.nip, content.account, letter.amount, title)
     return {
         "letter": letter,
         "content": content,

@@ -26,7 +26,8 @@ from billing.rating.days import DAY
 from billing.rating.results import Line
 from billing.rating.rounding import ZERO, round_money, vat_on
 
-BATCH = 1000
+# SQLite refuses to prefetch for a thousand corrections at once.
+BATCH = 500
 
 
 def numbers() -> Iterator[str]:

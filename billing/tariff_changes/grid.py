@@ -65,7 +65,8 @@ class Grid:
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Grid":
         return cls(
-            {key: dict(row) for key, row in data["rows"]},
+            # A criterion that was added since the grid was stored is blank.
+            {key: dict.fromkeys(sheet.CRITERIA_COLUMNS, "") | row for key, row in data["rows"]},
             [
                 Printed(row, column, Kind(kind), value)
                 for row, column, kind, value in data["printed"]

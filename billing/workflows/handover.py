@@ -18,9 +18,9 @@ from billing.contracts.operations import set_last_day
 from billing.metering.fitting import Fitting, fit, removal
 from billing.rating.days import DAY
 from billing.rating.periods import period_of
+from billing.workflows.contracts import sign_contract
 from billing.workflows.ending import refuse_if_meters_moved_on
 from billing.workflows.meters import Dials, dial_field
-from billing.workflows.signing import sign_contract
 
 
 @transaction.atomic

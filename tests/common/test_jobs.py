@@ -16,6 +16,8 @@ from billing.tariff_changes import operations
 from tests import builders
 from tests.tariff_changes import towns
 
+pytestmark = pytest.mark.postgres
+
 TODAY = date(2025, 5, 2)
 
 
@@ -75,6 +77,24 @@ def test_the_scheduler_picks_up_a_job_only_once_it_has_stalled(begun, time_machi
     time_machine.shift(timedelta(minutes=3))
     tasks.resume_runs.delay()
     assert progress(job) == ("done", 3)
+
+
+def test_a_job_that_was_just_resumed_no_longer_looks_stalled(begun, time_machine):
+    job, _url = begun
+    time_machine.shift(timedelta(minutes=3))
+    job.refresh_from_db()
+    assert job.stalled
+    jobs.resume(job)
+    job.refresh_from_db()
+    assert not job.stalled
+
+
+def test_a_stopped_impact_of_a_draft_since_edited_leads_to_working_it_out_anew(desk):
+    draft = towns.copy()
+    url = reverse("tariff-job-progress", args=[operations.start_impact(draft, 1, TODAY).pk])
+    desk.post(url, {"stop": ""})
+    towns.edit(draft, "G1AIW", price_1="9")
+    assert 'value="assess"' in desk.post(url, {"resume": ""}, follow=True).text
 
 
 def test_an_auditor_sees_the_progress_and_can_neither_stop_nor_resume(begun, client):

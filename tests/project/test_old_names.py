@@ -52,6 +52,21 @@ def test_a_name_that_left_a_module_warns_there():
         assert letters.Standing is letters.Arrears
 
 
+def test_a_module_that_lost_names_still_gives_them_to_a_star_import_and_a_patch():
+    names = {}
+    exec("from billing.payments.letters import *", names)
+    assert (names["standings"], names["send"]) == (letters.arrears_of, letters.send)
+    real = letters.arrears_of
+    with mock.patch("billing.payments.letters.standings") as fake:
+        assert letters.arrears_of is fake
+    assert letters.arrears_of is real
+
+
+def test_a_package_still_has_its_old_submodules_as_attributes():
+    assert import_module("billing").repricing.models.Job is models.Job
+    assert import_module("portal.office").paging.page_of.__module__ == "portal.ui.paging"
+
+
 def test_a_patch_through_an_old_path_reaches_the_code_and_is_undone():
     size = jobs.CHUNK_SIZE
     with mock.patch("billing.repricing.jobs.CHUNK_SIZE", 1):

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from io import StringIO
 
 import pytest
@@ -9,6 +10,8 @@ from billing.common import guards
 from billing.contracts.operations import change_facts
 from billing.delivery.documents import invoice_document
 from billing.invoicing import corrections
+from billing.invoicing.issuing import Draft, issue
+from billing.reports import verification
 from tests import builders
 
 pytestmark = [pytest.mark.django_db, pytest.mark.postgres]
@@ -70,3 +73,14 @@ def test_a_changed_or_missing_pdf_is_found(home):
     assert faults() == [f"Zapisane pliki: Plik {name} różni się od zapisanego."]
     default_storage.delete(name)
     assert faults() == [f"Zapisane pliki: Brakuje pliku {name}."]
+
+
+def test_a_thousand_corrections_in_a_row_can_be_verified():
+    home = builders.billed_household()
+    first, on = home.invoices.get(), builders.day("2025-05-02")
+    lines = tuple(first.lines_after)
+    draft = Draft(home, home.customer, first.kind, first.days, "paper", lines, first.working)
+    issued = issue([draft] * 999, on)
+    to_zero = replace(draft, kind="correction", lines=())
+    issue([replace(to_zero, previous=one) for one in [first, *issued]], on)
+    assert list(verification.totals()) == []

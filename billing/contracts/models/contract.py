@@ -11,7 +11,6 @@ from billing.contracts.models.parties import Customer
 from tariffs import wording
 from tariffs.criteria import CYCLE, STATED, Criterion
 from tariffs.models import Area, Group
-from tariffs.sheet import LONGEST_ZONE
 
 
 class Contract(models.Model):
@@ -69,14 +68,9 @@ def _column(criterion: Criterion) -> models.Field[Any, Any]:
         return models.PositiveSmallIntegerField(_("billing period in months"), validators=months)
     if criterion.yes_no:
         return models.BooleanField(wording.label(name), default=default == "yes")
-    if not criterion.values:
-        return models.CharField(wording.label(name), max_length=LONGEST_ZONE, blank=True)
-    return models.CharField(
-        wording.label(name),
-        max_length=criterion.max_length,
-        choices=wording.choices(name),
-        default=models.NOT_PROVIDED if default is None else default,
-    )
+    options: dict[str, Any] = {"max_length": criterion.max_length, "blank": default == ""}
+    options |= {"default": default} if default else {}
+    return models.CharField(wording.label(name), choices=wording.choices(name) or None, **options)
 
 
 class ContractFacts(models.Model):

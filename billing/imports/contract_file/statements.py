@@ -14,7 +14,7 @@ from billing.contracts.parties import clean_customer, current_utility
 from billing.imports import cells
 from billing.imports.lookups import Areas
 from billing.imports.table import Row
-from tariffs.criteria import STATED
+from tariffs.criteria import FREE_TEXT, STATED
 
 ADDRESS = ("street", "postcode", "city")
 SUPPLY = ("supply_street", "supply_postcode", "supply_city")
@@ -74,11 +74,11 @@ class Reader:
             raise
         stated = {name: row[name] for name in _FACTS if row[name] is not None}
         facts = ContractFacts(valid_from=row["from"], **stated)
-        if row["zone"]:
-            known = self._areas.zone(contract.area, row["zone"])
-            facts.zone = known or row["zone"]
+        for name in (name for name in FREE_TEXT if row[name]):
+            known = self._areas.zone(contract.area, row[name], name)
+            setattr(facts, name, known or row[name])
             if not known and len(self.unknown_zones) < 20:
-                self.unknown_zones.add(cells.shown(facts.zone))
+                self.unknown_zones.add(cells.shown(row[name]))
         if row["norm"]:
             self._set_norm(facts, row["norm"])
         check_facts(contract, [facts], self.norms)

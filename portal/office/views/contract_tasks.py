@@ -17,9 +17,9 @@ from billing.contracts.queries import next_period, suggested_number
 from billing.metering.queries import fitted_meters
 from billing.rating.days import DAY
 from billing.workflows import handover
+from billing.workflows.contracts import change_terms as save_terms
+from billing.workflows.contracts import sign_contract
 from billing.workflows.ending import end_contract, resume_contract
-from billing.workflows.signing import sign_contract
-from billing.workflows.terms import change_terms as save_terms
 from portal.office import duties
 from portal.office.forms import contracts as forms
 from portal.office.forms.meters import DialsForm, FirstMeterForm

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -116,10 +116,11 @@ def contracts(request: HttpRequest, pk: int) -> HttpResponse:
 
 @staff_view(Role.TARIFFS)
 def progress(request: HttpRequest, pk: int) -> HttpResponse:
-    """Show an unfinished job's progress, or redirect to a finished one's result."""
+    """Show a running job's progress. Otherwise go back to its draft or tariff."""
     job = get_object_or_404(Job, pk=pk)
-    if job.state != Job.State.DONE or request.headers.get("Accept") == "application/json":
-        return job_page(request, job, str(job))
+    response = job_page(request, job, str(job))
+    if isinstance(response, JsonResponse) or (job.working and request.method != "POST"):
+        return response
     if job.kind == Job.Kind.IMPACT:
         return redirect("tariff-draft-impact", job.draft_id)
     return redirect("tariff-detail", job.tariff_id)
