@@ -193,7 +193,9 @@ class _WithOldNames(ModuleType):
         return found
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if isinstance(value, _WithOldNames) or not _has_moved(self.__name__, name):
+        # A module that imports a moved name back still uses its own binding of it.
+        own = name in vars(self) or isinstance(value, _WithOldNames)
+        if own or not _has_moved(self.__name__, name):
             return super().__setattr__(name, value)
         home, new_name = _present_name(self.__name__, name)
         _replaced[self.__name__, name].append(vars(home).get(new_name))

@@ -39,9 +39,8 @@ def test_a_module_that_was_split_still_has_all_its_names():
 
 
 def test_a_submodule_reached_through_its_old_package_has_its_old_names():
-    from portal.tariff_editor.views import common
-
     from portal.household import queries
+    from portal.tariff_editor.views import common
 
     assert queries.running_on is running
     assert common.posted.__module__ == "portal.ui.forms"

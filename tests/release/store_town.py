@@ -3,14 +3,14 @@
 from datetime import UTC, date, datetime
 
 import time_machine
-from billing.repricing import jobs, operations, tasks
-from billing.repricing.models import Draft
 from django.core.files.base import ContentFile
 
 from billing.delivery.documents import invoice_pdf
 from billing.imports.kinds import all_kinds
 from billing.invoicing import runs
 from billing.invoicing.models import Invoice
+from billing.repricing import jobs, operations, tasks
+from billing.repricing.models import Draft
 from portal.demo.town import build_demo
 from portal.office.operations import dry_runs, uploads
 from tests import builders
