@@ -28,6 +28,8 @@ def test_a_tariff_is_copied_edited_pasted_and_published_and_splits_the_next_bill
 
     def press(name):
         page.get_by_role("button", name=name, exact=True).click()
+        # Keys that are pressed before the next page's scripts have run are lost.
+        page.wait_for_load_state()
 
     page.goto(live_server.url + reverse("tariff-new"))
     page.get_by_label("Podwyżka w procentach").fill("10")
