@@ -140,14 +140,13 @@ def unpin(pin: Pin, since: date, reason: str) -> None:
 
 @transaction.atomic
 def declare_volume(contract: Contract, day: date, volume: Decimal, note: str = "") -> Declaration:
-    """Enter declared water for a day, in place of any entered for that day before."""
+    """Enter declared water for a day, on top of any entered for that day before."""
     contract = revisions.lock([contract.pk])[contract.pk]
     if not contract.first_day <= day <= (contract.last_day or date.max):
         raise Refusal(_("The contract did not run on %s.") % formats.day(day), "day")
     if facts_on(list(contract.facts.all()), day).basis != "declared":
         raise Refusal(_("Contract %s is not billed by declared volume.") % contract, "day")
-    declaration = contract.declarations.filter(day=day).first() or Declaration(contract=contract)
-    declaration.day, declaration.volume, declaration.note = day, volume, note
+    declaration = Declaration(contract=contract, day=day, volume=volume, note=note)
     check_fields(declaration)
     declaration.save()
     reason = in_polish(lambda: _("Volume declared for %s") % formats.day(day))
@@ -156,10 +155,13 @@ def declare_volume(contract: Contract, day: date, volume: Decimal, note: str = "
 
 
 @transaction.atomic
-def release_at_zero(contract: Contract, last_day: date, reason: str) -> Release:
-    """Let the invoice that ends on `last_day` bill a total below zero as zero."""
+def release_at_zero(contract: Contract, last_day: date, reason: str, carry: bool = True) -> Release:
+    """Let the invoice that ends on `last_day` bill a total below zero as zero.
+
+    With `carry` the shortfall comes off the next invoice. Otherwise it is dropped.
+    """
     contract = revisions.lock([contract.pk])[contract.pk]
-    release = Release(contract=contract, last_day=last_day, reason=reason)
+    release = Release(contract=contract, last_day=last_day, reason=reason, carry=carry)
     check_fields(release)
     release.save()
     revisions.note_change([contract], last_day, reason)

@@ -7,9 +7,24 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from billing.common import formats
+from billing.contracts.models import Contract
+from billing.invoicing.models import Hold
 from billing.rating.days import Days
 from billing.rating.holds import Cause, Held
 from tariffs import wording
+
+
+def hold_of(contract: Contract, held: Held, days: Days | None, since: date) -> Hold:
+    """The unsaved row that lists a contract as held on some days."""
+    first_day, last_day = days or (None, None)
+    return Hold(
+        contract=contract,
+        cause=held.cause,
+        reasons=reasons(held),
+        first_day=first_day,
+        last_day=last_day,
+        since=since,
+    )
 
 
 def reasons(held: Held) -> dict[str, str]:

@@ -25,13 +25,17 @@ from billing.ledger.queries import balances
 from billing.rating.days import Days
 from billing.rating.due_dates import due_date
 from billing.rating.results import Bill, Kind, Line, Working
-from billing.rating.rounding import ZERO, vat_on
+from billing.rating.rounding import ZERO
+from billing.rating.vat import vat_of
 from tariffs.queries import vat_percent
 
 
 @dataclass(frozen=True)
 class Draft:
-    """An invoice before it has a number. A correction names the document that it replaces."""
+    """An invoice before it has a number. A correction names the document that it replaces.
+
+    `vat_percent` is the rate first billed, where days are billed again.
+    """
 
     contract: Contract
     customer: Customer
@@ -42,6 +46,7 @@ class Draft:
     working: Working
     previous: Invoice | None = None
     reason: str = ""
+    vat_percent: Decimal | None = None
 
     @classmethod
     def of(cls, contract: Contract, bill: Bill) -> "Draft":
@@ -62,11 +67,11 @@ class Draft:
 
     def totals(self, percent: Decimal) -> "Totals":
         """Net and VAT before and after, at `percent`. A correction keeps its original's rate."""
-        percent = self.previous.vat_percent if self.previous else percent
-        before, after = (
-            sum((line.net for line in lines), ZERO) for lines in (self.lines_before, self.lines)
-        )
-        return Totals(percent, before, vat_on(before, percent), after, vat_on(after, percent))
+        return Totals.of(self.lines_before, self.lines, self.rate(percent))
+
+    def rate(self, today_percent: Decimal) -> Decimal:
+        first_billed = self.previous.vat_percent if self.previous else self.vat_percent
+        return today_percent if first_billed is None else first_billed
 
 
 @dataclass(frozen=True)
@@ -76,6 +81,11 @@ class Totals:
     vat_before: Decimal
     net_after: Decimal
     vat_after: Decimal
+
+    @classmethod
+    def of(cls, before: Sequence[Line], after: Sequence[Line], percent: Decimal) -> "Totals":
+        net_before, net_after = (sum((x.net for x in side), ZERO) for side in (before, after))
+        return cls(percent, net_before, vat_of(before, percent), net_after, vat_of(after, percent))
 
     @property
     def net(self) -> Decimal:
@@ -208,4 +218,5 @@ def _lines(invoice: Invoice, draft: Draft) -> Iterator[InvoiceLine]:
             why=line.why,
             name=line.name,
             unit=line.unit,
+            vat_percent=line.vat_percent,
         )

@@ -18,6 +18,7 @@ from billing.invoicing.chunks import Rated
 from billing.invoicing.due import contracts_due
 from billing.invoicing.models import Hold, Invoice, Run, Wait
 from billing.invoicing.stretches import issue_bills
+from billing.rating.holds import Cause
 from tariffs.criteria import Service
 from tariffs.queries import price_books
 
@@ -73,20 +74,7 @@ def issue_rated(rated: Sequence[Rated], on: date) -> list[Invoice]:
         [(one.contract, bill) for one in rated for bill in one.outcome.bills], on
     )
     ids = id_list(one.contract.pk for one in rated)
-    held_since = dict(Hold.objects.filter(contract__in=ids).values_list("contract", "since"))
-    Hold.objects.filter(contract__in=ids).delete()
-    Hold.objects.bulk_create(
-        Hold(
-            contract=one.contract,
-            cause=held.cause,
-            reasons=holds.reasons(held),
-            first_day=one.stuck_on.first if one.stuck_on else None,
-            last_day=one.stuck_on.last if one.stuck_on else None,
-            since=held_since.get(one.contract.pk, on),
-        )
-        for one in rated
-        if (held := one.outcome.held)
-    )
+    _renew_holds(rated, on)
     Wait.objects.filter(contract__in=ids).delete()
     Wait.objects.bulk_create(
         Wait(contract=one.contract, last_day=one.stuck_on.last)
@@ -94,6 +82,23 @@ def issue_rated(rated: Sequence[Rated], on: date) -> list[Invoice]:
         if one.outcome.waiting and one.stuck_on
     )
     return invoices
+
+
+def _renew_holds(rated: Sequence[Rated], on: date) -> None:
+    """A held correction stays listed, unless the run has a reason of its own to give."""
+    stored = Hold.objects.filter(contract__in=id_list(one.contract.pk for one in rated))
+    known = {hold.contract_id: hold for hold in stored}
+    renewed = []
+    for one in rated:
+        old, held = known.get(one.contract.pk), one.outcome.held
+        if old and old.correcting and (not held or held.cause == Cause.NEEDS_CORRECTION):
+            renewed.append(old)
+        elif held:
+            renewed.append(
+                holds.hold_of(one.contract, held, one.stuck_on, old.since if old else on)
+            )
+    stored.delete()
+    Hold.objects.bulk_create(renewed)
 
 
 def bill_contract(contract: Contract, on: date) -> list[Invoice]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
+from decimal import Decimal
 from typing import TypeVar
 
 from django.db.models import Q
@@ -16,7 +17,7 @@ from billing.metering.timeline import with_ends
 from billing.rating import inputs
 from billing.rating.days import Days
 from billing.rating.faults import link_successors
-from billing.rating.inputs import ContractData, MeterData, MeterRole
+from billing.rating.inputs import ContractData, FaultKind, MeterData, MeterRole
 from tariffs.criteria import Service
 
 T = TypeVar("T")
@@ -62,8 +63,9 @@ def load_contracts(
             contract.last_day,
             meters[key],
             tuple(map(_pin, pins[key])),
-            {row.day: row.volume for row in declared[key]},
+            _declared(declared[key]),
             frozenset(row.last_day for row in released[key]),
+            carried=frozenset(row.last_day for row in released[key] if row.carry),
         )
         for key, contract in everyone.items()
     }
@@ -71,6 +73,13 @@ def load_contracts(
     for key in given.keys() & flats.keys():
         loaded[key] = replace(loaded[key], flats=tuple(loaded[flat.pk] for flat in flats[key]))
     return loaded
+
+
+def _declared(rows: Iterable[Declaration]) -> dict[date, Decimal]:
+    by_day: dict[date, Decimal] = {}
+    for row in rows:
+        by_day[row.day] = by_day.get(row.day, 0) + row.volume
+    return by_day
 
 
 def _pin(pin: Pin) -> inputs.Pin:
@@ -122,7 +131,7 @@ def _meter(one: Installation, faults: Sequence[Fault]) -> MeterData:
         one.meter.digits,
         one.first_day,
         one.removed,
-        faults=tuple(inputs.Fault(Days(f.first_day, f.last_day), f.daily_m3) for f in faults),
+        faults=tuple(inputs.Fault(f.days, f.daily_m3, FaultKind(f.kind)) for f in faults),
     )
 
 

@@ -1,3 +1,4 @@
+from datetime import date
 from decimal import Decimal
 
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -8,7 +9,8 @@ from simple_history.models import HistoricalRecords
 
 from billing.common.actor import user_field
 from billing.contracts.models import contract_field
-from billing.rating.inputs import MeterRole
+from billing.rating.days import Days
+from billing.rating.inputs import FaultKind, MeterRole
 
 ROLES: dict[str, StrOrPromise] = {
     MeterRole.MAIN.value: _("main meter"),
@@ -16,6 +18,10 @@ ROLES: dict[str, StrOrPromise] = {
     MeterRole.GARDEN.value: _("garden meter"),
     MeterRole.OWN_SOURCE.value: _("meter on an own source"),
     MeterRole.SEWAGE.value: _("sewage meter"),
+}
+FAULT_KINDS: dict[str, StrOrPromise] = {
+    FaultKind.STOPPED.value: _("the dial stood still"),
+    FaultKind.MISCOUNTING.value: _("the meter counted wrongly"),
 }
 
 
@@ -135,7 +141,13 @@ class Fault(models.Model):
         Installation, models.CASCADE, related_name="faults", verbose_name=_("meter")
     )
     first_day = models.DateField(_("first day"))
-    last_day = models.DateField(_("last day"))
+    last_day = models.DateField(
+        _("last day"), null=True, blank=True, help_text=_("Leave it empty if the fault goes on.")
+    )
+    # New faults are entered as stopped unless staff say otherwise. This is for those with no kind.
+    kind = models.CharField(
+        _("kind of fault"), max_length=12, choices=FAULT_KINDS, default=FaultKind.MISCOUNTING.value
+    )
     daily_m3 = models.DecimalField(
         _("agreed m³ a day"),
         max_digits=10,
@@ -154,7 +166,11 @@ class Fault(models.Model):
         ordering = ["first_day"]
 
     def __str__(self) -> str:
-        return f"{self.installation}, {self.first_day}–{self.last_day}"
+        return f"{self.installation}, {self.first_day}–{self.last_day or ''}"
+
+    @property
+    def days(self) -> Days:
+        return Days(self.first_day, self.last_day or date.max)
 
 
 class Alert(models.Model):

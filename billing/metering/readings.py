@@ -136,14 +136,14 @@ def record_reading(reading: Reading, today: date) -> Saved:
 
 
 def _announce(readings: Iterable[Reading], timelines: dict[int, list[Timeline]]) -> None:
-    contract_ids = {
-        timeline.installation.contract_id
-        for reading in readings
+    since = {
+        timeline.installation.contract_id: reading.day
+        for reading in sorted(readings, key=lambda one: one.day, reverse=True)
         for timeline in timelines[reading.meter_id]
         if timeline.days.covers(reading.day)
     }
-    if contract_ids:
-        readings_changed.send(Reading, contract_ids=contract_ids)
+    if since:
+        readings_changed.send(Reading, contract_ids=set(since), since=since)
 
 
 def _with_history(reading: Reading) -> Reading:

@@ -10,6 +10,7 @@ class Cause(StrEnum):
     NO_LAST_READING = "no_last_reading"
     BACKWARD_READING = "backward_reading"
     BELOW_ZERO = "below_zero"
+    IMPLAUSIBLE = "implausible"
     NO_NORM = "no_norm"
     NO_FAULT_HISTORY = "no_fault_history"
     NEEDS_CORRECTION = "needs_correction"

@@ -19,6 +19,13 @@ class MeterRole(StrEnum):
     SEWAGE = "sewage"
 
 
+class FaultKind(StrEnum):
+    # The dial stood still, so what it shows belongs to the sound days.
+    STOPPED = "stopped"
+    # The dial moved wrongly, so the faulty days' use replaces their share of it.
+    MISCOUNTING = "miscounting"
+
+
 @dataclass(frozen=True)
 class Facts:
     """A contract's facts from `valid_from` until the next set begins."""
@@ -67,10 +74,14 @@ class Reading:
 
 @dataclass(frozen=True)
 class Fault:
-    """Days on which a meter can't be trusted. `daily_m3` is an agreed use for want of history."""
+    """Days on which a meter can't be trusted. `daily_m3` is an agreed use for want of history.
+
+    A fault that goes on ends on `date.max`.
+    """
 
     days: Days
     daily_m3: Decimal | None = None
+    kind: FaultKind = FaultKind.MISCOUNTING
 
 
 @dataclass(frozen=True)
@@ -129,6 +140,8 @@ class ContractData:
     # The last days of invoices whose total below zero staff have released at zero.
     released: frozenset[date] = frozenset()
     flats: tuple["ContractData", ...] = ()
+    # Those of `released` whose shortfall comes off the next invoice.
+    carried: frozenset[date] = frozenset()
 
     @property
     def days(self) -> Days:
@@ -156,3 +169,6 @@ class Rules:
     window_days: int = 10
     due_days: int = 14
     paper_extra_days: int = 3
+    # Use is implausible if it is over this many times the usual, and this many m³ above it.
+    implausible_times: Decimal = Decimal(3)
+    implausible_m3: Decimal = Decimal(30)

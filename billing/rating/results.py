@@ -28,6 +28,7 @@ class Item(StrEnum):
     FEE = "fee"
     SUBSIDY = "subsidy"
     SURCHARGE = "surcharge"
+    CHARGE = "charge"
 
 
 class Why(StrEnum):
@@ -43,6 +44,7 @@ class Why(StrEnum):
     FEE_PER_PERIOD = "fee_per_period"
     FEE_PER_MONTH = "fee_per_month"
     SAMPLE = "sample"
+    REBATE = "rebate"
 
 
 class FaultMethod(StrEnum):
@@ -54,7 +56,10 @@ class FaultMethod(StrEnum):
 
 @dataclass(frozen=True)
 class Line:
-    """An invoice line. `tariff` is an id; `name` and `unit` are blank if the item implies them."""
+    """An invoice line. `tariff` is an id; `name` and `unit` are blank if the item implies them.
+
+    `vat_percent` is set only where it is not the invoice's own.
+    """
 
     service: Service
     item: Item
@@ -67,6 +72,7 @@ class Line:
     tariff: int | None = None
     name: str = ""
     unit: str = ""
+    vat_percent: Decimal | None = None
 
 
 @dataclass(frozen=True)
@@ -225,6 +231,8 @@ class Working:
     # A forecast or estimate with nothing to go by, which bills fees only.
     no_volume_known: bool = False
     excesses: tuple[ExcessCharged, ...] = ()
+    # The m³ taken off because an earlier invoice came out below zero, and was released at zero.
+    shortfall_deducted: dict[Service, Decimal] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -153,7 +153,7 @@ class Pin(models.Model):
 
 
 class Declaration(models.Model):
-    """Water declared for the period that contains `day`, such as the fire brigade's."""
+    """Water declared for a day, such as the fire brigade's. Two for one day add up."""
 
     contract = contract_field("declarations")
     day = models.DateField(_("day"))
@@ -166,9 +166,6 @@ class Declaration(models.Model):
     class Meta:
         verbose_name = _("declared volume")
         verbose_name_plural = _("declared volumes")
-        constraints = [
-            models.UniqueConstraint(fields=["contract", "day"], name="one_declaration_a_day")
-        ]
 
     def __str__(self) -> str:
         return f"{self.contract}, {self.day}"
@@ -180,6 +177,7 @@ class Release(models.Model):
     contract = contract_field("releases")
     last_day = models.DateField(_("last day"))
     reason = models.CharField(_("reason"), max_length=500)
+    carry = models.BooleanField(_("the shortfall comes off the next invoice"), default=False)
     history = HistoricalRecords()
 
     class Meta:

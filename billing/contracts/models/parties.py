@@ -41,6 +41,21 @@ class Utility(models.Model):
         default=Rules.paper_extra_days,
         validators=[MaxValueValidator(30)],
     )
+    implausible_times = models.DecimalField(
+        _("times the usual use that holds a bill"),
+        max_digits=4,
+        decimal_places=1,
+        default=Rules.implausible_times,
+        validators=[MinValueValidator(1)],
+    )
+    implausible_m3 = models.DecimalField(
+        _("m³ above the usual use that hold a bill"),
+        max_digits=7,
+        decimal_places=0,
+        default=Rules.implausible_m3,
+        validators=[MinValueValidator(1)],
+        help_text=_("A bill is held only if its use passes both limits."),
+    )
     history = HistoricalRecords()
 
     class Meta:
@@ -53,7 +68,13 @@ class Utility(models.Model):
 
     @property
     def rules(self) -> Rules:
-        return Rules(self.window_days, self.due_days, self.paper_extra_days)
+        return Rules(
+            self.window_days,
+            self.due_days,
+            self.paper_extra_days,
+            self.implausible_times,
+            self.implausible_m3,
+        )
 
 
 class Customer(models.Model):

@@ -1,5 +1,6 @@
 from decimal import Decimal
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -16,6 +17,9 @@ from billing.rating.rounding import ZERO
 from tariffs import wording
 from tariffs.criteria import Service
 
+if TYPE_CHECKING:
+    from billing.invoicing.models.progress import Stretch
+
 KINDS: dict[str, StrOrPromise] = {
     Kind.PERIODIC.value: _("Invoice"),
     Kind.FORECAST.value: _("Forecast invoice"),
@@ -31,6 +35,7 @@ ITEMS: dict[str, StrOrPromise] = {
     Item.FEE.value: _("subscription fee"),
     Item.SUBSIDY.value: _("gmina's subsidy"),
     Item.SURCHARGE.value: _("surcharge"),
+    Item.CHARGE.value: _("other charge"),
 }
 
 
@@ -128,6 +133,10 @@ class Invoice(AppendOnly):
         return Days(self.first_day, self.last_day)
 
     @property
+    def stretch(self) -> "Stretch":
+        return self.stretches.latest("first_day")
+
+    @property
     def balance_after(self) -> Decimal:
         return self.balance_before + self.gross
 
@@ -166,6 +175,10 @@ class InvoiceLine(AppendOnly):
     why = models.CharField(max_length=20, editable=False)
     name = models.CharField(_("name"), max_length=200, blank=True)
     unit = models.CharField(_("unit"), max_length=20, blank=True)
+    # Empty where it is the invoice's. A line that is taken back keeps the rate first billed.
+    vat_percent = models.DecimalField(
+        _("VAT rate"), max_digits=4, decimal_places=2, null=True, blank=True
+    )
 
     class Meta:
         verbose_name = _("invoice line")
@@ -193,4 +206,5 @@ class InvoiceLine(AppendOnly):
             self.tariff_id,
             self.name,
             self.unit,
+            self.vat_percent,
         )

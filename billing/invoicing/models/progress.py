@@ -14,13 +14,20 @@ from billing.rating.results import Plan, Position
 
 
 class Stretch(models.Model):
-    """Days of a contract that count as billed. Days with no lines have no invoice."""
+    """Days of a contract that count as billed. Days with no lines have no invoice.
+
+    After a correction that shortened the cycle, several share one invoice.
+    """
 
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="stretches", db_index=False)
     first_day = models.DateField()
     last_day = models.DateField()
     priced_to = models.DateField()
-    invoice = models.OneToOneField(Invoice, models.PROTECT, null=True, related_name="stretch")
+    invoice = models.ForeignKey(
+        Invoice, models.PROTECT, null=True, related_name="stretches", related_query_name="stretch"
+    )
+    # A copy of the plan's, so that a late reading can find the stretches that want it.
+    reopened = models.BooleanField(default=False)
     plan_json = models.JSONField()
     position_json = models.JSONField()
 
@@ -75,6 +82,8 @@ class Hold(models.Model):
     first_day = models.DateField(_("first day"), null=True)
     last_day = models.DateField(_("last day"), null=True)
     since = models.DateField(_("held since"))
+    # The days are billed already, and it is their correction that is held.
+    correcting = models.BooleanField(default=False, editable=False)
 
     class Meta:
         verbose_name = _("held contract")
