@@ -177,3 +177,10 @@ def change_supply_address(
     contract.supply_postcode = supply_postcode
     clean_contract(contract)
     contract.save()
+
+
+def move_flats(building: Contract, to: Contract | None) -> None:
+    """Point a building's flats to another of its owners' contracts, or to none. Notes nothing."""
+    for flat in revisions.locked(building.flats.all()):
+        flat.parent = to
+        flat.save(update_fields=["parent"])

@@ -1,12 +1,13 @@
 """Locking contracts, and noting changes that reach into billed time."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date
 
 from django.db.models import Q, QuerySet
 
 from billing.common.actor import current_user
 from billing.contracts.models import Contract, Revision
+from billing.contracts.owners import former_owners
 from billing.contracts.queries import running
 
 REASON_LENGTH = 500
@@ -18,10 +19,11 @@ def locked(contracts: QuerySet[Contract]) -> QuerySet[Contract]:
 
 
 def lock(contract_ids: Iterable[int]) -> dict[int, Contract]:
-    """Lock these contracts and their parents, and return them freshly read, by id."""
+    """Lock these contracts and their buildings' contracts, and return them freshly read, by id."""
     ids = list(contract_ids)
-    parents = Contract.objects.filter(pk__in=ids, parent__isnull=False).values_list("parent")
-    ids += [parent for (parent,) in parents]
+    flats = Contract.objects.filter(pk__in=ids, parent__isnull=False)
+    parents = set(flats.values_list("parent", flat=True))
+    ids += [*parents, *former_owners(parents)]
     return {contract.pk: contract for contract in locked(Contract.objects.filter(pk__in=ids))}
 
 
@@ -43,6 +45,25 @@ def note_changes(changes: Iterable[tuple[Contract, date, str]]) -> None:
 
 def note_change(contracts: Iterable[Contract], since: date, reason: str) -> None:
     note_changes((contract, since, reason) for contract in contracts)
+
+
+def note_with_buildings(
+    contracts: Mapping[int, Contract], changes: Iterable[tuple[int, date, str]]
+) -> None:
+    """Note each (contract id, first day, reason), also for the buildings that deduct a flat.
+
+    `contracts` is what `lock` returned.
+    """
+    sellers = {one.successor_id: key for key, one in contracts.items() if one.successor_id}
+    earliest: dict[tuple[int, str], date] = {}
+    for key, since, reason in changes:
+        family, building = [key], contracts[key].parent_id
+        while building:
+            family.append(building)
+            building = sellers.get(building)
+        for one in family:
+            earliest[one, reason] = min(since, earliest.get((one, reason), since))
+    note_changes((contracts[key], since, reason) for (key, reason), since in earliest.items())
 
 
 def note_change_for_all(which: Q, since: date, reason: str) -> None:

@@ -1,5 +1,6 @@
 """Marking the days on which a meter could not be trusted."""
 
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 
@@ -10,9 +11,10 @@ from billing.common import formats
 from billing.common.refusal import Refusal
 from billing.common.validation import check_fields
 from billing.contracts import revisions
+from billing.contracts.models import Contract
 from billing.metering.loading import load_contract
 from billing.metering.models import Fault, Installation
-from billing.rating.days import Days
+from billing.rating.days import DAY, Days
 from billing.rating.inputs import FaultKind
 
 
@@ -22,43 +24,107 @@ def mark_faulty(
     days: Days,
     reason: str,
     daily_m3: Decimal | None = None,
-    kind: str = FaultKind.STOPPED,
+    kind: str = "",
 ) -> Fault:
     """Mark a meter's days as faulty. They may reach into the gap before its successor.
 
-    A fault that goes on ends on `date.max`.
+    A fault that goes on ends on `date.max`. With no `kind` the dial stood still. Days that are
+    marked already stay so, and their faults take an agreed `daily_m3`.
     """
     family = revisions.lock([installation.contract_id])
-    meters = load_contract(family[installation.contract_id]).meters
-    served = next(meter.days for meter in meters if meter.key == installation.pk)
-    if days.last < days.first:
-        raise Refusal(_("The last day can't be before the first."), "last_day")
-    goes_on = days.last == date.max
-    if not (served.covers(days.first) and (goes_on or served.covers(days.last))):
-        raise Refusal(_("The meter did not serve the contract on all of these days."), "first_day")
-    clash = next((one for one in installation.faults.all() if one.days.overlap(days)), None)
-    if clash:
-        raise Refusal(
-            _("The days %s are already marked as faulty.")
-            % formats.days(*(clash.days.overlap(days) or days)),
-            "first_day",
-        )
-    fault = Fault(
-        installation=installation,
-        first_day=days.first,
-        last_day=None if goes_on else days.last,
-        kind=kind,
-        daily_m3=daily_m3,
-        reason=reason,
-    )
-    check_fields(fault)
-    fault.save()
-    revisions.note_change(family.values(), days.first, reason)
-    return fault
+    _check_days(installation, family, days)
+    met = [one for one in installation.faults.all() if one.days.overlap(days)]
+    for one in met:
+        _check_agrees(one, days, daily_m3, kind)
+        if daily_m3 not in (None, one.daily_m3) or kind not in ("", one.kind):
+            agreed = one.daily_m3 if daily_m3 is None else daily_m3
+            one.daily_m3, one.kind, one.reason = agreed, kind or one.kind, reason
+            _save(one, one.days, family, one.first_day)
+    kind = kind or (met[0].kind if met else FaultKind.STOPPED)
+    for piece in days.without(one.days for one in met):
+        fault = Fault(installation=installation, kind=kind, daily_m3=daily_m3, reason=reason)
+        met.append(_save(fault, piece, family, piece.first))
+    return min(met, key=lambda one: one.first_day)
+
+
+@transaction.atomic
+def change_fault(
+    fault: Fault, days: Days, reason: str, daily_m3: Decimal | None = None, kind: str = ""
+) -> Fault:
+    """Give a fault other days, another agreed use or none, and with `kind` another kind."""
+    family = revisions.lock([fault.installation.contract_id])
+    fault = Fault.objects.get(pk=fault.pk)
+    was, kind = fault.days, kind or fault.kind
+    if days != was:
+        _check_days(fault.installation, family, days)
+    for other in fault.installation.faults.exclude(pk=fault.pk):
+        if other.days.overlap(days):
+            raise _already_marked(other)
+    same = (days, daily_m3, kind) == (was, fault.daily_m3, fault.kind)
+    fault.daily_m3, fault.kind, fault.reason = daily_m3, kind, reason
+    # Even a new last day can change the mean, so all the fault's days are looked at again.
+    return _save(fault, days, family, None if same else min(days.first, was.first))
 
 
 @transaction.atomic
 def unmark_faulty(fault: Fault, reason: str) -> None:
     family = revisions.lock([fault.installation.contract_id])
-    revisions.note_change(family.values(), fault.first_day, reason)
+    since = _spell_start(fault.installation, fault.first_day)
+    revisions.note_change(family.values(), since, reason)
     fault.delete()
+
+
+def days_text(days: Days) -> str:
+    """A range of days in words, also one with no end."""
+    if days.last == date.max:
+        return _("from %s") % formats.day(days.first)
+    return formats.days(*days)
+
+
+def _check_days(installation: Installation, family: Mapping[int, Contract], days: Days) -> None:
+    if days.last < days.first:
+        raise Refusal(_("The last day can't be before the first."), "last_day")
+    meters = load_contract(family[installation.contract_id]).meters
+    served = next(meter.days for meter in meters if meter.key == installation.pk)
+    if not (served.covers(days.first) and (days.last == date.max or served.covers(days.last))):
+        raise Refusal(
+            _(
+                "The meter did not serve the contract on all of these days, only %s. Change the "
+                "days or choose another meter. Days with no meter belong to the one taken out."
+            )
+            % days_text(served),
+            "first_day",
+        )
+
+
+def _check_agrees(fault: Fault, days: Days, daily_m3: Decimal | None, kind: str) -> None:
+    """Refuse to overwrite what was said of days other than those now being marked."""
+    clash = fault.daily_m3 is not None and daily_m3 not in (None, fault.daily_m3)
+    if (clash or kind not in ("", fault.kind)) and fault.days.without([days]):
+        raise _already_marked(fault)
+
+
+def _already_marked(fault: Fault) -> Refusal:
+    return Refusal(
+        _("The days %s are already marked as faulty. Change or withdraw that fault instead.")
+        % days_text(fault.days),
+        "first_day",
+    )
+
+
+def _save(fault: Fault, days: Days, family: Mapping[int, Contract], since: date | None) -> Fault:
+    fault.first_day, fault.last_day = days.first, None if days.last == date.max else days.last
+    check_fields(fault)
+    if since:
+        since = _spell_start(fault.installation, since)
+        revisions.note_change(family.values(), since, fault.reason)
+    fault.save()
+    return fault
+
+
+def _spell_start(installation: Installation, day: date) -> date:
+    """The first of the marked days that run up to `day`: days that touch share one mean."""
+    for fault in installation.faults.order_by("-first_day"):
+        if fault.days.covers(day - DAY):
+            day = fault.first_day
+    return day

@@ -1,7 +1,7 @@
 """Fitting, removing and handing over meters."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from datetime import date
@@ -13,16 +13,17 @@ from django.db.models import Q
 from django.utils.translation import gettext as _
 from simple_history.utils import bulk_create_with_history
 
-from billing.common import formats
 from billing.common.actor import current_user
+from billing.common.bulk import id_list
 from billing.common.polish import in_polish
 from billing.common.refusal import Refusal
 from billing.common.validation import check_fields
 from billing.contracts import revisions
-from billing.contracts.models import Contract
+from billing.metering import succession
 from billing.metering.models import Installation, Meter
 from billing.metering.readings import Saved, accepted_readings
-from billing.metering.timeline import Timeline, check_dial, readable_days
+from billing.metering.refitting import refitting
+from billing.metering.timeline import Timeline, readable_days
 from billing.rating.days import DAY
 
 Row = TypeVar("Row", bound=models.Model)
@@ -75,6 +76,16 @@ def fit(*fittings: Fitting, reason: str = "") -> None:
     for result in fit_meters(fittings, reason):
         if isinstance(result, Refusal):
             raise result
+
+
+def withdraw_fittings(installations: Iterable[Installation], reason: str) -> None:
+    """Take back fittings that were entered by mistake, with their faults.
+
+    A meter left with no fitting is deleted with its readings, so that its number is free.
+    """
+    rows = Installation.objects.filter(pk__in=id_list(one.pk for one in installations))
+    with refitting(rows.values_list("contract", flat=True), reason):
+        rows.delete()
 
 
 def removal(installation: Installation, day: date, final: Decimal) -> Fitting:
@@ -134,15 +145,13 @@ class _Register:
         draft = copy(known) if known else Installation(contract=contract, first_day=fitting.fitted)
         draft.meter, draft.role = meter, fitting.role
         draft.fitted, draft.initial = fitting.fitted, fitting.initial
-        if (fitting.removed is None) != (fitting.final is None):
-            raise Refusal(
-                _("A removed meter needs both the day of removal and its final reading."),
-                "final" if fitting.final is None else "to",
-            )
+        succession.check_removal_is_whole(fitting.removed, fitting.final)
         if fitting.removed:
             draft.removed, draft.final = fitting.removed, fitting.final
         others = [other for other in self.of_meter[number] if other is not known]
-        self._check(draft, others)
+        self._check(draft, others, known)
+        if known and known.removed not in (None, draft.removed):
+            self._unswap(known)
 
         changed = _copy_values(self.meters.setdefault(number, meter), meter)
         draft.meter = self.meters[number]
@@ -151,7 +160,11 @@ class _Register:
         else:
             self._enter(draft)
         for installation in self.of_meter[number]:
-            self._settle_first_days(installation.contract)
+            succession.settle_first_days(
+                installation.contract,
+                self.of_contract[installation.contract_id],
+                lambda one: self.of_meter[one.number],
+            )
         return Saved.NEW if not known else Saved.CHANGED if changed else Saved.UNCHANGED
 
     def _meter_draft(self, fitting: Fitting) -> Meter:
@@ -163,90 +176,38 @@ class _Register:
         check_fields(meter)
         return meter
 
-    def _check(self, draft: Installation, others: Sequence[Installation]) -> None:
-        meter, contract = draft.meter, draft.contract
-        check_dial(meter, draft.initial, "initial")
-        if draft.final is not None:
-            check_dial(meter, draft.final, "final")
-        check_fields(draft)
-        if draft.removed and draft.removed < draft.fitted:
-            raise Refusal(_("A meter can't be removed before it is fitted."), "to")
-        if contract.last_day and draft.fitted > contract.last_day:
-            raise Refusal(_("The contract ended on %s.") % formats.day(contract.last_day), "from")
-        for other in others:
-            self._check_succession(*sorted([draft, other], key=lambda one: one.fitted))
-        readings = self.readings[meter.pk] if meter.pk else []
-        reused = min((o.fitted - DAY for o in others if o.fitted > draft.fitted), default=date.max)
-        if draft.removed and (late := [r for r in readings if draft.removed < r.day < reused]):
+    def _check(
+        self, draft: Installation, others: Sequence[Installation], known: Installation | None
+    ) -> None:
+        readings = self.readings[draft.meter.pk] if draft.meter.pk else []
+        succession.check_installation(draft, others, readings)
+        as_before = known and (known.removed, known.final) == (draft.removed, draft.final)
+        if not as_before and (late := succession.against_removal(draft, others, readings)):
             raise Refusal(
-                _("The meter was still read on %s, after this removal.") % formats.day(late[0].day),
-                "to",
-            )
-        for reading in readings:
-            if reading.day == draft.removed and reading.value != draft.final:
-                raise Refusal(
-                    _("The final reading differs from that day's reading, %s.")
-                    % formats.volume(reading.value),
-                    "final",
+                _(
+                    "Meter %(meter)s was still read on or after the day of this removal: "
+                    "%(readings)s. Enter the removal on the contract's page, which can withdraw "
+                    "these readings."
                 )
+                % succession.named(draft.meter, late),
+                "final" if all(reading.day == draft.removed for reading in late) else "to",
+            )
         if any(readable_days(other).last == draft.fitted for other in others):
             draft.first_day = draft.fitted + DAY
         Timeline(draft, readings).check_all("final" if draft.removed else "initial")
 
-    def _check_succession(self, earlier: Installation, later: Installation) -> None:
-        end = readable_days(earlier).last
-        if end > later.fitted:
-            raise Refusal(
-                _("Meter %(meter)s still serves contract %(contract)s on %(day)s.")
-                % {
-                    "meter": earlier.meter,
-                    "contract": earlier.contract,
-                    "day": formats.day(later.fitted),
-                },
-                "from",
-            )
-        readings = self.readings[earlier.meter.pk] if earlier.meter.pk else []
-        final = Timeline(earlier, readings).on(end)
-        if later.fitted <= end + DAY and final and final.value != later.initial:
-            raise Refusal(
-                _("The meter passes from contract %(contract)s on a reading of %(value)s.")
-                % {"contract": earlier.contract, "value": formats.volume(final.value)},
-                "initial",
-            )
-
-    def _settle_first_days(self, contract: Contract) -> None:
-        """Give a day of swap to the old meter, and a day of handover to the seller."""
-        own = self.of_contract[contract.pk]
-        for one in own:
-            for earlier in self.of_meter[one.meter.number]:
-                end = readable_days(earlier).last
-                if earlier.fitted >= one.fitted or not end <= one.fitted <= end + DAY:
-                    continue
-                one.first_day = end + DAY
-                if earlier.removed is None:
-                    earlier.removed, earlier.final = end, one.initial
-                if earlier.contract is not contract and end == contract.starts:
-                    contract.first_day = end + DAY
-        for one in own:
-            swapped = any(
-                other is not one and (other.role, other.removed) == (one.role, one.fitted)
-                for other in own
-                if other.fitted < one.fitted or one.removed != one.fitted
-            )
-            if swapped or one.fitted == contract.starts < contract.first_day:
-                one.first_day = one.fitted + DAY
+    def _unswap(self, old: Installation) -> None:
+        """Give the day of a removal that has moved back to the meter that was fitted on it."""
+        for one in self.of_contract[old.contract_id]:
+            if one is not old and (one.role, one.fitted) == (old.role, old.removed):
+                one.first_day = one.fitted
 
     def save(self, reason: str) -> None:
-        touched: dict[int, date] = {}
-
-        def touch(installation: Installation, since: date) -> None:
-            for key in (installation.contract_id, installation.contract.parent_id):
-                if key:
-                    touched[key] = min(since, touched.get(key, since))
-
-        for one in self._installations():
-            if (since := self._first_day_affected(one)) is not None:
-                touch(one, since)
+        touched = [
+            (one.contract_id, since, reason)
+            for one in self._installations()
+            if (since := self._first_day_affected(one)) is not None
+        ]
         for row in self._rows():
             if row.pk and _values(row) != self.stored[id(row)]:
                 row.save()
@@ -255,7 +216,7 @@ class _Register:
         bulk_create_with_history(new_meters, Meter, batch_size=1000, default_user=user)
         new = [one for one in self._installations() if one.pk is None]
         bulk_create_with_history(new, Installation, batch_size=1000, default_user=user)
-        revisions.note_changes((self.contracts[k], since, reason) for k, since in touched.items())
+        revisions.note_with_buildings(self.contracts, touched)
 
     def _first_day_affected(self, one: Installation) -> date | None:
         before, meter = self.stored.get(id(one)), self.stored.get(id(one.meter))

@@ -1,17 +1,25 @@
-"""Signing a contract with its customer and first meter, and changing its terms."""
+"""Signing a contract with its customer and first meter, changing its terms, and withdrawing it."""
 
 from dataclasses import replace
 from datetime import date
 
 from django.db import transaction
+from django.db.models import ProtectedError
 from django.utils.translation import gettext as _
 
 from billing.common.refusal import Refusal
+from billing.contracts import revisions
 from billing.contracts.models import Contract, ContractFacts, Customer
-from billing.contracts.operations import change_facts, open_contract
+from billing.contracts.operations import change_facts, move_flats, open_contract
 from billing.contracts.parties import save_customer
+from billing.invoicing.models import Hold, Wait
 from billing.invoicing.queries import groups_on
-from billing.metering.fitting import Fitting
+from billing.metering.fitting import Fitting, withdraw_fittings
+from billing.metering.handovers import seller_of, taken_over
+from billing.metering.models import Alert, Installation, Reading, Source
+from billing.metering.readings import record_reading
+from billing.metering.refitting import refitting
+from billing.rating.days import DAY
 from billing.workflows.meters import fit_meter
 
 
@@ -39,3 +47,57 @@ def sign_contract(
     if meter:
         fit_meter(replace(meter, contract_id=contract.pk), today)
     return contract
+
+
+@transaction.atomic
+def withdraw_contract(contract: Contract, reason: str, today: date) -> Contract | None:
+    """Take back a contract that was entered by mistake, with its meters.
+
+    It is deleted if nothing depends on it. Otherwise it is returned, kept with no days, and its
+    invoices await correction to zero. Its flats go back to the seller, or are left with no link.
+    """
+    contract = revisions.lock([contract.pk])[contract.pk]
+    seller = seller_of(contract)
+    if seller and contract.successor_id:
+        raise Refusal(
+            _(
+                "Contract %s stands between two changes of owner. Take back the one that opened "
+                "it, or first the one that ended it."
+            )
+            % contract
+        )
+    fittings = list(contract.installations.all())
+    handed_over = [sold for one in fittings if (sold := taken_over(one))]
+    withdraw_fittings(fittings, reason)
+    move_flats(contract, seller)
+    if seller:
+        _leave_with_seller(seller, handed_over, reason, today)
+    contract.refresh_from_db()
+    contract.successor, contract.last_day = None, contract.first_day - DAY
+    contract.save()
+    revisions.note_change([contract], contract.first_day, reason)
+    for rows in (Hold.objects, Wait.objects, Alert.objects):
+        rows.filter(contract=contract).delete()
+    try:
+        Contract.objects.filter(pk=contract.pk).delete()
+    except ProtectedError:
+        return contract
+    return None
+
+
+def _leave_with_seller(
+    seller: Contract, handed_over: list[Installation], reason: str, today: date
+) -> None:
+    """The seller's contract stays ended, with its meters in place for the right buyer."""
+    seller.successor = None
+    seller.save(update_fields=["successor"])
+    last = [
+        Reading(meter=one.meter, day=one.removed, value=one.final, source=Source.UTILITY)
+        for one in handed_over
+    ]
+    with refitting([seller.pk], reason):
+        for one in handed_over:
+            one.removed = one.final = None
+            one.save()
+    for reading in last:
+        record_reading(reading, max(today, reading.day))

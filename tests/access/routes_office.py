@@ -62,6 +62,7 @@ def routes(world):
         *(Route(f"office-{name}", STAFF, contract, CLERK) for name in CLERKS_TASKS.split()),
         *(Route(f"office-{name}", STAFF, contract, UPKEEP) for name in UPKEEP_TASKS.split()),
         *(Route(f"office-{name}", STAFF, {"pk": row.pk}, post) for name, row, post in of_records),
+        Route("office-correct-several", STAFF, post=UPKEEP),
         Route("office-choose", STAFF, {"task": "wymiana"}),
         Route("office-new-customer", STAFF, post=CLERK),
         Route("office-new-contract", STAFF, post=CLERK),

@@ -1,10 +1,13 @@
+from datetime import date
 from typing import Any
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
+from billing.common import formats
 from billing.common.actor import user_field
 from billing.common.guards import AppendOnly
 from billing.contracts.models.parties import Customer
@@ -26,6 +29,14 @@ class Contract(models.Model):
         blank=True,
         related_name="flats",
         verbose_name=_("building's contract"),
+    )
+    successor = models.OneToOneField(
+        "self",
+        models.SET_NULL,
+        null=True,
+        editable=False,
+        related_name="predecessor",
+        verbose_name=_("buyer's contract"),
     )
     starts = models.DateField(_("start date"))
     # The day after `starts` where that is a handover day, which is the seller's.
@@ -52,6 +63,20 @@ class Contract(models.Model):
     @property
     def supply_address(self) -> str:
         return f"{self.supply_street}, {self.supply_postcode} {self.supply_city}"
+
+    @property
+    def withdrawn(self) -> bool:
+        """Entered by mistake, and kept with no days because something refers to it."""
+        return self.last_day is not None and self.last_day < self.first_day
+
+    @property
+    def ended_text(self) -> str:
+        """Why nothing can be entered after the last day, and what to do about it."""
+        if self.withdrawn:
+            return gettext("Contract %s is withdrawn. Restore it on its page first.") % self
+        return gettext(
+            "The contract ended on %s. Check the day, or first move the end or take it back."
+        ) % formats.day(self.last_day or date.max)
 
 
 def contract_field(related_name: str, on_delete: Any = models.CASCADE) -> Any:

@@ -2,17 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from typing import Any
+from urllib.parse import urlencode
 
 from django.contrib import messages
 from django.db import transaction
 from django.forms import Form
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
 from billing.common.refusal import Refusal
 from billing.contracts.models import Contract
+from billing.workflows import previews
 from portal.office.staff import office_page
 
 
@@ -26,24 +30,50 @@ def task_page(
     steps: Sequence[Form],
     perform: Callable[[], HttpResponse],
     template: str = "office/task.html",
+    preview: bool = False,
     **context: Any,
 ) -> HttpResponse:
     """Call `perform` once the steps are valid, and show its refusal beside the field at fault.
 
-    The template also takes `contract`, `intro` and `submit`.
+    With `preview` a second button shows the corrections that would follow, and saves nothing.
+    The template also takes `contract`, `intro`, `submit`, and `remedies`: the (label, address)
+    of pages to offer with a refusal.
     """
     errors = [step.errors for step in steps]
     refused = ""
+    context["preview"] = preview
     if request.method == "POST" and not any(errors):
         try:
-            with transaction.atomic():
-                return perform()
+            if preview and "preview" in request.POST:
+                context |= _try_out(request, perform)
+            else:
+                with transaction.atomic():
+                    request.noted_before = previews.last_revision()  # type: ignore[attr-defined]
+                    return perform()
         except Refusal as refusal:
             refused = "" if _shown_on_a_field(refusal, steps) else str(refusal)
     if any(step.errors for step in steps):
         refused = _("Nothing was saved. Correct what is marked below.")
     shown = [step for step in steps if step.fields]
     return office_page(request, template, title, steps=shown, refused=refused, **context)
+
+
+class _Unsent(list[str]):
+    """Stands in for the message store in a preview. It keeps the warnings, for the preview."""
+
+    def add(self, level: int, message: str, extra_tags: str = "") -> None:
+        if level >= messages.WARNING:
+            self.append(message)
+
+
+def _try_out(request: HttpRequest, perform: Callable[[], HttpResponse]) -> dict[str, Any]:
+    store, unsent = vars(request)["_messages"], _Unsent()
+    vars(request)["_messages"] = unsent
+    try:
+        effects = previews.try_out(perform, timezone.localdate())
+    finally:
+        vars(request)["_messages"] = store
+    return {"previewed": True, "effects": effects, "foreseen": unsent}
 
 
 def _shown_on_a_field(refusal: Refusal, steps: Sequence[Form]) -> bool:
@@ -56,7 +86,16 @@ def _shown_on_a_field(refusal: Refusal, steps: Sequence[Form]) -> bool:
 
 
 def saved(request: HttpRequest, contract: Contract, message: str) -> HttpResponse:
-    """Go back to the contract, or on to its corrections if billed time has changed."""
+    """Go back to the contract, or on to the corrections of all whose billed time has changed."""
     messages.success(request, message)
-    pending = contract.revisions.filter(settled_on=None).exists()
-    return redirect("office-correct" if pending else "office-contract", contract.pk)
+    touched = set(previews.noted_since(getattr(request, "noted_before", None)))
+    if contract.revisions.filter(settled_on=None).exists():
+        touched.add(contract.pk)
+    if len(touched) > 1:
+        wanted = urlencode({"umowa": sorted(touched)}, doseq=True)
+        return redirect(f"{reverse('office-correct-several')}?{wanted}")
+    return (
+        redirect("office-correct", *touched)
+        if touched
+        else redirect("office-contract", contract.pk)
+    )
