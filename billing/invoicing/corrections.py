@@ -1,13 +1,15 @@
-"""Corrections: price the same plans with today's facts, and issue what differs."""
+"""Corrections: bill again from the first day that a change touched, and issue what differs."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from itertools import groupby
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Min, QuerySet
 from django.utils.translation import gettext as _
 
 from billing.common.polish import in_polish
@@ -16,13 +18,24 @@ from billing.contracts import revisions
 from billing.contracts.models import Contract, Customer, Revision
 from billing.contracts.parties import current_utility
 from billing.invoicing import holds, surcharges
+from billing.invoicing.drafting import (
+    Drafting,
+    comparable,
+    correction,
+    rates_billed,
+    standing_documents,
+    voided_documents,
+)
 from billing.invoicing.issuing import Draft, Totals, issue, vat_rate
 from billing.invoicing.models import Charge, Hold, Invoice, Stretch
-from billing.invoicing.stretches import latest_stretches, stretch_of, update_billed_to
+from billing.invoicing.stretches import issue_drafts, update_billed_to
 from billing.metering.loading import load_contract
-from billing.rating.engine import bill_due, reprice
+from billing.rating.days import Days
+from billing.rating.engine import still_fits
 from billing.rating.holds import Cause, Held
-from billing.rating.results import Bill, Kind, Line, Position, Working
+from billing.rating.inputs import ContractData, Rules
+from billing.rating.replay import Billed, Replay, Replayed
+from billing.rating.results import Bill, Kind, Position, Working
 from billing.rating.rounding import ZERO
 from tariffs.book import PriceBook
 from tariffs.queries import price_books
@@ -38,7 +51,7 @@ class CannotCorrect(Refusal):
 
 @dataclass(frozen=True)
 class Change:
-    """One document that correcting would issue: a correction, or an invoice for rebilled days."""
+    """One document that correcting would issue: a correction, or an invoice for new days."""
 
     draft: Draft
     totals: Totals
@@ -47,11 +60,29 @@ class Change:
 
 @dataclass(frozen=True)
 class Review:
-    """What correcting a contract would do. `bills` are all its days as they should be billed."""
+    """What correcting a contract would do. `bills` are its days from the first one touched.
+
+    They take the place of the `replaced` stretches. The days `held_on` can't be corrected yet.
+    """
 
     contract: Contract
     changes: tuple[Change, ...]
     bills: tuple[tuple[Bill, Invoice | Draft | None], ...]
+    replaced: tuple[Stretch, ...] = ()
+    held: Held | None = None
+    held_on: Days | None = None
+
+    @property
+    def problem(self) -> str:
+        return holds.reason(self.held) if self.held else ""
+
+    @property
+    def guessing(self) -> bool:
+        """Whether a document would rest on an estimate, for want of a reading."""
+        guessed = {
+            bill.plan.days for bill, _source in self.bills if bill.plan.kind == Kind.ESTIMATE
+        }
+        return any(change.draft.days in guessed for change in self.changes)
 
     @property
     def gross(self) -> Decimal:
@@ -61,7 +92,7 @@ class Review:
     def fingerprint(self) -> str:
         """A hash of the documents that would be issued, for detecting a stale preview."""
         drafts = [change.draft for change in self.changes]
-        contents = [(d.previous and d.previous.pk, d.days, _comparable(d.lines)) for d in drafts]
+        contents = [(d.previous and d.previous.pk, d.days, comparable(d.lines)) for d in drafts]
         return hashlib.sha256(repr(contents).encode()).hexdigest()
 
 
@@ -71,96 +102,114 @@ def awaiting_correction() -> QuerySet[Contract]:
     )
 
 
-def standing_documents(originals: Iterable[int]) -> dict[int, Invoice]:
-    """For each original's id, its latest correction or else itself, with lines prefetched."""
-    ids = list(originals)
-    documents = Invoice.objects.filter(Q(pk__in=ids) | Q(corrects__in=ids), next=None)
-    documents = documents.select_related("customer", "corrects").prefetch_related("lines")
-    return {document.corrects_id or document.pk: document for document in documents}
-
-
-def _comparable(lines: Iterable[Line]) -> list[tuple[str, ...]]:
-    return sorted(
-        (x.service, x.item, x.group, x.name, *(f"{n:.4f}" for n in (x.quantity, x.price, x.net)))
-        for x in lines
-    )
-
-
-def correction(
+def review(
     contract: Contract,
-    standing: Invoice,
-    lines: Sequence[Line],
-    working: Working,
-    delivery: str,
-    reason: str,
-) -> Draft | None:
-    """A draft that corrects the document `standing` to `lines`, or None if nothing differs."""
-    if _comparable(standing.lines_after) == _comparable(lines):
-        return None
-    return Draft(
-        contract,
-        standing.customer,
-        Kind.CORRECTION,
-        standing.days,
-        delivery,
-        tuple(lines),
-        working,
-        standing,
-        reason,
-    )
+    on: date,
+    reason: str = "",
+    book: PriceBook | None = None,
+    *,
+    since: date | None = None,
+    partly: bool = False,
+) -> Review:
+    """Work out a contract's corrections without saving, from its pending changes or `since`.
 
-
-def review(contract: Contract, on: date, reason: str = "", book: PriceBook | None = None) -> Review:
-    """Work out a contract's corrections without saving. Raises `CannotCorrect`.
-
-    To preview a change, make it, call this and roll back. Pass `book` to try other prices.
+    With neither it checks every invoice. If some days can't be priced it raises `CannotCorrect`,
+    or with `partly` goes on with the others. To preview a change, make it, call this and roll
+    back. Pass `book` to try other prices.
     """
     contract = Contract.objects.select_related("customer").get(pk=contract.pk)
-    data = load_contract(contract)
+    data, rules = load_contract(contract), current_utility().rules
     book = book or price_books(contract.area_id)[contract.area_id]
-    stretches = list(contract.stretches.order_by("first_day"))
-    reason, delivery = reason or _pending_reasons(contract), data.facts_on(on).delivery
+    earlier, invoices = _split_at_first_touched(contract, data, since)
+    documents = standing_documents(filter(None, (some[0].invoice_id for some in invoices)))
+    billed = [Billed(tuple(s.plan for s in some), some[-1].position) for some in invoices]
+    standing = [
+        (one.days, documents[some[0].invoice_id])
+        for one, some in zip(billed, invoices, strict=True)
+        if some[0].invoice_id
+    ]
+    brake = _brake(data, rules, earlier, standing)
+    replay = Replay(data, book, rules, on, _flat_positions(data), brake)
+    replayed = replay.run(earlier[-1].position if earlier else Position(), billed)
+    drafting = Drafting(
+        contract,
+        vat_rate(on),
+        reason or _pending_reasons(contract),
+        [(days, document) for days, document in standing if days not in replayed.left],
+        voided_documents([contract])[contract.pk],
+        rates_billed([contract.pk], date.min)[contract.pk],
+        data.facts_on(on).delivery,
+    )
+    matches = drafting.match(replayed.bills)
+    drafts = [match.draft for match in matches]
     try:
-        kept = reprice(data, book, [stretch.plan for stretch in stretches])
-        charges = surcharges.repriced(data, book, on)
+        drafts += _surcharge_corrections(drafting, data, book, on)
     except Held as held:
-        raise CannotCorrect(held) from held
-    originals = [s.invoice_id for s in stretches] + [charge.invoice_id for charge, _bill in charges]
-    latest = standing_documents(filter(None, originals))
-
-    drafts: list[Draft | None] = []
-    bills: list[tuple[Bill, Invoice | Draft | None]] = []
-    for index, stretch in enumerate(stretches):
-        bill = kept[index] if index < len(kept) else None
-        document = latest.get(stretch.invoice_id or 0)
-        if document:
-            # Days that no longer fit the contract are corrected to zero and billed anew.
-            lines, working = (bill.lines, bill.working) if bill else ((), Working(document.days))
-            drafts.append(correction(contract, document, lines, working, delivery, reason))
-            bills += [(bill, document.corrects or document)] if bill else []
-        elif bill:
-            drafts.append(Draft.of(contract, bill) if bill.lines else None)
-            bills.append((bill, drafts[-1]))
-    if len(kept) < len(stretches):
-        position = kept[-1].position if kept else Position()
-        flats = {k: s.position for k, s in latest_stretches(f.key for f in data.flats).items()}
-        # What can't be billed yet, or was not billed before, is left to the next run.
-        for bill in bill_due(data, book, position, on, current_utility().rules, flats).bills:
-            if bill.plan.days.first <= stretches[-1].last_day:
-                drafts.append(Draft.of(contract, bill) if bill.lines else None)
-                bills.append((bill, drafts[-1]))
-    for charge, bill in charges:
-        document = latest[charge.invoice_id]
-        drafts.append(correction(contract, document, bill.lines, bill.working, delivery, reason))
-    return Review(contract, tuple(_changes(drafts, on)), tuple(bills))
+        replayed = replace(replayed, held=replayed.held or held)
+    if replayed.held and not partly:
+        raise CannotCorrect(replayed.held) from replayed.held
+    return Review(
+        contract,
+        tuple(_change(draft, drafting.percent) for draft in drafts if draft),
+        tuple((bill, match.original or match.draft) for match in matches for bill in match.bills),
+        tuple(s for some in invoices for s in some if not _left(s, replayed)),
+        replayed.held,
+        replayed.held_on,
+    )
 
 
-def _changes(drafts: Iterable[Draft | None], on: date) -> Iterator[Change]:
-    percent = vat_rate(on)
-    for draft in filter(None, drafts):
-        previous = draft.previous
-        original = (previous.corrects or previous) if previous else None
-        yield Change(draft, draft.totals(percent), original)
+def _split_at_first_touched(
+    contract: Contract, data: ContractData, since: date | None
+) -> tuple[list[Stretch], list[list[Stretch]]]:
+    """The stretches to leave alone, and the rest grouped by their invoice."""
+    pending = contract.revisions.filter(settled_on=None).aggregate(day=Min("since"))["day"]
+    first = min(filter(None, [since, pending]), default=date.min)
+    stretches = list(contract.stretches.order_by("first_day"))
+    if stretches and stretches[0].first_day != data.first_day:
+        first = date.min
+    rest = [list(some) for _key, some in groupby(stretches, lambda s: s.invoice_id or -s.pk)]
+    earlier: list[Stretch] = []
+    while rest and all(s.priced_to < first and still_fits(data, s.plan) for s in rest[0]):
+        earlier += rest.pop(0)
+    return earlier, rest
+
+
+def _left(stretch: Stretch, replayed: Replayed) -> bool:
+    return any(days.covers(stretch.first_day) for days in replayed.left)
+
+
+def _flat_positions(data: ContractData) -> Callable[[date], dict[int, Position]]:
+    """A function that gives each flat's position after the runs up to a day."""
+    by_flat = defaultdict(list)
+    stretches = Stretch.objects.filter(contract__in=[flat.key for flat in data.flats])
+    for stretch in stretches.order_by("-first_day"):
+        by_flat[stretch.contract_id].append(stretch)
+    return lambda day: {
+        key: next((s.position for s in newest_first if s.plan.issued <= day), Position())
+        for key, newest_first in by_flat.items()
+    }
+
+
+def _brake(
+    data: ContractData,
+    rules: Rules,
+    earlier: Sequence[Stretch],
+    standing: Sequence[tuple[Days, Invoice]],
+) -> Callable[[Sequence[Bill], Bill], None]:
+    return lambda _bills, _bill: None
+
+
+def _surcharge_corrections(
+    drafting: Drafting, data: ContractData, book: PriceBook, on: date
+) -> list[Draft | None]:
+    charges = surcharges.repriced(data, book, on)
+    documents = standing_documents(charge.invoice_id for charge, _bill in charges)
+    return [drafting.correct(documents[charge.invoice_id], bill) for charge, bill in charges]
+
+
+def _change(draft: Draft, percent: Decimal) -> Change:
+    original = draft.previous and (draft.previous.corrects or draft.previous)
+    return Change(draft, draft.totals(percent), original)
 
 
 def _pending_reasons(contract: Contract) -> str:
@@ -172,20 +221,44 @@ def _pending_reasons(contract: Contract) -> str:
 def correct(
     contract: Contract, on: date, reason: str = "", book: PriceBook | None = None
 ) -> list[Invoice]:
-    """Issue a contract's corrections. The caller then calls `issuing.request_documents`."""
+    """Issue all of a contract's corrections, or raise `CannotCorrect` and issue none.
+
+    The caller then calls `issuing.request_documents`.
+    """
     revisions.lock([contract.pk])
-    found = review(contract, on, reason, book)
+    return carry_out(review(contract, on, reason, book), on)
+
+
+@transaction.atomic
+def correct_partly(
+    contract: Contract, on: date, reason: str = "", since: date | None = None
+) -> tuple[list[Invoice], Review]:
+    """Issue the corrections that can be priced, and hold the contract for any that can't."""
+    revisions.lock([contract.pk])
+    found = review(contract, on, reason, since=since, partly=True)
+    return carry_out(found, on), found
+
+
+def carry_out(found: Review, on: date) -> list[Invoice]:
+    """Issue what a review found. Lock its contract before making the review."""
+    contract = found.contract
+    Stretch.objects.filter(pk__in=[stretch.pk for stretch in found.replaced]).delete()
     drafts = [change.draft for change in found.changes]
-    invoices = issue(drafts, on)
-    issued = {id(draft): invoice for draft, invoice in zip(drafts, invoices, strict=True)}
-    contract.stretches.all().delete()
-    Stretch.objects.bulk_create(
-        stretch_of(contract, bill, issued[id(source)] if isinstance(source, Draft) else source)
-        for bill, source in found.bills
-    )
+    invoices = issue_drafts(drafts, [(contract, *pair) for pair in found.bills], on)
     update_billed_to([contract.pk])
-    contract.revisions.filter(settled_on=None).update(settled_on=on)
-    Hold.objects.filter(contract=contract, cause=Cause.NEEDS_CORRECTION).delete()
+    hold = Hold.objects.filter(contract=contract).first()
+    # A hold that a run made for later days stays, unless this one takes its place.
+    if hold and (found.held or hold.correcting or hold.cause == Cause.NEEDS_CORRECTION):
+        hold.delete()
+    if found.held:
+        renewed = holds.hold_of(contract, found.held, found.held_on, hold.since if hold else on)
+        renewed.correcting = True
+        renewed.save()
+        if not contract.revisions.filter(settled_on=None).exists():
+            first = found.held_on.first if found.held_on else contract.first_day
+            revisions.note_change([contract], first, _pending_reasons(contract))
+    else:
+        contract.revisions.filter(settled_on=None).update(settled_on=on)
     return invoices
 
 
@@ -208,6 +281,7 @@ def reissue(invoice: Invoice, buyer: Customer, on: date, reason: str) -> tuple[I
         working=latest.working,
         previous=None,
         reason="",
+        vat_percent=original.vat_percent,
     )
     zeroed, new = issue([to_zero, again], on)
     Stretch.objects.filter(invoice=original).update(invoice=new)

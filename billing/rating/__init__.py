@@ -2,5 +2,5 @@
 
 `planning` decides what an invoice covers: its days, readings and provisional volumes.
 `pricing` turns a plan into lines and gives the position from which the next plan starts.
-A correction prices the same plans again with today's facts.
+`replay` does both again for billed days, keeping what still fits, for a correction.
 """

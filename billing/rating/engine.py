@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from datetime import date
 
 from billing.rating.closing import counted_meters
-from billing.rating.days import DAY
 from billing.rating.holds import Held, Waiting
 from billing.rating.inputs import ContractData, Rules
 from billing.rating.periods import period_of
-from billing.rating.planning import next_days, plan_days
+from billing.rating.planning import first_unbilled, next_days, plan_days
 from billing.rating.pricing import price
 from billing.rating.results import Bill, Kind, Plan, Position
 from tariffs.book import PriceBook
@@ -50,12 +49,11 @@ def bill_due(
 def reprice(contract: ContractData, book: PriceBook, plans: Iterable[Plan]) -> list[Bill]:
     """Price a contract's plans again, from its first. Raises `Held`.
 
-    It stops before the first plan that no longer fits: those days have to be billed anew.
+    It stops before the first plan that no longer fits, where `replay` would plan again.
     """
     bills, position = [], Position()
     for plan in plans:
-        first = position.billed_to + DAY if position.billed_to else contract.first_day
-        if plan.days.first != first or not still_fits(contract, plan):
+        if plan.days.first != first_unbilled(contract, position) or not still_fits(contract, plan):
             break
         bills.append(price(contract, book, position, plan))
         position = bills[-1].position

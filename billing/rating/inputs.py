@@ -111,8 +111,13 @@ class MeterData:
 
     @property
     def faulty_days(self) -> list[Days]:
-        marked = [fault.days for fault in self.faults]
+        marked = [days for fault in self.faults if (days := fault.days.overlap(self.days))]
         return sorted(marked + (self.gap.without(marked) if self.gap else []))
+
+    def fault_on(self, day: date) -> Fault:
+        """The fault behind a faulty day. A gap that nobody marked has no dial to miscount."""
+        marked = (fault for fault in self.faults if fault.days.covers(day))
+        return next(marked, Fault(Days(day, day), kind=FaultKind.STOPPED))
 
 
 @dataclass(frozen=True)

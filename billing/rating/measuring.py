@@ -10,10 +10,11 @@ from billing.rating import faults
 from billing.rating.closing import Counted, counted_meters
 from billing.rating.days import DAY, Days, edges
 from billing.rating.holds import Cause, Held
-from billing.rating.inputs import ContractData, MeterRole
+from billing.rating.inputs import ContractData, FaultKind, MeterRole
+from billing.rating.periods import period_of
 from billing.rating.results import Dial, FaultyUse, MeterUse, Span, Spread
 from billing.rating.rounding import round_volume
-from billing.rating.spreads import dial_totals, exact_part, whole
+from billing.rating.spreads import exact_part, whole
 from tariffs.criteria import Service
 
 # A mean is taken only from readings that span this many days.
@@ -56,16 +57,20 @@ def _measure(counted: Counted, span: Span, seen_by: date) -> Measured:
     if missing := [day for day in span.readings if day not in by_day]:
         raise Held(Cause.NO_OPENING_READING, meter=meter.number, day=missing[0])
     readings = [by_day[day] for day in span.readings]
-    dial = dial_totals(meter, readings)
+    dial, owner = faults.sound_totals(meter, readings, days.first), counted.owner
     faulty = {
-        common: faults.daily_use(meter, counted.owner.meters, fault, seen_by)
+        common: faults.daily_use(
+            meter, owner.meters, fault, seen_by, lambda day: period_of(owner, day).uncut.last
+        )
         for fault in meter.faulty_days
         if (common := fault.overlap(days))
     }
     total, totals = Fraction(0), [(span.opening, Fraction(0))]
     for piece in days.cut([*edges(faulty), *(day + DAY for day in span.readings)]):
         daily = next((mean for d, (mean, _) in faulty.items() if d.covers(piece.first)), None)
-        total += exact_part(dial, piece) if daily is None else daily * piece.length
+        if daily is None or meter.fault_on(piece.first).kind == FaultKind.STOPPED:
+            total += exact_part(dial, piece)
+        total += (daily or 0) * piece.length
         totals.append((piece.last, total))
     spread = Spread(days, tuple(totals))
     opening, closing = (Dial(r.day, r.value, r.source) for r in (readings[0], readings[-1]))
@@ -80,7 +85,13 @@ def _measure(counted: Counted, span: Span, seen_by: date) -> Measured:
         rolled_over=any(after.value < before.value for before, after in pairwise(readings)),
         flat=counted.owner.number if counted.deducted else "",
         faults=tuple(
-            FaultyUse(d, round_volume(mean), round_volume(mean * d.length), method)
+            FaultyUse(
+                d,
+                round_volume(mean),
+                round_volume(mean * d.length),
+                method,
+                meter.fault_on(d.first).kind,
+            )
             for d, (mean, method) in faulty.items()
         ),
     )

@@ -15,9 +15,13 @@ from billing.rating.spreads import by_months, evenly, whole
 from tariffs.criteria import Service
 
 
+def first_unbilled(contract: ContractData, position: Position) -> date:
+    return position.billed_to + DAY if position.billed_to else contract.first_day
+
+
 def next_days(contract: ContractData, position: Position, on: date) -> Days | None:
     """The days that a run dated `on` should bill next, if any have ended."""
-    first = position.billed_to + DAY if position.billed_to else contract.first_day
+    first = first_unbilled(contract, position)
     if first >= on or first > contract.days.last:
         return None
     period = period_of(contract, first)
@@ -36,22 +40,27 @@ def plan_days(
     on: date,
     rules: Rules,
     flat_positions: Mapping[int, Position],
+    kept: Plan | None = None,
+    wait: bool = True,
 ) -> Plan:
-    """Plan the invoice for days given by `next_days`. Raises `Waiting` or `Held`."""
+    """Plan the invoice for days given by `next_days`. Raises `Waiting` or `Held`.
+
+    A correction passes the plan whose reading dates are to be `kept` where they still fit.
+    """
     facts = contract.facts_on(days.last)
     if days.last < period_of(contract, days.last).served.last:
-        return _provisional(Kind.FORECAST, contract, position, days, on)
+        return plan_provisional(Kind.FORECAST, contract, position, days, on)
     kind = Kind.SETTLEMENT if facts.forecast else Kind.PERIODIC
     if not facts.metered:
         return Plan(kind, days, on)
     _require_a_meter(contract, days)
-    closings = close_meters(contract, position, days.last, on, rules)
+    closings = close_meters(contract, position, days.last, on, rules, kept, wait)
     if closings.unread and contract.leaves_meters_after(days.last):
         # No later reading would ever settle what was guessed now.
         meter = closings.unread[0][0].meter
         raise Held(Cause.NO_LAST_READING, meter=meter.number, day=days.last)
     if any(not counted.deducted for counted, _days in closings.unread):
-        return _provisional(Kind.ESTIMATE, contract, position, days, on)
+        return plan_provisional(Kind.ESTIMATE, contract, position, days, on)
     unread = tuple(_unread_flat(*flat, flat_positions) for flat in closings.unread)
     return Plan(kind, days, on, metered=True, spans=closings.spans, unread_flats=unread)
 
@@ -68,7 +77,7 @@ def _require_a_meter(contract: ContractData, days: Days) -> None:
         raise Held(Cause.NO_METER, days=unmetered[0])
 
 
-def _provisional(
+def plan_provisional(
     kind: Kind, contract: ContractData, position: Position, days: Days, on: date
 ) -> Plan:
     # Both services are planned, so that a correction can add one that had been left out.

@@ -16,18 +16,22 @@ from billing.rating.measuring import Flow, Measured
 from billing.rating.periods import period_of
 from billing.rating.results import Bill, GroupUsed, Item, Line, Plan, Position, Why, Working
 from billing.rating.rounding import ZERO
-from billing.rating.spreads import by_months, evenly, part, whole
+from billing.rating.spreads import by_months, evenly, on_their_days, part, whole
 from tariffs.book import PriceBook
 from tariffs.criteria import Service
 
 
 @dataclass(frozen=True)
 class _Volumes:
-    """One service's final and provisional volume on one invoice."""
+    """One service's final and provisional volume on one invoice.
+
+    `shortfall` is what it adds to the shortfall carried forward, or (negative) takes off it.
+    """
 
     final: list[Flow]
     provisional: list[Flow]
     released: bool = False
+    shortfall: Decimal = ZERO
 
 
 def price(contract: ContractData, book: PriceBook, position: Position, plan: Plan) -> Bill:
@@ -44,6 +48,7 @@ def price(contract: ContractData, book: PriceBook, position: Position, plan: Pla
     provisional: list[Line] = []
     fee_days: dict[Service, tuple[Days, ...]] = {}
     released = False
+    shortfalls: dict[Service, Decimal] = {}
     sewage: list[Flow] = []
     for service in Service:
         taken = [taken_back(line) for line in reversals if line.service == service]
@@ -53,6 +58,7 @@ def price(contract: ContractData, book: PriceBook, position: Position, plan: Pla
         volumes = _volumes(contract, plan, measured, service)
         volumes = _not_below_zero(contract, position, plan, measured, service, volumes, reversals)
         released |= volumes.released
+        shortfalls[service] = volumes.shortfall
         if service == Service.SEWAGE:
             sewage = volumes.final
         charged = position.fee_days.get(service, ())
@@ -84,7 +90,15 @@ def price(contract: ContractData, book: PriceBook, position: Position, plan: Pla
         means or position.daily_means,
         fee_days if plan.days.last < period.served.last else {},
     )
-    after = replace(after, sewage_billed=_sewage_after_garden(contract, position, after, sewage))
+    after = replace(
+        after,
+        sewage_billed=_sewage_after_garden(contract, position, after, sewage),
+        shortfall={
+            service: m3
+            for service in Service
+            if (m3 := position.shortfall.get(service, ZERO) + shortfalls.get(service, ZERO))
+        },
+    )
     working = Working(
         period.served,
         facts.basis,
@@ -94,6 +108,7 @@ def price(contract: ContractData, book: PriceBook, position: Position, plan: Pla
         plan.unread_flats if facts.metered else (),
         released,
         no_volume_known=not plan.measured and not plan.provisional,
+        shortfall_deducted={service: -m3 for service, m3 in shortfalls.items() if m3 < 0},
     )
     return Bill(plan, facts.delivery, tuple(lines), working, after)
 
@@ -112,8 +127,7 @@ def _volumes(
     # Forecasts may have covered the period's first months; this invoice settles all of it.
     served = period_of(contract, plan.days.last).served
     if facts.basis == "declared":
-        declared = sum((m3 for day, m3 in contract.declared.items() if served.covers(day)), ZERO)
-        return _Volumes([Flow(evenly(declared, served))], [])
+        return _Volumes([Flow(on_their_days(contract.declared, served))], [])
     for piece in served.cut(other.valid_from for other in contract.facts):
         if contract.facts_on(piece.first).monthly_m3 is None:
             raise Held(Cause.NO_NORM, day=piece.first)
@@ -144,11 +158,15 @@ def _not_below_zero(
     )
     flats = _total(volumes.provisional) - guessed_earlier
     total = _total(volumes.final) + flats
+    if plan.measured and (carried := min(total, position.shortfall.get(service, ZERO))) > 0:
+        deduction = Flow(evenly(carried, plan.days), -1)
+        return _Volumes([*volumes.final, deduction], volumes.provisional, shortfall=-carried)
     if total >= 0 or (service == Service.SEWAGE and -total <= _garden_credit(position, measured)):
         return volumes
     if plan.days.last not in contract.released:
         raise Held(Cause.BELOW_ZERO, service=service, volume=total, days=plan.days)
-    return _Volumes([Flow(evenly(-flats, plan.days))], volumes.provisional, released=True)
+    shortfall = -total if plan.days.last in contract.carried else ZERO
+    return _Volumes([Flow(evenly(-flats, plan.days))], volumes.provisional, True, shortfall)
 
 
 def _garden_credit(position: Position, measured: Sequence[Measured]) -> Decimal:

@@ -8,6 +8,7 @@ from enum import StrEnum
 from fractions import Fraction
 
 from billing.rating.days import Days
+from billing.rating.inputs import FaultKind
 from billing.rating.rounding import ZERO, round_money
 from tariffs.criteria import Service
 
@@ -88,12 +89,16 @@ class Spread:
 
 @dataclass(frozen=True)
 class Span:
-    """The days billed from one meter, and the dates of the readings that measure them."""
+    """The days billed from one meter, and the dates of the readings that measure them.
+
+    It is `final` if it had to close on that day, since the meter or its contract ended.
+    """
 
     meter: int
     opening: date
     closing: date
     readings: tuple[date, ...]
+    final: bool = False
 
 
 @dataclass(frozen=True)
@@ -107,7 +112,11 @@ class UnreadFlat:
 
 @dataclass(frozen=True)
 class Plan:
-    """What an invoice covers. A correction keeps it, and changes only how it is priced."""
+    """What an invoice covers. A correction keeps as much of it as still fits.
+
+    It is `reopened` if a mistake cost it its readings or its mean. The right readings may have
+    been refused because of that mistake, so they count even when they are entered late.
+    """
 
     kind: Kind
     days: Days
@@ -117,6 +126,7 @@ class Plan:
     provisional: dict[Service, tuple[Spread, ...]] = field(default_factory=dict)
     provisional_why: Why | None = None
     unread_flats: tuple[UnreadFlat, ...] = ()
+    reopened: bool = False
 
     @property
     def measured(self) -> bool:
@@ -136,6 +146,8 @@ class Position:
     fee_days: dict[Service, tuple[Days, ...]] = field(default_factory=dict)
     # Sewage billed after the garden meters' last billed readings.
     sewage_billed: tuple[tuple[Days, Decimal], ...] = ()
+    # The m³ below zero that were released at zero, and are yet to come off a measured invoice.
+    shortfall: dict[Service, Decimal] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -151,6 +163,7 @@ class FaultyUse:
     daily_m3: Decimal
     volume: Decimal
     method: FaultMethod
+    kind: FaultKind = FaultKind.MISCOUNTING
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Volumes spread over days, and their parts."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -49,6 +49,15 @@ def whole(spread: Spread) -> Decimal:
 
 def evenly(volume: Decimal, days: Days) -> Spread:
     return Spread(days, ((days.first - DAY, Fraction(0)), (days.last, Fraction(volume))))
+
+
+def on_their_days(volumes: Mapping[date, Decimal], days: Days) -> Spread:
+    """Those of the volumes that are dated within `days`, each used on its own day."""
+    total, totals = Fraction(0), {days.first - DAY: Fraction(0)}
+    for day in sorted(filter(days.covers, volumes)):
+        totals[day - DAY] = total
+        totals[day] = total = total + Fraction(volumes[day])
+    return Spread(days, tuple(totals.items()))
 
 
 def dial_totals(meter: MeterData, readings: Sequence[Reading]) -> Totals:

@@ -78,7 +78,9 @@ class _Trial:
 
     def preview_corrections(self, effect: Effect) -> None:
         try:
-            review = corrections.review(effect.contract, self.on, book=self.assessment.new_book)
+            review = corrections.review(
+                effect.contract, self.on, book=self.assessment.new_book, since=self.assessment.since
+            )
         except corrections.CannotCorrect as refusal:
             _note(effect, refusal.held)
         else:

@@ -12,6 +12,7 @@ from billing.contracts.models import Contract, Customer
 from billing.contracts.operations import release_at_zero
 from billing.invoicing import chunks, corrections, holds, issuing, runs
 from billing.invoicing.models import Hold, Invoice
+from billing.invoicing.stretches import match_bills
 from billing.rating.days import Days
 from billing.rating.engine import Outcome
 from billing.rating.holds import Cause
@@ -33,8 +34,9 @@ def preview_due(contract: Contract, on: date) -> Preview:
     # With no limit on the date, the next days to bill are a whole period.
     coming = next_days(data, outcome.position, date.max)
     problem = holds.reason(outcome.held) if outcome.held else ""
-    drafts = [issuing.Draft.of(contract, bill) for bill in outcome.bills if bill.lines]
     try:
+        matched = match_bills([(contract, bill) for bill in outcome.bills], on)
+        drafts = [match.draft for _contract, match in matched if match.draft]
         due = [(draft, draft.totals(issuing.vat_rate(on))) for draft in drafts]
     except Refusal as refusal:
         due, problem = [], str(refusal)
@@ -45,9 +47,10 @@ def preview_due(contract: Contract, on: date) -> Preview:
 def issue_corrections(contract: Contract, fingerprint: str, reason: str, on: date) -> list[Invoice]:
     """Issue a contract's corrections, or refuse if they differ from the preview's `fingerprint`."""
     revisions.lock([contract.pk])
-    if corrections.review(contract, on).fingerprint != fingerprint:
+    found = corrections.review(contract, on, reason, partly=True)
+    if found.fingerprint != fingerprint:
         raise Refusal(_("Something changed since you opened this preview. Check it again."))
-    issued = corrections.correct(contract, on, reason)
+    issued = corrections.carry_out(found, on)
     issuing.request_documents()
     return issued
 
@@ -59,12 +62,33 @@ def reissue_invoice(invoice: Invoice, buyer: Customer, reason: str, on: date) ->
     return new
 
 
+def held_below_zero(contract: Contract, on: date) -> tuple[Days, bool] | None:
+    """The days whose total is below zero, and whether it is their correction that is held."""
+    if contract.revisions.filter(settled_on=None).exists():
+        found = corrections.review(contract, on, partly=True)
+        if found.held and found.held_on and found.held.cause == Cause.BELOW_ZERO:
+            return found.held_on, True
+    hold = Hold.objects.filter(contract=contract, cause=Cause.BELOW_ZERO, correcting=False).first()
+    if hold and hold.first_day and hold.last_day:
+        return Days(hold.first_day, hold.last_day), False
+    return None
+
+
 @transaction.atomic
-def release_and_bill(contract: Contract, reason: str, on: date) -> list[Invoice]:
-    """Bill a contract that is held for a total below zero, with that total as zero."""
+def release_and_bill(
+    contract: Contract, reason: str, on: date, carry: bool = True
+) -> list[Invoice]:
+    """Bill a contract that is held for a total below zero, with that total as zero.
+
+    A held correction is only released, so that staff see its documents before they are issued.
+    """
     revisions.lock([contract.pk])
-    hold = Hold.objects.filter(contract=contract, cause=Cause.BELOW_ZERO).first()
-    if hold is None or hold.last_day is None:
+    held = held_below_zero(contract, on)
+    if held is None:
         raise Refusal(_("The contract is not held for a total below zero."))
-    release_at_zero(contract, hold.last_day, reason)
+    days, correcting = held
+    release_at_zero(contract, days.last, reason, carry)
+    if correcting:
+        Hold.objects.filter(contract=contract, correcting=True).delete()
+        return []
     return runs.bill_contract(contract, on)

@@ -1,4 +1,5 @@
 from argparse import ArgumentParser
+from datetime import date
 from typing import Any
 
 from django.utils import timezone
@@ -8,7 +9,6 @@ from billing.common import formats
 from billing.common.commands import StrugaCommand, day_argument
 from billing.contracts.models import Contract
 from billing.invoicing import corrections, issuing, numbering
-from tariffs.queries import price_books
 
 
 class Command(StrugaCommand):
@@ -27,21 +27,19 @@ class Command(StrugaCommand):
         contracts = corrections.awaiting_correction()
         if options["all"]:
             contracts = Contract.objects.filter(priced_to__isnull=False)
-        books, count = price_books() if dry else {}, 0
-        # Flats go first: rebilling a parent's days may need their corrected daily means.
+        since, count = date.min if options["all"] else None, 0
+        # Flats go first: a parent's unread flats are deducted at their corrected daily means.
         for contract in sorted(contracts, key=lambda one: one.parent_id is None):
-            try:
-                if dry:
-                    changes = corrections.review(contract, on, book=books[contract.area_id]).changes
-                    rows = [(change.draft.days, change.totals.gross) for change in changes]
-                else:
-                    rows = [(one.days, one.gross) for one in corrections.correct(contract, on)]
-            except corrections.CannotCorrect as refusal:
-                self.stderr.write(f"{contract}: {refusal}", self.style.WARNING)
-                continue
-            count += len(rows)
-            for days, gross in rows:
-                self.stdout.write(f"{contract}, {formats.days(*days)}: {formats.money(gross)}")
+            if dry:
+                found = corrections.review(contract, on, since=since, partly=True)
+            else:
+                _issued, found = corrections.correct_partly(contract, on, since=since)
+            count += len(found.changes)
+            for change in found.changes:
+                days, gross = formats.days(*change.draft.days), formats.money(change.totals.gross)
+                self.stdout.write(f"{contract}, {days}: {gross}")
+            if found.held:
+                self.stderr.write(f"{contract}: {found.problem}", self.style.WARNING)
         if dry:
             self.stdout.write(_("Dry run: nothing was saved."))
         self.stdout.write(_("Documents: %s.") % count)
