@@ -3,8 +3,10 @@
 import csv
 from datetime import date
 from decimal import Decimal
+from io import StringIO
 
 from django.contrib.auth.models import Group, User
+from django.core.management import call_command
 from django.utils import timezone
 
 from billing.contracts.models import Contract, ContractFacts, Customer, Utility
@@ -81,6 +83,23 @@ def tariff(name="gorzow", starts="2024-05-20", area=None, part_periods="by-days"
     return store_published(row, groups(name))
 
 
+def round_tariff():
+    """Area "round": water at 5 zł and 10 zł a month until 30 June 2025, then 6 zł and 20 zł."""
+    area = Area.objects.create(code="round", name="round")
+    row = Tariff(area=area, name="round", starts=date(2023, 7, 1), months=[24, 12])
+    prices, fees = (Decimal(5), Decimal(6)), (Decimal(10), Decimal(20))
+    everyone = Conditions.from_json({})
+    return store_published(
+        row, [GroupSpec(Service.WATER, "W", everyone, FeePer.MONTH, prices, fees)]
+    )
+
+
+def round_contract(**changes):
+    """Monthly e-invoices for water, on the round tariff, from the start of 2025."""
+    terms = {"services": "water", "cycle_months": 1, "delivery": "electronic"}
+    return contract(**{"area": "round", "starts": "2025-01-01"} | terms | changes)
+
+
 def customer(**changes):
     number = str(1001 + Customer.objects.count())
     details = {
@@ -154,6 +173,17 @@ def bill(on):
     run = runs.finish(runs.start_run(day(on), timezone.localdate(), documents=False))
     assert run.state == "done", run.error
     return list(Invoice.objects.order_by("pk")[before:])
+
+
+def correct(on, *options):
+    """Run the `correct` command without documents, and return what it issued."""
+    before, out = Invoice.objects.count(), StringIO()
+    call_command("correct", "--on", str(on), "--no-documents", *options, stdout=out, stderr=out)
+    return list(Invoice.objects.order_by("pk")[before:])
+
+
+def charged(home):
+    return sum(invoice.gross for invoice in home.invoices.all())
 
 
 def billed_household(**facts):

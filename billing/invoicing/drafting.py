@@ -12,7 +12,7 @@ from billing.common.bulk import id_list
 from billing.contracts.models import Contract, Revision
 from billing.invoicing.issuing import Draft
 from billing.invoicing.models import Invoice, Stretch
-from billing.invoicing.rebates import with_rebates
+from billing.invoicing.rebates import as_granted, with_rebates
 from billing.rating.days import Days
 from billing.rating.results import Bill, Kind, Line, Why, Working
 
@@ -170,7 +170,7 @@ class Drafting:
     def _corrected(
         self, replaced: Sequence[Invoice], bills: Sequence[Bill], days: Days, lines: Sequence[Line]
     ) -> Draft | None:
-        lines = with_rebates(lines, [line for one in replaced for line in one.lines_after])
+        lines = with_rebates(lines, [line for one in replaced for line in as_granted(one)])
         delivery = self.delivery or bills[-1].delivery
         draft = correction(
             self.contract, replaced[0], lines, _working(bills), delivery, self.reason

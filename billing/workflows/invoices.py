@@ -76,7 +76,7 @@ def held_below_zero(contract: Contract, on: date) -> tuple[Days, bool] | None:
 
 @transaction.atomic
 def release_and_bill(
-    contract: Contract, reason: str, on: date, carry: bool = True
+    contract: Contract, reason: str, on: date, carry: bool = False
 ) -> list[Invoice]:
     """Bill a contract that is held for a total below zero, with that total as zero.
 

@@ -15,3 +15,9 @@ def rybnik(db):
     """Monthly bills, at 7,22 and 10,20 until 13 June 2025."""
     builders.utility()
     return builders.tariff("rybnik", "2023-06-14")
+
+
+@pytest.fixture
+def round_town(db):
+    builders.utility()
+    return builders.round_tariff()

@@ -1,36 +1,25 @@
 from collections import Counter
 from datetime import date, timedelta
 from decimal import Decimal
-from io import StringIO
+from types import SimpleNamespace
 
 import pytest
-from django.core.management import call_command
 from django.db import transaction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from billing.contracts.operations import change_facts, declare_volume, set_last_day
 from billing.invoicing import corrections
-from billing.invoicing.models import Hold, Invoice
+from billing.invoicing.models import Hold
 from billing.metering.faults import mark_faulty
 from billing.metering.models import Reading
 from billing.metering.readings import correct_reading
 from billing.rating.days import Days
 from tariffs.models import VatRate
 from tests import builders
-from tests.builders import bill, contract, day, lines, meter, reading
+from tests.builders import bill, charged, contract, correct, day, lines, meter, reading
 
 pytestmark = pytest.mark.postgres
-
-
-def correct(on, *options):
-    before, out = Invoice.objects.count(), StringIO()
-    call_command("correct", "--on", on, "--no-documents", *options, stdout=out, stderr=out)
-    return list(Invoice.objects.order_by("pk")[before:])
-
-
-def charged(home):
-    return sum(invoice.gross for invoice in home.invoices.all())
 
 
 def test_a_back_dated_group_gives_one_correction_with_the_differences(town):
@@ -59,7 +48,7 @@ def test_a_correction_can_be_corrected_and_keeps_the_originals_vat_rate(town):
     assert (second.corrects, second.previous, second.vat_percent) == (original, first, 8)
 
 
-def test_a_corrected_reading_moves_use_between_two_invoices_and_keeps_a_forecast(town):
+def test_a_corrected_reading_moves_use_between_two_invoices_and_the_forecast_built_on_it(town):
     terms = {"cycle_months": 3, "forecast": True, "delivery": "electronic"}
     home = contract(starts="2024-07-01", **terms)
     meter(home, {"2024-09-30": 92, "2024-12-31": 200})
@@ -69,7 +58,9 @@ def test_a_corrected_reading_moves_use_between_two_invoices_and_keeps_a_forecast
     fixes = correct("2025-01-05")
     assert [(fix.corrects.kind, fix.net) for fix in fixes] == [
         ("settlement", Decimal("-166.40")),
-        ("settlement", Decimal("166.40")),
+        # 31 days at 82 m³ in 92 days are 27,630 m³ instead of 31, at 7,23 and 9,41.
+        ("forecast", Decimal("-56.08")),
+        ("settlement", Decimal("222.48")),
     ]
 
 
@@ -98,12 +89,14 @@ def test_a_fault_found_later_replaces_what_the_meter_showed(town):
     home = contract(starts="2024-11-01", services="water")
     installed = meter(home, {"2024-12-31": 61, "2025-02-28": 120, "2025-04-30": 500})
     bill("2025-05-01")
-    mark_faulty(installed, Days(day("2025-03-01"), day("2025-04-30")), "ekspertyza")
+    mark_faulty(
+        installed, Days(day("2025-03-01"), day("2025-04-30")), "ekspertyza", kind="miscounting"
+    )
     [fix] = correct("2025-05-20")
     assert fix.net == (61 - 380) * Decimal("7.23")
 
 
-def test_a_move_reported_late_takes_back_the_estimate_and_bills_the_last_days(town):
+def test_a_move_reported_late_corrects_the_estimate_to_the_last_days(town):
     home = contract(monthly_m3=Decimal(9))
     installed = meter(home)
     bill("2025-05-12")
@@ -111,9 +104,9 @@ def test_a_move_reported_late_takes_back_the_estimate_and_bills_the_last_days(to
     set_last_day(home, day("2025-03-31"))
     assert bill("2025-05-13") == []
     assert Hold.objects.get().cause == "needs_correction"
-    to_zero, last = correct("2025-05-14")
-    assert (to_zero.gross, to_zero.lines_after) == (-to_zero.corrects.gross, [])
-    assert lines(last) == [
+    [last] = correct("2025-05-14")
+    assert (last.corrects.kind, last.last_day) == ("estimate", date(2025, 3, 31))
+    assert lines(SimpleNamespace(lines=last.lines_after)) == [
         "sewage fee 0.5082 × 13.39",
         "sewage usage 5 × 9.41",
         "water fee 0.5082 × 17.39",

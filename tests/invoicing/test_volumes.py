@@ -228,7 +228,8 @@ def test_a_removed_meter_with_no_successor_holds_the_contract(town):
 def test_faulty_days_fall_back_on_last_year(town, starts, early, method, volume):
     installed = meter(contract(starts=starts), early | {"2025-12-31": 183})
     # An earlier fault leaves the three months before March without sound readings.
-    mark_faulty(installed, Days(day("2026-01-01"), day("2026-02-28")), "stoi", Decimal(1))
+    mark_faulty(installed, Days(day("2026-01-01"), day("2026-02-27")), "stoi", Decimal(1))
+    reading(installed, "2026-02-28", 184)
     mark_faulty(installed, Days(day("2026-03-01"), day("2026-04-30")), "stoi")
     invoice = bill("2026-05-01")[-1]
     assert water(invoice) == [f"water usage {volume} × 7.42"]
