@@ -47,9 +47,9 @@ def test_a_dial_that_moved_on_days_all_marked_as_stopped_is_still_billed():
 
 def test_a_fault_with_no_end_needs_no_readings_and_ends_with_its_meter():
     home = round_contract()
-    fault(meter(home, QUARTER, removed="2025-06-10", final=90), "2025-04-01")
-    meter(home, {"2025-06-30": 7}, fitted="2025-06-10")
-    assert volumes(bill("2025-07-01"))[3:] == [30, 31, 17]
+    fault(meter(home, QUARTER, removed="2025-06-15", final=90), "2025-04-01")
+    meter(home, {"2025-06-30": 7}, fitted="2025-06-15")
+    assert volumes(bill("2025-07-01"))[3:] == [30, 31, 22]
 
 
 def test_marked_days_that_touch_and_the_gap_after_them_share_one_mean():
