@@ -17,12 +17,15 @@ from billing.delivery.models import DeliverySettings
 from billing.invoicing import wording
 from billing.invoicing.issuing import Totals
 from billing.invoicing.models import Invoice
+from billing.invoicing.remarks import remarks
 from billing.ksef.queries import Marks, marks_for
 from billing.metering.loading import load_contract
 from billing.metering.models import ROLES, Source
 from billing.metering.usage import MonthOfUse, monthly_use
+from billing.rating.comparison import is_use
 from billing.rating.results import Item, Kind, Line, MeterUse, Working
 from billing.rating.rounding import ZERO, vat_on
+from billing.rating.vat import rate_of
 from tariffs.criteria import CRITERIA, Q3, Service
 from tariffs.wording import SERVICES, label, value_text
 
@@ -93,7 +96,9 @@ def invoice_context(invoice: Invoice, marks: Marks | None) -> dict[str, Any]:
         "paper": invoice.delivery == "paper" or not invoice.buyer.email,
         "rows": _rows(lines, working, invoice.lines_before if invoice.previous else lines),
         "meters": [_meter(use) for use in working.meters],
-        "faults": [(m.number, wording.fault_reason(f)) for m in working.meters for f in m.faults],
+        "faults": [(m.number, wording.fault_in_full(f)) for m in working.meters for f in m.faults],
+        "remarks": remarks(invoice),
+        "rates": Totals.by_rate(invoice),
         "items": {line.item.value for line in lines},
         "reasons": {line.why.value for line in lines},
         "volume": _volume(lines),
@@ -166,25 +171,25 @@ def _meter(use: MeterUse) -> dict[str, Any]:
 def _volume(lines: Sequence[Line]) -> Volume | None:
     """The volume of water billed or, if there is none, of sewage."""
     for service in Service:
-        if billed := [x for x in lines if x.service == service and x.item in VOLUMES]:
+        if billed := [x for x in lines if x.service == service and is_use(x)]:
             since = min(line.days.first for line in billed)
             return Volume(service, since, sum((line.quantity for line in billed), ZERO))
     return None
 
 
 def _prices(lines: Sequence[Line], vat_percent: Decimal) -> list[Price]:
-    by_day = sorted((x for x in lines if x.item in VOLUMES), key=lambda x: x.days.last)
-    latest = {line.service: line.price for line in by_day}
+    by_day = sorted(filter(is_use, lines), key=lambda x: x.days.last)
+    latest = {line.service: line for line in by_day}
     return [
-        Price(str(SERVICES[service]), net, net + vat_on(net, vat_percent))
+        Price(str(SERVICES[service]), x.price, x.price + vat_on(x.price, rate_of(x, vat_percent)))
         for service in Service
-        if (net := latest.get(service)) is not None
+        if (x := latest.get(service))
     ]
 
 
 def _price_changes(lines: Sequence[Line]) -> list[date]:
     """The days on which a volume or a fee goes on at another price."""
-    charged = sorted((x for x in lines if x.item in (*VOLUMES, Item.FEE)), key=lambda x: x.days)
+    charged = sorted((x for x in lines if is_use(x) or x.item == Item.FEE), key=lambda x: x.days)
     latest: dict[tuple[Service, Item], Line] = {}
     days = set()
     for line in charged:
@@ -197,9 +202,7 @@ def _price_changes(lines: Sequence[Line]) -> list[date]:
 
 def totals_of(invoice: Invoice) -> Totals:
     """Net and VAT before and after a document. Only a correction has anything before."""
-    before = sum((line.net for line in invoice.lines_before), ZERO)
-    after, percent = before + invoice.net, invoice.vat_percent
-    return Totals(percent, before, vat_on(before, percent), after, vat_on(after, percent))
+    return Totals.of(invoice.lines_before, invoice.lines_after, invoice.vat_percent)
 
 
 def _correction(invoice: Invoice, original: Invoice, previous: Invoice) -> dict[str, Any]:
@@ -210,11 +213,15 @@ def _correction(invoice: Invoice, original: Invoice, previous: Invoice) -> dict[
         "earlier_correction": previous if previous != original else None,
         "rows_before": _rows(invoice.lines_before, previous.working, invoice.lines_after),
         "totals": totals_of(invoice),
+        "buyer_before": invoice.buyer_before,
+        "sold": list(dict.fromkeys(map(wording.line_name, invoice.lines_after))),
     }
 
 
 def _spacing(invoice: Invoice, context: dict[str, Any]) -> str:
     """The CSS class that keeps the invoice on one page. Each explanatory note counts as a row."""
+    if context.get("buyer_before"):
+        return "roomy"
     extras = (
         invoice.kind != Kind.PERIODIC,
         not invoice.seller.name,
@@ -226,7 +233,8 @@ def _spacing(invoice: Invoice, context: dict[str, Any]) -> str:
         len(context["ksef_codes"]) > 1,
         len(context["notes"]) > 1,
     )
-    rows = sum(len(context.get(name, ())) for name in ("rows", "rows_before", "meters"))
+    rows = sum(len(context.get(name, ())) for name in ("rows", "rows_before", "meters", "remarks"))
+    rows += 2 * (len(context["rates"]) - 1)
     rows += sum(map(bool, extras))
     return "roomy" if rows <= ROOMY_ROWS else "dense" if rows >= DENSE_ROWS else ""
 

@@ -10,12 +10,14 @@ from billing.common import formats
 from billing.invoicing import wording
 from billing.invoicing.models import Invoice
 from billing.invoicing.queries import previous_bill, provisional_bills
+from billing.invoicing.remarks import remarks
 from billing.metering.models import ROLES, Source
-from billing.rating.comparison import VOLUMES, Cause, Priced, compare
+from billing.rating.comparison import Cause, Priced, compare, is_use
 from billing.rating.days import Days
 from billing.rating.inputs import MeterRole
 from billing.rating.results import GroupUsed, Item, Kind, Line, MeterUse, Why
 from billing.rating.rounding import ZERO, vat_on
+from billing.rating.vat import rate_of
 from tariffs.criteria import Conditions, Service
 from tariffs.wording import SERVICES, deciding_facts
 
@@ -27,6 +29,8 @@ class Charge:
     unit: str
     reason: str
     vat: Decimal
+    # Named only where the lines have more than one VAT rate.
+    percent: Decimal | None = None
 
     @property
     def gross(self) -> Decimal:
@@ -34,15 +38,17 @@ class Charge:
 
 
 def charges(lines: Sequence[Line], vat_percent: Decimal) -> list[Charge]:
-    """Each line in words with its share of VAT: what it adds to the VAT on the running total."""
-    result, net = [], ZERO
+    """Each line in words with its share of VAT: what it adds to the VAT on its rate's total."""
+    result, nets = [], {rate_of(line, vat_percent): ZERO for line in lines}
     for line in lines:
-        share = vat_on(net + line.net, vat_percent) - vat_on(net, vat_percent)
-        net += line.net
+        percent = rate_of(line, vat_percent)
+        share = vat_on(nets[percent] + line.net, percent) - vat_on(nets[percent], percent)
+        nets[percent] += line.net
         reason = wording.line_reason(line)
-        if line.item == Item.SUBSIDY and line.why != Why.TAKEN_BACK:
+        if line.item == Item.SUBSIDY and line.why not in (Why.TAKEN_BACK, Why.REBATE):
             reason = _("The gmina pays this part of the price for you.")
-        result.append(Charge(line, wording.line_name(line), wording.line_unit(line), reason, share))
+        name, unit = wording.line_name(line), wording.line_unit(line)
+        result.append(Charge(line, name, unit, reason, share, percent if len(nets) > 1 else None))
     return result
 
 
@@ -56,7 +62,7 @@ class Metered:
 
 
 def _metered(use: MeterUse) -> Metered:
-    notes = [wording.fault_reason(fault) for fault in use.faults]
+    notes = [wording.fault_in_full(fault) for fault in use.faults]
     if use.rolled_over:
         notes.append(_("The dial reached its end and started again from zero."))
     effects: dict[str, str] = {
@@ -114,7 +120,7 @@ class Difference:
 def _priced(invoice: Invoice) -> Priced:
     """An invoice ready to compare. Its days run between the readings, not the period's ends."""
     lines = invoice.lines_after
-    volumes = [line for line in lines if line.item in VOLUMES]
+    volumes = [line for line in lines if is_use(line)]
     spans = [x.days for x in volumes if x.service == volumes[0].service] or [invoice.days]
     days = Days(min(span.first for span in spans), max(span.last for span in spans))
     return Priced(lines, invoice.vat_percent, days.length)
@@ -123,11 +129,9 @@ def _priced(invoice: Invoice) -> Priced:
 def difference(invoice: Invoice) -> Difference | None:
     """Why the total differs from the previous bill's, or from the document that is corrected."""
     after = _priced(invoice)
-    if invoice.previous:
-        other, before = (
-            invoice.previous,
-            Priced(invoice.lines_before, after.vat_percent, after.days),
-        )
+    if other := invoice.previous:
+        days = after.days if other.days == invoice.days else _priced(other).days
+        before = Priced(invoice.lines_before, after.vat_percent, days)
     elif invoice.kind != Kind.SURCHARGE and (earlier := previous_bill(invoice)):
         other, before = earlier, _priced(earlier)
     else:
@@ -157,6 +161,9 @@ def _cause_texts(before: Priced, after: Priced) -> dict[Cause, tuple[str, str]]:
     }
     fees = [formats.money(p.net_of(Item.FEE)) for p in both]
     rates = [f"{formats.number(p.vat_percent, 0, 2)}%" for p in both]
+    vat = [change(rates)] if before.vat_percent != after.vat_percent else []
+    if any(p.net_by_rate.keys() - {p.vat_percent} for p in both):
+        vat.append(_("what was billed earlier keeps its rate"))
     return {
         Cause.USE: (_("Use, in litres a day"), by_service(litres)),
         Cause.LENGTH: (_("Number of days billed"), change([str(p.days) for p in both])),
@@ -165,7 +172,8 @@ def _cause_texts(before: Priced, after: Priced) -> dict[Cause, tuple[str, str]]:
         Cause.TAKEN_BACK: (_("Forecasts taken back"), ""),
         Cause.SUBSIDY: (_("Gmina's subsidies"), ""),
         Cause.SURCHARGE: (_("Surcharges"), ""),
-        Cause.VAT: (_("Change of the VAT rate"), change(rates)),
+        Cause.REBATE: (_("Rebates"), ""),
+        Cause.VAT: (_("Change of the VAT rate"), "; ".join(vat)),
         Cause.ROUNDING: (_("Rounding to the grosz"), ""),
     }
 
@@ -184,6 +192,13 @@ class Explanation:
     taken_back: Decimal
     settles: list[Invoice]
     difference: Difference | None
+    remarks: Sequence[str] = ()
+
+    @property
+    def rates(self) -> list[tuple[Decimal, Decimal, Decimal]]:
+        """Each VAT rate with its net and its VAT, the highest first."""
+        nets = sorted(self.priced.net_by_rate.items(), reverse=True)
+        return [(percent, net, vat_on(net, percent)) for percent, net in nets]
 
     @property
     def vat(self) -> Decimal:
@@ -209,7 +224,7 @@ def explain(invoice: Invoice) -> Explanation:
     listed = charges(priced.lines, invoice.vat_percent)
     returned = [one for one in listed if one.line.why == Why.TAKEN_BACK]
     since = min((one.line.days.first for one in returned), default=None)
-    unmetered = [x for x in priced.lines if x.item in VOLUMES and x.why != Why.METERS]
+    unmetered = [x for x in priced.lines if is_use(x) and x.why != Why.METERS]
     return Explanation(
         meters=[_metered(use) for use in working.meters if not use.flat],
         flats=[use for use in working.meters if use.flat],
@@ -222,4 +237,5 @@ def explain(invoice: Invoice) -> Explanation:
         taken_back=ZERO - sum((one.gross for one in returned), ZERO),
         settles=list(provisional_bills(invoice, since)) if since else [],
         difference=difference(invoice),
+        remarks=remarks(invoice),
     )

@@ -38,6 +38,7 @@ def line_record(line: InvoiceLine) -> dict[str, Any]:
     quantity = _with_places(line.quantity, 4 if line.item == Item.FEE else 3)
     values = (line.service, line.item, line.group, quantity, _with_places(line.price, 2), line.net)
     found = dict(zip(LINE_COLUMNS, values, strict=True))
+    found["vat_percent"] = _with_places(line.rate, 0)
     return found | {"side": line.side} if line.side else found
 
 
@@ -48,7 +49,7 @@ def _with_places(value: Decimal, places: int) -> Decimal:
 
 def table(invoices: QuerySet[Invoice]) -> Iterator[list[object]]:
     """A header, then a row for each line. Totals are on an invoice's first row only, to add up."""
-    yield [*INVOICE_COLUMNS, *LINE_COLUMNS[:-1], "line_net", "side"]
+    yield [*INVOICE_COLUMNS, *LINE_COLUMNS[:-1], "line_net", "side", "vat_percent"]
     for invoice in in_order(invoices):
         found = record(invoice)
         for line in found["lines"]:
@@ -56,5 +57,6 @@ def table(invoices: QuerySet[Invoice]) -> Iterator[list[object]]:
                 *(found[name] for name in INVOICE_COLUMNS),
                 *(line[name] for name in LINE_COLUMNS),
                 line.get("side"),
+                line["vat_percent"],
             ]
             found |= dict.fromkeys(("net", "vat", "gross"))

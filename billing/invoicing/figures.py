@@ -33,6 +33,9 @@ class Figures:
             self.subsidies += net
         elif item == Item.SURCHARGE:
             self.surcharges += net
+        elif item == Item.CHARGE:
+            # A rebate in złoty lowers what the use cost, but not its volume.
+            self.use += net
         else:
             self.use += net
             self.volume += round(quantity, 3)

@@ -26,7 +26,7 @@ from billing.rating.days import Days
 from billing.rating.due_dates import due_date
 from billing.rating.results import Bill, Kind, Line, Working
 from billing.rating.rounding import ZERO
-from billing.rating.vat import vat_of
+from billing.rating.vat import rate_of, vat_of
 from tariffs.queries import vat_percent
 
 
@@ -34,7 +34,8 @@ from tariffs.queries import vat_percent
 class Draft:
     """An invoice before it has a number. A correction names the document that it replaces.
 
-    `vat_percent` is the rate first billed, where days are billed again.
+    `vat_percent` is the rate first billed, where days are billed again. A correction names the
+    buyer as the document before it did, unless it `mends_buyer`.
     """
 
     contract: Contract
@@ -47,6 +48,7 @@ class Draft:
     previous: Invoice | None = None
     reason: str = ""
     vat_percent: Decimal | None = None
+    mends_buyer: bool = False
 
     @classmethod
     def of(cls, contract: Contract, bill: Bill) -> "Draft":
@@ -86,6 +88,16 @@ class Totals:
     def of(cls, before: Sequence[Line], after: Sequence[Line], percent: Decimal) -> "Totals":
         net_before, net_after = (sum((x.net for x in side), ZERO) for side in (before, after))
         return cls(percent, net_before, vat_of(before, percent), net_after, vat_of(after, percent))
+
+    @classmethod
+    def by_rate(cls, invoice: Invoice) -> list["Totals"]:
+        """A document's totals at each VAT rate on its lines, the highest first."""
+        sides, own = (invoice.lines_before, invoice.lines_after), invoice.vat_percent
+        found = []
+        for percent in sorted({rate_of(x, own) for side in sides for x in side} or {own})[::-1]:
+            before, after = ([x for x in side if rate_of(x, own) == percent] for side in sides)
+            found.append(cls.of(before, after, percent))
+        return found
 
     @property
     def net(self) -> Decimal:
@@ -157,8 +169,8 @@ def request_documents() -> None:
 def _invoice(draft: Draft, on: date, utility: Utility, percent: Decimal) -> Invoice:
     totals, previous = draft.totals(percent), draft.previous
     buyer = Buyer.of(draft.customer, draft.contract, utility)
-    if previous:
-        # A correction goes to today's mailing address, but names the original's buyer.
+    if previous and not draft.mends_buyer:
+        # A correction goes to today's mailing address, but names the buyer as before.
         was = previous.buyer
         buyer = replace(buyer, name=was.name, nip=was.nip, address=was.address)
     return Invoice(

@@ -3,7 +3,8 @@
 from django.utils.translation import gettext as _
 
 from billing.common import formats
-from billing.rating.results import FaultMethod, FaultyUse, GroupUsed, Item, Line, Why
+from billing.rating.inputs import FaultKind
+from billing.rating.results import FaultMethod, FaultyUse, GroupUsed, Item, Line, Why, Working
 from tariffs import wording
 from tariffs.criteria import Conditions, Service
 
@@ -12,13 +13,16 @@ def line_name(line: Line) -> str:
     if line.name:
         return line.name
     water = line.service == Service.WATER
+    if line.why == Why.REBATE and line.item != Item.SUBSIDY:
+        return _("Rebate on water") if water else _("Rebate on sewage")
     if line.item == Item.USAGE:
         return _("Water supply") if water else _("Sewage disposal")
     if line.item == Item.FEE:
         return _("Subscription fee for water") if water else _("Subscription fee for sewage")
     if line.item == Item.SUBSIDY:
         name = _("Gmina's subsidy for water") if water else _("Gmina's subsidy for sewage")
-        return f"{name} – {_('taken back')}" if line.why == Why.TAKEN_BACK else name
+        details = {Why.TAKEN_BACK: _("taken back"), Why.REBATE: _("less the rebate's m³")}
+        return f"{name} – {details[line.why]}" if line.why in details else name
     if line.item == Item.TAKEN_BACK:
         detail = _("provisional use taken back")
     elif line.why == Why.UNREAD_FLAT:
@@ -30,11 +34,13 @@ def line_name(line: Line) -> str:
 
 def line_unit(line: Line) -> str:
     units = {Why.FEE_PER_MONTH: _("mo."), Why.FEE_PER_PERIOD: _("period")}
-    return line.unit or units.get(line.why, "m³")
+    return line.unit or units.get(line.why, _("pc.") if line.item == Item.CHARGE else "m³")
 
 
 def line_reason(line: Line) -> str:
     """A sentence that says where the line's quantity comes from."""
+    if (line.item, line.why) == (Item.SUBSIDY, Why.REBATE):
+        return _("The gmina pays no subsidy on m³ that are not charged.")
     return {
         Why.METERS: _("Measured by the meter readings."),
         Why.NORM: _("By the average-use norm in the contract."),
@@ -53,6 +59,7 @@ def line_reason(line: Line) -> str:
         Why.FEE_PER_PERIOD: _("Charged once for each billing period, even at zero use."),
         Why.FEE_PER_MONTH: _("Charged once for each month, even at zero use."),
         Why.SAMPLE: _("A laboratory sample was above the permitted level."),
+        Why.REBATE: _("Taken off by the utility's decision."),
     }[line.why]
 
 
@@ -79,3 +86,29 @@ def fault_reason(fault: FaultyUse) -> str:
         "source": source,
         "volume": formats.volume(fault.volume),
     }
+
+
+def fault_effect(fault: FaultyUse) -> str:
+    """How the faulty days' use and the dial's make up the meter's volume."""
+    if getattr(fault, "kind", None) == FaultKind.STOPPED:
+        return _("The dial stood still on those days, so this is added to what it shows.")
+    return _("This replaces those days' share of what the dial shows.")
+
+
+def fault_in_full(fault: FaultyUse) -> str:
+    return f"{fault_reason(fault)} {fault_effect(fault)}"
+
+
+def shortfall_reason(working: Working) -> str:
+    """Why the volume is less than the readings give. Empty if nothing was taken off."""
+    volumes = [
+        f"{str(wording.SERVICES[service]).lower()} {formats.volume(abs(m3))}"
+        for service in Service
+        if (m3 := working.shortfall_deducted.get(service))
+    ]
+    if not volumes:
+        return ""
+    return _(
+        "An earlier bill came out below zero and was billed as zero. "
+        "What it fell short by is taken off this one: %s."
+    ) % ", ".join(volumes)

@@ -1,9 +1,11 @@
 """An invoice as FA(3) XML."""
 
+from django.db.models import prefetch_related_objects
 from django.utils import translation
 from django.utils.translation import gettext as _
 
 from billing.common.refusal import Refusal
+from billing.invoicing.issuing import Totals
 from billing.invoicing.models import Invoice
 from billing.ksef import files, schema, writer
 from billing.ksef.models import Environment, Submission
@@ -35,10 +37,11 @@ def build_xml(invoice: Invoice, environment: str) -> bytes:
             _("Invoice %s was issued before the utility's details were set, so it has no FA(3).")
             % invoice.number
         )
-    if invoice.vat_percent not in writer.RATES:
+    prefetch_related_objects([invoice], "lines")
+    if odd := [one.percent for one in Totals.by_rate(invoice) if one.percent not in writer.RATES]:
         raise Refusal(
             _("Invoice %(number)s has a VAT rate of %(rate)s%%, which FA(3) doesn't provide for.")
-            % {"number": invoice.number, "rate": f"{invoice.vat_percent.normalize():f}"}
+            % {"number": invoice.number, "rate": f"{odd[0].normalize():f}"}
         )
     with translation.override("pl"):
         xml = writer.write(invoice, _original_number(invoice, environment))

@@ -1,24 +1,29 @@
 """The elements of FA(3), in the schema's order. An invoice is Polish, and so is the text here."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, time
 from decimal import Decimal
+from itertools import chain
 from zoneinfo import ZoneInfo
 
 from lxml import etree
 
 from billing.common import formats
 from billing.invoicing import wording
+from billing.invoicing.issuing import Totals
 from billing.invoicing.models import Invoice, Side
-from billing.invoicing.snapshots import Address, Seller
+from billing.invoicing.snapshots import Address, Buyer, Seller
 from billing.ksef.elements import Element, add, add_all, amount, figure, one_line
 from billing.ksef.models import Recipient
 from billing.ksef.schema import NAMESPACE
+from billing.rating.inputs import FaultKind
 from billing.rating.results import Dial, MeterUse
 
 YES, NO = 1, 2
 BY_TRANSFER = 6
 MUNICIPAL_RECIPIENT = 8
+# Ties the buyer's wrong details to the right ones, within one correction.
+BUYER_KEY = "1"
 FIRST_MOMENT = datetime(2025, 9, 1, tzinfo=UTC)
 
 # A rate's name on a row, and the fields of its net and VAT totals.
@@ -54,10 +59,14 @@ def write(invoice: Invoice, original_number: str) -> bytes:
     add(body, "RodzajFaktury", "KOR" if invoice.corrects else "VAT")
     if invoice.corrects:
         _corrected(body, invoice.reason, invoice.corrects, original_number)
-    for key, value in _descriptions(invoice):
-        add_all(add(body, "DodatkowyOpis"), Klucz=one_line(key), Wartosc=one_line(value))
-    _rows(body, invoice)
-    _settlement(body, invoice)
+    if wrong := invoice.buyer_before:
+        # A correction of the buyer's details has no rows, and nothing to settle.
+        _buyer_before(add(body, "Podmiot2K"), wrong)
+        _describe(body, _references(invoice))
+    else:
+        _describe(body, chain(_references(invoice), _workings(invoice)))
+        _rows(body, invoice)
+        _settlement(body, invoice)
     if one_line(invoice.reason) != one_line(invoice.reason, 3500):
         whole = one_line(f"Przyczyna korekty: {invoice.reason}", 3500)
         add(add(add(root, "Stopka"), "Informacje"), "StopkaFaktury", whole)
@@ -101,14 +110,26 @@ def _seller(party: Element, seller: Seller) -> None:
         add_all(add(party, "DaneKontaktowe"), **contact)
 
 
-def _buyer(party: Element, invoice: Invoice, recipient: Recipient | None) -> None:
-    buyer = invoice.buyer
+def _name_and_address(party: Element, buyer: Buyer) -> None:
     identity = {"NIP": buyer.nip} if buyer.nip else {"BrakID": "1"}
     add_all(add(party, "DaneIdentyfikacyjne"), **identity, Nazwa=one_line(buyer.name, 512))
     _address(party, "Adres", buyer.address)
+
+
+def _buyer(party: Element, invoice: Invoice, recipient: Recipient | None) -> None:
+    buyer = invoice.buyer
+    _name_and_address(party, buyer)
     if buyer.mailing != buyer.address:
         _address(party, "AdresKoresp", buyer.mailing)
-    add_all(party, NrKlienta=one_line(buyer.number), JST=YES if recipient else NO, GV=NO)
+    add(party, "NrKlienta", one_line(buyer.number))
+    if invoice.buyer_before:
+        add(party, "IDNabywcy", BUYER_KEY)
+    add_all(party, JST=YES if recipient else NO, GV=NO)
+
+
+def _buyer_before(party: Element, buyer: Buyer) -> None:
+    _name_and_address(party, buyer)
+    add(party, "IDNabywcy", BUYER_KEY)
 
 
 def _recipient(party: Element, recipient: Recipient) -> None:
@@ -126,10 +147,14 @@ def _totals(body: Element, invoice: Invoice) -> None:
         P_2=invoice.number,
     )
     add_all(add(body, "OkresFa"), P_6_Od=invoice.first_day, P_6_Do=invoice.last_day)
-    _name, net_field, vat_field = RATES[invoice.vat_percent]
-    add(body, net_field, amount(invoice.net))
-    if vat_field:
-        add(body, vat_field, amount(invoice.vat))
+    # An old rate shares its fields with the one that took its place, as 7% does with 8%.
+    sums: dict[str, Decimal] = {}
+    for totals in [] if invoice.buyer_before else Totals.by_rate(invoice):
+        _name, net_field, vat_field = RATES[totals.percent]
+        for field, value in ((net_field, totals.net), (vat_field, totals.vat)):
+            if field:
+                sums[field] = sums.get(field, Decimal(0)) + value
+    add_all(body, **{field: amount(value) for field, value in sums.items()})
     add(body, "P_15", amount(invoice.gross))
 
 
@@ -153,19 +178,34 @@ def _corrected(body: Element, reason: str, original: Invoice, ksef_number: str) 
         add(named, "NrKSeFN", YES)
 
 
-def _descriptions(invoice: Invoice) -> Iterator[tuple[str, str]]:
+def _describe(body: Element, descriptions: Iterable[tuple[str, str]]) -> None:
+    for key, value in descriptions:
+        add_all(add(body, "DodatkowyOpis"), Klucz=one_line(key), Wartosc=one_line(value))
+
+
+def _references(invoice: Invoice) -> Iterator[tuple[str, str]]:
     yield "Rodzaj dokumentu", invoice.get_kind_display()
     if invoice.previous_id != invoice.corrects_id:
         yield "Poprzednia korekta", str(invoice.previous)
+    if invoice.previous and invoice.previous.days != invoice.days:
+        yield "Okres przed korektą", formats.days(*invoice.previous.days)
     yield "Umowa", invoice.buyer.contract
     if invoice.buyer.supply.street:
         yield "Punkt poboru", str(invoice.buyer.supply)
+
+
+def _workings(invoice: Invoice) -> Iterator[tuple[str, str]]:
+    """Keep the words for what is already stored: a lost file must be rebuilt byte for byte."""
     if invoice.balance_before > 0:
         yield "Wcześniejsze należności, płatne osobno", formats.money(invoice.balance_before)
     for meter in invoice.working.meters:
         yield f"{METERS[meter.role]} {meter.number}", _readings(meter)
         for fault in meter.faults:
             yield f"Niesprawny wodomierz {meter.number}", wording.fault_reason(fault)
+            if getattr(fault, "kind", None) == FaultKind.STOPPED:
+                yield f"Zatrzymany wodomierz {meter.number}", wording.fault_effect(fault)
+    if shortfall := wording.shortfall_reason(invoice.working):
+        yield "Odliczenie z wcześniejszego okresu", shortfall
 
 
 def _readings(meter: MeterUse) -> str:
@@ -193,7 +233,7 @@ def _rows(body: Element, invoice: Invoice) -> None:
             P_8B=figure(line.quantity),
             P_9A=figure(line.price),
             P_11=amount(line.net),
-            P_12=RATES[invoice.vat_percent][0],
+            P_12=RATES[stored.rate][0],
         )
         if stored.side == Side.BEFORE:
             add(row, "StanPrzed", YES)

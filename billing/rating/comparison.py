@@ -6,8 +6,9 @@ from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
 
-from billing.rating.results import Item, Line
-from billing.rating.rounding import ZERO, gross_of, round_money
+from billing.rating.results import Item, Line, Why
+from billing.rating.rounding import ZERO, round_money
+from billing.rating.vat import net_by_rate, vat_of
 from tariffs.criteria import Service
 
 VOLUMES = (Item.USAGE, Item.PROVISIONAL)
@@ -21,6 +22,7 @@ class Cause(StrEnum):
     TAKEN_BACK = "taken_back"
     SUBSIDY = "subsidy"
     SURCHARGE = "surcharge"
+    REBATE = "rebate"
     VAT = "vat"
     ROUNDING = "rounding"
 
@@ -39,10 +41,19 @@ class Priced:
 
     @property
     def gross(self) -> Decimal:
-        return gross_of(self.net, self.vat_percent)
+        return self.net + vat_of(self.lines, self.vat_percent)
+
+    @property
+    def net_by_rate(self) -> dict[Decimal, Decimal]:
+        return net_by_rate(self.lines, self.vat_percent)
+
+    @property
+    def rebates(self) -> Decimal:
+        """The net of all rebate lines. The figures below leave them out."""
+        return sum((line.net for line in self.lines if line.why == Why.REBATE), ZERO)
 
     def net_of(self, item: Item) -> Decimal:
-        return sum((line.net for line in self.lines if line.item == item), ZERO)
+        return sum((x.net for x in self.lines if x.item == item and x.why != Why.REBATE), ZERO)
 
     def volume(self, service: Service) -> Decimal:
         return sum((line.quantity for line in self._volume_lines(service)), ZERO)
@@ -52,7 +63,17 @@ class Priced:
         return sum((line.quantity * line.price for line in self._volume_lines(service)), ZERO)
 
     def _volume_lines(self, service: Service) -> list[Line]:
-        return [line for line in self.lines if line.service == service and line.item in VOLUMES]
+        return [line for line in self.lines if line.service == service and is_use(line)]
+
+
+def is_use(line: Line) -> bool:
+    """Whether the line bills m³ that were used, or are taken to have been."""
+    return line.item in VOLUMES and line.why != Why.REBATE
+
+
+def _vat_beyond(bill: Priced, percent: Decimal) -> Decimal:
+    """How much more VAT a bill has, unrounded, than it would at one rate."""
+    return sum((net * (own - percent) / 100 for own, net in bill.net_by_rate.items()), ZERO)
 
 
 def compare(before: Priced, after: Priced) -> dict[Cause, Decimal]:
@@ -72,10 +93,12 @@ def compare(before: Priced, after: Priced) -> dict[Cause, Decimal]:
         net[Cause.PRICE] += new_value - old_value - (new - old) * price
     for item in (Item.FEE, Item.TAKEN_BACK, Item.SUBSIDY, Item.SURCHARGE):
         net[Cause(item)] = Fraction(after.net_of(item) - before.net_of(item))
+    net[Cause.REBATE] = Fraction(after.rebates - before.rebates)
     gross = {
         cause: amount * (1 + Fraction(after.vat_percent) / 100) for cause, amount in net.items()
     }
-    gross[Cause.VAT] = Fraction(before.net * (after.vat_percent - before.vat_percent)) / 100
+    percent = after.vat_percent
+    gross[Cause.VAT] = Fraction(_vat_beyond(after, percent) - _vat_beyond(before, percent))
     parts = {cause: round_money(Decimal(x.numerator) / x.denominator) for cause, x in gross.items()}
     parts[Cause.ROUNDING] = after.gross - before.gross - sum(parts.values())
     return {cause: amount for cause, amount in parts.items() if amount}

@@ -7,6 +7,7 @@ from datetime import date
 from decimal import Decimal
 
 from django.db.models import QuerySet
+from django.db.models.functions import Coalesce
 from django.utils import translation
 
 from billing.common.spreadsheets import xlsx_bytes
@@ -72,10 +73,11 @@ def claim_for(area: Area, month: date) -> Claim:
     """An area's subsidy claim for a month. Corrections and reversed lines count when issued."""
     first = month.replace(day=1)
     days = Days(first, add_months(first, 1) - DAY)
-    keys = ("service", "group", "price", "invoice__vat_percent")
-    sums = _lines(area, days).values_list(*keys).order_by("-service", *keys[1:])
+    keys = ("service", "group", "price", "percent")
+    lines = _lines(area, days).annotate(percent=Coalesce("vat_percent", "invoice__vat_percent"))
+    sums = lines.values_list(*keys).order_by("-service", *keys[1:])
     rows = (
-        ClaimRow(service, group, -price, percent, volume, ZERO - amount)
+        ClaimRow(service, group, -price, round(percent, 2), volume, ZERO - amount)
         for service, group, price, percent, volume, amount in sums.annotate(
             volume=ExactSum("quantity", 4), amount=ExactSum("net")
         )

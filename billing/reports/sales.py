@@ -13,12 +13,15 @@ from django.db.models.functions import TruncMonth
 
 from billing.common.sums import ExactSum
 from billing.invoicing.figures import Figures
-from billing.invoicing.models import InvoiceLine
+from billing.invoicing.models import InvoiceLine, Side
 from billing.ledger.allocation import NOTHING
 from billing.ledger.models import Entry
 from billing.rating.days import Days
-from billing.rating.rounding import GROSZ, round_money
+from billing.rating.rounding import GROSZ, round_money, vat_on
 from tariffs.models import Area
+
+# A line's side, service, group, item, quantity and net.
+_Sold = tuple[str, str, str, str, Decimal, Decimal]
 
 
 class Key(NamedTuple):
@@ -100,15 +103,30 @@ def _invoice_parts(days: Days, newest_entry: int) -> Iterator[tuple[Key, Figures
         invoice__issued__range=days, invoice__entry__lte=newest_entry
     )
     rows = lines.order_by("invoice", "position").values_list(
-        *("invoice", "invoice__issued", "invoice__contract__area"),
-        *("invoice__vat_percent", "invoice__vat"),
-        *("service", "group", "item", "quantity", "net"),
+        *("invoice", "invoice__issued", "invoice__contract__area", "invoice__vat_percent"),
+        *("vat_percent", "side", "service", "group", "item", "quantity", "net"),
     )
-    for (_id, issued, area, percent, vat), own in groupby(rows.iterator(5000), lambda r: r[:5]):
-        parts: dict[tuple[str, str], Figures] = defaultdict(Figures)
-        for service, group, item, quantity, net in (row[5:] for row in own):
-            parts[service, group].add_line(item, quantity, net)
-        shares = apportion(vat, [part.net for part in parts.values()], percent)
-        for ((service, group), part), share in zip(parts.items(), shares, strict=True):
-            part.vat = share
-            yield Key(issued.replace(day=1), areas[area], service, group, percent), part
+    for (_id, issued, area, usual), own in groupby(rows.iterator(5000), lambda row: row[:4]):
+        by_rate: dict[Decimal, list[_Sold]] = defaultdict(list)
+        for row in own:
+            by_rate[usual if row[4] is None else row[4]].append(row[5:])
+        for percent, sold in by_rate.items():
+            for (service, group), part in _parts_at(percent, sold).items():
+                yield Key(issued.replace(day=1), areas[area], service, group, percent), part
+
+
+def _parts_at(percent: Decimal, sold: Sequence[_Sold]) -> dict[tuple[str, str], Figures]:
+    """One document's lines at one VAT rate by service and group, each with its share of VAT."""
+    parts: dict[tuple[str, str], Figures] = defaultdict(Figures)
+    before = after = NOTHING
+    for side, service, group, item, quantity, net in sold:
+        parts[service, group].add_line(item, quantity, net)
+        if side == Side.BEFORE:
+            before -= net
+        else:
+            after += net
+    vat = vat_on(after, percent) - vat_on(before, percent)
+    shares = apportion(vat, [part.net for part in parts.values()], percent)
+    for part, share in zip(parts.values(), shares, strict=True):
+        part.vat = share
+    return parts

@@ -4,7 +4,6 @@ import base64
 import hashlib
 from collections.abc import Callable, Iterator
 from datetime import date
-from decimal import Decimal
 from itertools import groupby, pairwise
 
 from django.apps import apps
@@ -19,12 +18,12 @@ from simple_history.models import HistoricalChanges
 from billing.common import formats
 from billing.delivery.models import Document
 from billing.invoicing import numbering
+from billing.invoicing.issuing import Totals
 from billing.invoicing.models import Counter, Invoice, Stretch
 from billing.ksef.models import Submission
 from billing.ledger.models import Entry
 from billing.rating.days import DAY
-from billing.rating.results import Line
-from billing.rating.rounding import ZERO, round_money, vat_on
+from billing.rating.rounding import round_money
 
 # SQLite refuses to prefetch for a thousand corrections at once.
 BATCH = 500
@@ -64,20 +63,15 @@ def totals() -> Iterator[str]:
     invoices = Invoice.objects.defer("seller_json", "buyer_json", "working_json").order_by("pk")
     for invoice in invoices.prefetch_related("lines", "previous__lines").iterator(BATCH):
         before, after = invoice.lines_before, invoice.lines_after
-        (net_before, net_after), rate = map(_net, (before, after)), invoice.vat_percent
-        net, vat = net_after - net_before, vat_on(net_after, rate) - vat_on(net_before, rate)
+        right = Totals.of(before, after, invoice.vat_percent)
         if len(before) + len(after) != invoice.line_count:
             yield _("%s does not have all its lines.") % invoice
         elif any(line.net != round_money(line.quantity * line.price) for line in after):
             yield _("%s has a line whose net is not its quantity times its price.") % invoice
-        elif (invoice.net, invoice.vat, invoice.gross) != (net, vat, net + vat):
+        elif (invoice.net, invoice.vat, invoice.gross) != (right.net, right.vat, right.gross):
             yield _("The totals of %s don't follow from its lines.") % invoice
         elif invoice.previous and invoice.previous.lines_after != before:
             yield _("%s does not start from the document that it corrects.") % invoice
-
-
-def _net(lines: list[Line]) -> Decimal:
-    return sum((line.net for line in lines), ZERO)
 
 
 def ledger() -> Iterator[str]:

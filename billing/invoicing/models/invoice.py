@@ -133,6 +133,14 @@ class Invoice(AppendOnly):
         return Days(self.first_day, self.last_day)
 
     @property
+    def buyer_before(self) -> Buyer | None:
+        """The buyer as wrongly named before, if this correction mends their name or address."""
+        if self.previous is None:
+            return None
+        was, now = self.previous.buyer, self.buyer
+        return None if (was.name, was.address) == (now.name, now.address) else was
+
+    @property
     def stretch(self) -> "Stretch":
         return self.stretches.latest("first_day")
 
@@ -191,6 +199,11 @@ class InvoiceLine(AppendOnly):
 
     def __str__(self) -> str:
         return f"{self.invoice}, {self.position}"
+
+    @property
+    def rate(self) -> Decimal:
+        """The line's VAT rate: its own, or else its invoice's."""
+        return self.invoice.vat_percent if self.vat_percent is None else self.vat_percent
 
     def as_line(self) -> Line:
         negated = self.side == Side.BEFORE

@@ -10,6 +10,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 
 from billing.delivery.documents import NotReady, file_name, invoice_pdf
+from billing.invoicing.issuing import Totals
 from billing.invoicing.models import Invoice, InvoiceLine
 from billing.invoicing.wording import line_name, line_reason, line_unit
 from billing.payments.queries import Status, invoice_states
@@ -49,12 +50,13 @@ class LineSerializer(serializers.ModelSerializer[InvoiceLine]):
     name = serializers.SerializerMethodField()
     unit = serializers.SerializerMethodField()
     why = serializers.SerializerMethodField(help_text="Where the quantity comes from, in words.")
+    vat_percent = serializers.DecimalField(4, 2, source="rate")
 
     class Meta:
         model = InvoiceLine
         fields = [
             *("side", "service", "item", "name", "group", "first_day", "last_day"),
-            *("quantity", "unit", "price", "net", "why"),
+            *("quantity", "unit", "price", "net", "vat_percent", "why"),
         ]
 
     def get_name(self, line: InvoiceLine) -> str:
@@ -80,13 +82,40 @@ class BilledMeterSerializer(Plain):
     )
 
 
+class VatRateSerializer(Plain):
+    vat_percent = serializers.DecimalField(4, 2, source="percent")
+    net = money()
+    vat = money()
+    gross = money()
+
+
+class NamedBuyerSerializer(Plain):
+    name = serializers.CharField()
+    address = serializers.CharField()
+    nip = serializers.CharField()
+
+
 class InvoiceDetailSerializer(InvoiceSerializer):
+    buyer = NamedBuyerSerializer()
+    buyer_before = NamedBuyerSerializer(
+        allow_null=True, help_text="The wrong name and address, on a correction that mends them."
+    )
+    vat_rates = serializers.SerializerMethodField(
+        help_text="The totals at each VAT rate. A line that is taken back keeps its first rate."
+    )
     lines = LineSerializer(many=True, help_text="They add up to `net`, on a correction too.")
     meters = BilledMeterSerializer(many=True, source="working.meters")
     groups = GroupReasonSerializer(many=True, source="working.groups")
 
     class Meta(InvoiceSerializer.Meta):
-        fields = [*InvoiceSerializer.Meta.fields, "lines", "meters", "groups"]
+        fields = [
+            *InvoiceSerializer.Meta.fields,
+            *("buyer", "buyer_before", "vat_rates", "lines", "meters", "groups"),
+        ]
+
+    @extend_schema_field(VatRateSerializer(many=True))
+    def get_vat_rates(self, invoice: Invoice) -> Any:
+        return VatRateSerializer(Totals.by_rate(invoice), many=True).data
 
 
 class InvoiceFilter(django_filters.FilterSet):

@@ -10,11 +10,14 @@ from django.utils.translation import gettext as _
 
 from billing.common.refusal import Refusal
 from billing.invoicing import corrections, runs
+from billing.invoicing.buyers import buyer_today, standing_of
 from billing.invoicing.models import Invoice
+from billing.workflows import buyers
 from billing.workflows import invoices as issuing
 from portal.office import duties
 from portal.office.forms.base import ReasonForm
-from portal.office.forms.contracts import CorrectionForm, ReissueForm
+from portal.office.forms.contracts import CorrectionForm
+from portal.office.forms.documents import BuyerForm
 from portal.office.staff import staff_view
 from portal.office.views.guided import contract_or_404, task_page
 from portal.ui.forms import posted
@@ -96,25 +99,31 @@ def release(request: HttpRequest, pk: int) -> HttpResponse:
 
 @staff_view(*duties.UPKEEP)
 def reissue(request: HttpRequest, pk: int) -> HttpResponse:
-    invoice = get_object_or_404(Invoice, pk=pk)
-    form = ReissueForm(posted(request))
+    standing = standing_of(get_object_or_404(Invoice, pk=pk))
+    form = BuyerForm(posted(request), initial={"buyer": standing.customer.number})
+    if not (others := buyers.others_to_mend(standing)):
+        del form.fields["others_too"]
 
     def perform() -> HttpResponse:
-        new = issuing.reissue_invoice(invoice, **form.cleaned_data, on=timezone.localdate())
-        messages.success(request, _("The invoice is corrected to zero and issued again."))
-        return redirect("office-invoice", new.pk)
+        issued = buyers.correct_buyer(standing, **form.cleaned_data, on=timezone.localdate())
+        if issued[0].corrects_id:
+            text = _("The buyer's details are corrected, and no amount changes. Issued: %s.")
+            messages.success(request, text % ", ".join(map(str, issued)))
+        else:
+            messages.success(request, _("The invoice is corrected to zero and issued again."))
+        return redirect("office-invoice", issued[0].pk)
 
-    intro = _(
-        "The invoice is corrected to zero and issued again to the buyer named here, with their "
-        "details as they now stand. The contract keeps its customer: for later invoices, "
-        "enter a change of owner."
-    )
     return task_page(
         request,
-        _("Wrong buyer on %s") % (invoice.corrects or invoice),
+        _("Wrong buyer on %s") % (standing.corrects or standing),
         [form],
         perform,
-        contract=invoice.contract,
-        intro=intro,
-        submit=_("Correct and issue again"),
+        "office/wrong_buyer.html",
+        contract=standing.contract,
+        invoice=standing,
+        was=standing.buyer,
+        now=buyer_today(standing),
+        others=others,
+        rejected=buyers.was_rejected(standing),
+        submit=_("Issue the correction"),
     )

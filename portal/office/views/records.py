@@ -16,8 +16,11 @@ from billing.contracts.models import Contract, ContractFacts, Customer
 from billing.contracts.parties import account_of, current_utility
 from billing.contracts.queries import nearest_day
 from billing.delivery import documents
+from billing.invoicing.buyers import latest_misnamed
+from billing.invoicing.issuing import Totals
 from billing.invoicing.models import Invoice
 from billing.invoicing.queries import groups_on
+from billing.invoicing.remarks import remarks
 from billing.ledger.queries import account
 from billing.metering import queries
 from billing.metering.loading import load_contract
@@ -63,6 +66,7 @@ def customer(request: HttpRequest, pk: int) -> HttpResponse:
             for one in shown
         ],
         contract_count=found.contracts.count(),
+        misnamed=latest_misnamed(found),
         panels=panels(OFFICE_CUSTOMER_PANELS, request, found),
         **_invoice_list(request, found.invoices.select_related("contract")),
     )
@@ -126,6 +130,8 @@ def invoice(request: HttpRequest, pk: int) -> HttpResponse:
         invoice=found,
         contract=found.contract,
         badges=with_badges([found])[0][1],
+        rates=Totals.by_rate(found),
+        remarks=remarks(found),
         related=related.order_by("pk"),
         panels=panels(OFFICE_INVOICE_PANELS, request, found),
     )
