@@ -172,6 +172,7 @@ def _cause_texts(before: Priced, after: Priced) -> dict[Cause, tuple[str, str]]:
         Cause.TAKEN_BACK: (_("Forecasts taken back"), ""),
         Cause.SUBSIDY: (_("Gmina's subsidies"), ""),
         Cause.SURCHARGE: (_("Surcharges"), ""),
+        Cause.CHARGE: (_("Other charges"), ""),
         Cause.REBATE: (_("Rebates"), ""),
         Cause.VAT: (_("Change of the VAT rate"), "; ".join(vat)),
         Cause.ROUNDING: (_("Rounding to the grosz"), ""),

@@ -22,6 +22,7 @@ class Cause(StrEnum):
     TAKEN_BACK = "taken_back"
     SUBSIDY = "subsidy"
     SURCHARGE = "surcharge"
+    CHARGE = "charge"
     REBATE = "rebate"
     VAT = "vat"
     ROUNDING = "rounding"
@@ -91,7 +92,7 @@ def compare(before: Priced, after: Priced) -> dict[Cause, Decimal]:
         net[Cause.LENGTH] += (at_old_pace - old) * price
         net[Cause.USE] += (new - at_old_pace) * price
         net[Cause.PRICE] += new_value - old_value - (new - old) * price
-    for item in (Item.FEE, Item.TAKEN_BACK, Item.SUBSIDY, Item.SURCHARGE):
+    for item in (Item.FEE, Item.TAKEN_BACK, Item.SUBSIDY, Item.SURCHARGE, Item.CHARGE):
         net[Cause(item)] = Fraction(after.net_of(item) - before.net_of(item))
     net[Cause.REBATE] = Fraction(after.rebates - before.rebates)
     gross = {
