@@ -20,6 +20,7 @@ from billing.metering.models import Installation, Reading, Source
 from billing.metering.readings import accepted_readings, correct_reading
 from billing.metering.timeline import Timeline
 from billing.rating.days import Days
+from billing.rating.inputs import FaultKind
 from tariffs.models import Group
 
 
@@ -150,6 +151,7 @@ class FaultyDays:
     since: date
     until: date
     daily_m3: Decimal | None = None
+    kind: str = FaultKind.MISCOUNTING
 
     def describe(self, contract: Contract) -> list[str]:
         return [
@@ -162,7 +164,7 @@ class FaultyDays:
 
     def apply(self, contract: Contract, reason: str) -> None:
         installation = _installation(contract, self.installation_id)
-        mark_faulty(installation, Days(self.since, self.until), reason, self.daily_m3)
+        mark_faulty(installation, Days(self.since, self.until), reason, self.daily_m3, self.kind)
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,8 @@ from billing.complaints.queries import issued_meanwhile
 from billing.complaints.terms import fact_label
 from billing.contracts.models import Contract, Norm
 from billing.metering.loading import load_contract
+from billing.metering.models import FAULT_KINDS
+from billing.rating.inputs import FaultKind
 from portal.complaints.fields import LongText, invoice_label
 from portal.ui.forms import AmountField, DayField
 from tariffs import wording
@@ -158,7 +160,11 @@ class FaultForm(ProposalForm):
     )
     since = DayField(label=_("First faulty day"))
     until = DayField(label=_("Last faulty day"))
-    field_order = ["since", "until"]
+    # A complaint is about a meter that counted too much, seldom about one that stood still.
+    kind = forms.ChoiceField(
+        label=_("Kind of fault"), choices=FAULT_KINDS, initial=FaultKind.MISCOUNTING, required=False
+    )
+    field_order = ["since", "until", "kind"]
 
     def prepare(self, fields: dict[str, Any]) -> None:
         fitted = self.contract.installations.select_related("meter").reverse()
@@ -168,7 +174,11 @@ class FaultForm(ProposalForm):
         given = self.cleaned_data
         return Proposal(
             remedies.FaultyDays(
-                given["installation"], given["since"], given["until"], given["daily_m3"]
+                given["installation"],
+                given["since"],
+                given["until"],
+                given["daily_m3"],
+                given["kind"] or FaultKind.MISCOUNTING,
             )
         )
 
