@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 
 from billing.common.formats import fold
 from billing.common.refusal import Refusal
-from billing.imports.grids import Cell
+from billing.imports.grids import Cell, Formatted
 
 Value = TypeVar("Value")
 
@@ -22,6 +22,18 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\
 _GARBLED = re.compile("[\x00-\x1f\x7f-\x9f\ufffd\ufffe\uffff]|Ĺ[‚›Ľ„ş]|Å[‚›¼„º]|Ä[…™‡]|Ăł|Ã³")
 _SPREADSHEET_ERROR = re.compile(r"#(N/[AD]|[A-ZŁ/0]{3,9}[!?]|#+)")
 _ROUNDED_NUMBER = re.compile(r"-?\d([.,]\d+)?E[-+]\d+", re.IGNORECASE)
+_SHORT_MONTHS = (
+    "sty lut mar kwi maj cze lip sie wrz paź paz lis gru "
+    "jan feb mar apr may jun jul aug sep oct nov dec"
+)
+# Capitals are left alone: MAR-01 is somebody's code, and a spreadsheet writes mar.01 or Mar-01.
+_SHORT_MONTH = "|".join([*_SHORT_MONTHS.split(), *_SHORT_MONTHS.title().split()])
+_MADE_A_DATE = re.compile(
+    rf"\d\d?[-./ ](?:{_SHORT_MONTH})(?:[-./ ]\d\d(?:\d\d)?)?|(?:{_SHORT_MONTH})[-./ ]\d\d"
+)
+_LOST_LETTER = re.compile(r"\?[\w?]")
+_LOST_LAST_LETTER = re.compile(r"\w\?")
+_FIRM = re.compile(r'["„”“]|\b(sp\.|s\.a\.|s\.c\.|spółka|fundacja|stowarzyszenie)', re.IGNORECASE)
 
 
 def tidy(cell: Cell) -> Cell:
@@ -37,6 +49,8 @@ def tidy(cell: Cell) -> Cell:
 
 
 def plain(cell: Cell) -> str:
+    if isinstance(cell, Formatted):
+        return cell.text
     return f"{cell:f}" if isinstance(cell, Decimal) else str(cell)
 
 
@@ -53,7 +67,8 @@ def key(name: str) -> str:
     return re.sub(r"[\W_]", "", fold(name))
 
 
-def text(cell: Cell) -> str:
+def remark(cell: Cell) -> str:
+    """Free text, such as a transfer's title, in which a date or a question mark may be meant."""
     value = plain(cell)
     if _GARBLED.search(value):
         raise Refusal(_("“%s” has damaged characters. Export the file again.") % shown(cell))
@@ -64,14 +79,42 @@ def text(cell: Cell) -> str:
     return value
 
 
-def identifier(cell: Cell) -> str:
-    """Read a number or code in which every character counts. Refuses one a spreadsheet mangled."""
+def mangled(cell: Cell) -> Refusal:
+    return Refusal(
+        _("A spreadsheet has turned this into “%s”. Format the column as text and retype it.")
+        % shown(cell)
+    )
+
+
+def text(cell: Cell) -> str:
+    """A name, an address or the like. Refuses one that a spreadsheet mangled."""
+    value = remark(cell)
     too_long = isinstance(cell, Decimal) and cell.adjusted() >= 15
-    if too_long or isinstance(cell, date | bool) or _ROUNDED_NUMBER.fullmatch(plain(cell)):
+    if too_long or isinstance(cell, date):
+        raise mangled(cell)
+    if _ROUNDED_NUMBER.fullmatch(value) or _MADE_A_DATE.fullmatch(value):
+        raise mangled(cell)
+    if "?" in value and _has_lost_letters(value):
         raise Refusal(
-            _("A spreadsheet has turned this into “%s”. Format the column as text and retype it.")
+            _(
+                "“%s” has damaged characters: letters have become question marks. "
+                "Retype it, and save the file as XLSX or as CSV in UTF-8."
+            )
             % shown(cell)
         )
+    return value
+
+
+def _has_lost_letters(value: str) -> bool:
+    # Only a firm's name may have a word that ends in a question mark.
+    at_an_end = _LOST_LAST_LETTER.search(value) and not _FIRM.search(value)
+    return bool(at_an_end or _LOST_LETTER.search(value))
+
+
+def identifier(cell: Cell) -> str:
+    """Read a number or code in which every character counts. Refuses one a spreadsheet mangled."""
+    if isinstance(cell, bool):
+        raise mangled(cell)
     # Tools that hold whole numbers as floats write 1001 as 1001.0.
     value = text(cell)
     return value[:-2] if re.fullmatch(r"[0-9]+\.0", value) else value
@@ -103,6 +146,18 @@ def number_parts(written: str) -> tuple[str, str, str, str] | None:
     return None
 
 
+def number_of(parts: tuple[str, str, str, str]) -> Decimal:
+    sign, whole, _mark, fraction = parts
+    return Decimal(f"{sign}{re.sub('[^0-9]', '', whole) or 0}.{fraction}")
+
+
+def figure(cell: Cell) -> str:
+    """A cell of a column of figures as text: a number's own digits, whatever its format."""
+    if isinstance(cell, date) or _MADE_A_DATE.fullmatch(plain(cell)):
+        raise mangled(cell)
+    return f"{cell:f}" if isinstance(cell, Decimal) else str(cell)
+
+
 @dataclass(frozen=True)
 class Number:
     """A reader of exact decimals with at most `places` decimals. Nothing is ever rounded."""
@@ -112,7 +167,7 @@ class Number:
     digits: int = 9
 
     def __call__(self, cell: Cell) -> Decimal:
-        parts = None if isinstance(cell, date | bool) else number_parts(plain(cell))
+        parts = number_parts(figure(cell))
         if not parts and _ROUNDED_NUMBER.fullmatch(plain(cell)):
             raise Refusal(_("“%s” may have lost digits. Write the number out.") % shown(cell))
         if not parts:
@@ -153,7 +208,9 @@ _MONTHS = (
     "xii grudnia grudzien gru dec december",
 )
 _MONTH_OF = {name: month for month, names in enumerate(_MONTHS, 1) for name in names.split()}
-_TIME = r"(?: ?r\.?| roku)?(?:(?:t|,? )\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?)?"
+# Radio receivers write the seconds after a point: 10:00.05.
+_CLOCK = r"(?P<h>\d\d?)[:.](?P<min>\d\d)(?:[:.](?P<s>\d\d(?:[.,]\d+)?))?(?: ?(?P<half>[ap])m)?"
+_TIME = rf"(?: ?r\.?| roku)?(?:(?:t|,? (?:godz\.? ?)?){_CLOCK})?"
 _DAYS = [
     re.compile(pattern + _TIME, re.ASCII)
     for pattern in (
@@ -168,10 +225,33 @@ _ZONED = re.compile(r"\d{4}-\d\d-\d\d[T ][\d:.]+(Z|[-+]\d\d:?\d\d)", re.ASCII)
 
 def day(cell: Cell) -> date:
     """A date, year first or day first. A time of day is dropped."""
-    found = cell if isinstance(cell, date) else _written_day(plain(cell)[:60])
-    if not found or not 1901 <= found.year <= 2200:
+    return moment(cell)[0]
+
+
+def moment(cell: Cell) -> tuple[date, float | None]:
+    """A date, and the seconds since its midnight if it has a time of day."""
+    found: tuple[date, float | None] | None
+    if isinstance(cell, datetime):
+        found = cell.date(), clock(cell)
+    else:
+        # A workbook can't tell a date from its midnight.
+        found = (cell, 0) if isinstance(cell, date) else _written_moment(plain(cell)[:60])
+    if not found or not 1901 <= found[0].year <= 2200:
         raise Refusal(_("“%s” is not a date such as 2026-03-31 or 31.03.2026.") % shown(cell))
     return found
+
+
+def clock(cell: Cell) -> float:
+    """A time of day, in seconds since midnight."""
+    written = str(cell.time()) if isinstance(cell, datetime) else plain(cell).lower()
+    if not (found := re.fullmatch(_CLOCK, written, re.ASCII)):
+        raise Refusal(_("“%s” is not a time such as 14:30.") % shown(cell))
+    return _seconds(found)
+
+
+def _seconds(found: re.Match[str]) -> float:
+    hour = int(found["h"]) % 12 + 12 * (found["half"] == "p") if found["half"] else int(found["h"])
+    return hour * 3600 + int(found["min"]) * 60 + float((found["s"] or "0").replace(",", "."))
 
 
 def day_or_year(cell: Cell) -> date:
@@ -180,14 +260,16 @@ def day_or_year(cell: Cell) -> date:
 
 
 @lru_cache(maxsize=4096)
-def _written_day(written: str) -> date | None:
+def _written_moment(written: str) -> tuple[date, float | None] | None:
     try:
         if _ZONED.fullmatch(written):
-            return timezone.localdate(datetime.fromisoformat(written))
+            local = timezone.localtime(datetime.fromisoformat(written))
+            return local.date(), clock(local)
         for pattern in _DAYS:
             if found := pattern.fullmatch(fold(written)):
                 month = _MONTH_OF.get(found["m"]) or int(found["m"])
-                return date(int(found["y"]), month, int(found["d"]))
+                seconds = _seconds(found) if found["h"] else None
+                return date(int(found["y"]), month, int(found["d"])), seconds
     except (ValueError, OverflowError):
         pass
     return None

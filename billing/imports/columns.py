@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any
@@ -11,8 +12,9 @@ from django.utils.translation import gettext as _
 
 from billing.common.formats import fold
 from billing.common.refusal import Refusal
-from billing.imports import cells
+from billing.imports import cells, units
 from billing.imports.grids import Cell
+from billing.imports.report import Problem
 
 # The columns that a file of bad rows adds, so that it can be mended and imported as it is.
 BAD_ROW_HEADERS = ("wiersz w pliku", "błąd importu")
@@ -23,7 +25,8 @@ class Column:
     """A column of a file. `name` is its English header and `polish` the others, usual one first.
 
     A `required` column must be there, and filled in unless it `may_be_blank`. A `#` in the names
-    stands for any number: `price_#` finds `price_1`, `price_2` and so on.
+    stands for any number: `price_#` finds `price_1`, `price_2` and so on. A column of figures has
+    a `measure`, so that a header may name another unit.
     """
 
     name: str
@@ -31,6 +34,16 @@ class Column:
     read: Callable[[Cell], Any] = cells.text
     required: bool = True
     may_be_blank: bool = False
+    measure: units.Measure | None = None
+
+    @property
+    def has_figures(self) -> bool:
+        return bool(self.measure) or isinstance(self.read, cells.Number)
+
+    @property
+    def adds_up(self) -> bool:
+        """Whether it holds sums paid or owed, which would count twice if two rows shared one."""
+        return isinstance(self.read, cells.Number) and self.read.signed
 
     @property
     def label(self) -> str:
@@ -47,12 +60,15 @@ class Header:
 
     def __init__(self, titles: Sequence[Cell], wanted: Sequence[Column]) -> None:
         self.titles = [cells.shown(cells.tidy(title)) for title in titles]
+        self._whole_titles = [cells.plain(cells.tidy(title))[:200] for title in titles]
+        # By place, what the figures of a column in another unit are multiplied by.
+        self.factors: dict[int, Decimal] = {}
         self._known = {
             _key(name.replace("#", "0")): column
             for column in wanted
             for name in (column.name, *column.polish)
         }
-        found = {place: self._column(title) for place, title in enumerate(self.titles)}
+        found = {place: self._column(title) for place, title in enumerate(self._whole_titles)}
         self.columns = {place: column for place, column in found.items() if column}
         patterns = {re.sub(r"\d+", "#", column.name) for column in self.columns.values()}
         present = patterns | {column.name for column in self.columns.values()}
@@ -66,7 +82,7 @@ class Header:
 
     def _column(self, title: str) -> Column | None:
         # A unit or a hint may follow in brackets: “Stan [m³]”.
-        for key in (_key(title), _key(re.sub(r"[(\[].*[)\]]$", "", title))):
+        for key in (_key(title), _key(units.split_title(title)[0])):
             column = self._known.get(key)
             if column and "#" not in column.name:
                 return column
@@ -75,6 +91,20 @@ class Header:
                 if column and "#" in column.name:
                     return replace(column, name=column.name.replace("#", str(int(numbers[0]))))
         return None
+
+    def read_units(self, row: int, below: Sequence[Cell] = ()) -> None:
+        """Take each column's unit from its title, or from a row of units below the header."""
+        for place, column in self.columns.items():
+            hint = units.split_title(self._whole_titles[place])[1]
+            if place < len(below) and units.is_unit(cells.plain(below[place])):
+                hint = f"{hint} {below[place]}".strip()
+            if hint and column.has_figures:
+                try:
+                    factor = units.factor(hint, column.measure or units.UNSTATED)
+                except Refusal as refusal:
+                    raise Refusal(str(Problem(row, self.titles[place], str(refusal)))) from None
+                if factor != 1:
+                    self.factors[place] = factor
 
     def check(self, row: int, strict: bool) -> None:
         if self.missing:

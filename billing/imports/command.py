@@ -65,6 +65,8 @@ class ImportCommand(StrugaCommand):
             raise CommandError("\n".join([_("Nothing was imported from %s.") % name, *problems]))
         for problem in problems:
             self.stderr.write(problem)
+        for warning in report.warnings:
+            self.stdout.write(_("Warning: %s") % warning)
         self.stdout.write(report.summary)
         if options["dry_run"]:
             self.stdout.write(_("This was a dry run: nothing was saved."))

@@ -3,8 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from functools import partial
@@ -22,6 +22,26 @@ Lines = Iterator[tuple[int, list[Cell]]]
 SEPARATORS = ",;\t|"
 
 
+class Formatted(Decimal):
+    """A workbook's number with the text that its format makes of it, such as 00123456."""
+
+    text: str
+
+    def __new__(cls, number: Decimal, text: str) -> "Formatted":
+        made = super().__new__(cls, number)
+        made.text = text
+        return made
+
+
+@dataclass(frozen=True)
+class Merge:
+    """Merged cells: their name, such as N3:N4, their rows' numbers and their places in a line."""
+
+    name: str
+    rows: range
+    places: range
+
+
 @dataclass(frozen=True)
 class Grid:
     """One way to see a file as a table: a workbook's sheet, or text cut at one separator."""
@@ -29,6 +49,8 @@ class Grid:
     lines: Callable[[], Lines]
     separator: str = ""
     sheet: str = ""
+    # By row number. Each of a merge's lines has its value in the first place, and blanks after.
+    merges: Mapping[int, Sequence[Merge]] = field(default_factory=dict)
 
 
 def text_grids(data: bytes) -> list[Grid]:

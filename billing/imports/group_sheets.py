@@ -13,7 +13,7 @@ from billing.common.polish import in_polish
 from billing.common.refusal import Refusal
 from billing.common.validation import check_fields
 from billing.contracts.models import Revision
-from billing.imports import cells, vocabulary
+from billing.imports import cells, units, vocabulary
 from billing.imports.grids import Cell
 from billing.imports.kinds import ImportKind, Job, Problem, Report, run_import
 from billing.imports.table import Column, Table, read_table
@@ -49,6 +49,17 @@ def _optional(name: str, *polish: str, read: Callable[[Cell], str] = cells.text)
     return Column(name, polish, read, required=False)
 
 
+def _figure(cell: Cell) -> str:
+    """A figure without its thousands' marks. Anything else stays, for the checks to name."""
+    written = cells.remark(cells.figure(cell))
+    parts = cells.number_parts(written)
+    return f"{cells.number_of(parts):f}" if parts and sheet.number(written) is None else written
+
+
+def _figures(name: str, measure: units.Measure, *polish: str) -> Column:
+    return Column(name, polish, _figure, required=False, measure=measure)
+
+
 COLUMNS = (
     Column("service", ("usługa",), _listed(vocabulary.SERVICE), may_be_blank=True),
     Column("code", ("kod", "grupa", "grupa taryfowa"), cells.identifier, may_be_blank=True),
@@ -60,13 +71,13 @@ COLUMNS = (
         )
         for name in LISTED
     ),
-    _optional("q3_over", "q3 powyżej"),
-    _optional("q3_upto", "q3 do"),
-    _optional("advised_over", "zalecana powyżej"),
-    _optional("advised_upto", "zalecana do"),
+    _figures("q3_over", units.FLOW, "q3 powyżej"),
+    _figures("q3_upto", units.FLOW, "q3 do"),
+    _figures("advised_over", units.MONTHLY_VOLUME, "zalecana powyżej"),
+    _figures("advised_upto", units.MONTHLY_VOLUME, "zalecana do"),
     _optional("fee_per", "opłata za", "abonament za", read=_listed(_FEE_PER)),
-    Column("price_#", ("cena #",), may_be_blank=True),
-    _optional("fee_#", "opłata #", "abonament #", "opłata abonamentowa #"),
+    Column("price_#", ("cena #",), _figure, may_be_blank=True, measure=units.PRICE),
+    _figures("fee_#", units.FEE, "opłata #", "abonament #", "opłata abonamentowa #"),
 )
 
 

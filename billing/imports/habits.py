@@ -27,10 +27,15 @@ class Habits:
     ) -> None:
         self._numbers, self._days, self._separator = numbers, days, separator
 
-    def check_number(self, written: str) -> None:
-        """Refuse a number whose mark could as well separate thousands."""
+    def check_number(self, written: str, small_unit: bool = False) -> None:
+        """Refuse a number whose mark could as well separate thousands.
+
+        In a `small_unit`, such as litres, it always could.
+        """
         parts = number_parts(written) if "." in written or "," in written else None
-        if parts and _doubtful(parts[1], parts[3]) and parts[2] not in self._decimal_marks:
+        if not parts or not _doubtful(parts[1], parts[3]):
+            return
+        if small_unit or parts[2] not in self._decimal_marks:
             raise Refusal(
                 _(
                     "“%(value)s” is ambiguous in this file: “%(mark)s” could mark decimals or "

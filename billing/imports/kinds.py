@@ -25,8 +25,9 @@ from billing.common import formats
 from billing.common.refusal import Refusal
 from billing.common.roles import Role
 from billing.common.spreadsheets import csv_bytes
-from billing.imports import limits
+from billing.imports import cells, limits
 from billing.imports.columns import BAD_ROW_HEADERS
+from billing.imports.grids import Cell, Formatted
 from billing.imports.report import Problem, Report
 from billing.imports.table import Column, Row, Table, read_table
 from billing.metering.readings import Saved
@@ -72,6 +73,9 @@ class Job:
         self.read = self.read or read_table(self.data, self.kind.columns, strict=self.kind.strict)
         if self.read.ignored:
             self.note(_("These columns were ignored: %s.") % ", ".join(self.read.ignored[:30]))
+        for title, unit in self.read.converted.items():
+            message = _("The figures in column “%(title)s” were converted to %(unit)s.")
+            self.note(message % {"title": title, "unit": unit})
         return self.read
 
     def rows(self) -> Iterator[Row]:
@@ -100,6 +104,11 @@ class Job:
         header = self.read.headers.get(column, column) if self.read else column
         number = row if isinstance(row, int) else row.number
         self.report.problems.append(Problem(number, header, str(result)))
+
+    def warn(self, row: Row | int, message: StrOrPromise) -> None:
+        """Point out a row that loads, but that somebody should look at."""
+        number = row if isinstance(row, int) else row.number
+        self.report.warnings.append(Problem(number, "", str(message)))
 
     def note(self, message: StrOrPromise) -> None:
         self.report.notes.append(str(message))
@@ -146,7 +155,8 @@ def run_import(
             report.bad_rows_csv = csv_bytes(_bad_rows(job.read, report.problems))
         elif job.read and not next(job.read.lines(), None):
             job.note(_("The file has no rows under its header."))
-    report.problems.sort(key=lambda problem: problem.row or 0)
+    for listed in (report.problems, report.warnings):
+        listed.sort(key=lambda problem: problem.row or 0)
     return report
 
 
@@ -165,13 +175,20 @@ def _exclusive_transaction(kind: ImportKind) -> Iterator[None]:
         raise
 
 
+def _as_text(cell: Cell) -> Cell:
+    """Keep a format's zeros, which the CSV writer would drop."""
+    padded = isinstance(cell, Formatted) and (cell.text.isdigit() or "E" in cell.text)
+    return cells.plain(cell) if padded else cell
+
+
 def _bad_rows(table: Table, problems: Sequence[Problem]) -> Iterator[list[object]]:
     causes = defaultdict(list)
     for problem in problems:
         causes[problem.row].append(f"{problem.column}: {problem.message}".removeprefix(": "))
     earlier = {at for at, title in enumerate(table.titles) if title in BAD_ROW_HEADERS}
-    yield [*BAD_ROW_HEADERS, *(title for title in table.titles if title not in BAD_ROW_HEADERS)]
+    titles = (title for title in table.titles_with_units if title not in BAD_ROW_HEADERS)
+    yield [*BAD_ROW_HEADERS, *titles]
     for number, line in table.lines():
         if number in causes:
-            kept = (cell for at, cell in enumerate(line) if at not in earlier)
+            kept = (_as_text(cell) for at, cell in enumerate(line) if at not in earlier)
             yield [number, " ".join(causes[number]), *kept]

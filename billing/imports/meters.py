@@ -7,11 +7,12 @@ from dataclasses import replace
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from billing.common import formats
 from billing.common.refusal import Refusal
 from billing.common.roles import Role
-from billing.imports import cells, vocabulary
+from billing.imports import cells, units, vocabulary
 from billing.imports.grouping import grouped_chunks
-from billing.imports.kinds import ImportKind, Job
+from billing.imports.kinds import ImportKind, Job, Saved
 from billing.imports.lookups import find_contracts
 from billing.imports.table import Column, Row
 from billing.metering.fitting import Fitting, fit_meters
@@ -23,13 +24,19 @@ COLUMNS = (
     Column("meter", vocabulary.METER_HEADERS, cells.identifier),
     Column("contract", vocabulary.CONTRACT_HEADERS, cells.identifier),
     Column("role", ("rola", "rodzaj", "rodzaj wodomierza", "funkcja"), vocabulary.ROLE),
-    Column("q3", ("Q3", "przepływ", "przepływ Q3", "ciągły strumień objętości"), cells.Number(2)),
+    Column(
+        "q3",
+        ("Q3", "przepływ", "przepływ Q3", "ciągły strumień objętości"),
+        cells.Number(2),
+        measure=units.FLOW,
+    ),
     Column("digits", ("liczba cyfr", "cyfry", "ilość cyfr"), cells.integer),
     Column("from", ("od", "data od", "od dnia", "data montażu", "montaż"), cells.day),
     Column(
         "initial",
         ("stan początkowy", "odczyt początkowy", "wskazanie początkowe", "początkowy"),
         cells.Number(3),
+        measure=units.VOLUME,
     ),
     Column("to", ("do", "data do", "do dnia", "data demontażu", "demontaż"), cells.day, False),
     Column(
@@ -37,6 +44,7 @@ COLUMNS = (
         ("stan końcowy", "odczyt końcowy", "wskazanie końcowe", "końcowy"),
         cells.Number(3),
         required=False,
+        measure=units.VOLUME,
     ),
     Column(
         "radio_id",
@@ -58,10 +66,56 @@ def load(job: Job) -> None:
         known = _Known([row for group in chunk for row in group])
         sound = [pair for group in chunk for pair in _fittings(job, group, known)]
         results = fit_meters([fitting for _row, fitting in sound])
-        for (row, _fitting), result in zip(sound, results, strict=True):
-            if isinstance(result, Refusal) and result.field == "number":
-                result.field = "meter"
-            job.record(row, result)
+        contracts = defaultdict(set)
+        for _row, fitting in sound:
+            contracts[fitting.meter].add(fitting.contract_id)
+        for (row, fitting), result in zip(sound, results, strict=True):
+            others = contracts[fitting.meter] | {one.contract_id for one in known.fitted(fitting)}
+            is_new_here = len(others) > 1 and not known.restates(fitting)
+            if isinstance(result, Saved):
+                job.record(row, _point_out(job, row, fitting, known, result))
+            elif is_new_here and result.field in ("from", "initial"):
+                job.record(row, Refusal(f"{result} {_another_maker(fitting)}", result.field))
+            else:
+                job.record(row, Refusal(str(result), result.field.replace("number", "meter")))
+
+
+def _another_maker(fitting: Fitting) -> str:
+    return (
+        _(
+            "If it is another maker's meter with the same serial, put a prefix on its number, "
+            "such as B-%s, here and in the readings."
+        )
+        % fitting.meter
+    )
+
+
+def _point_out(job: Job, row: Row, fitting: Fitting, known: "_Known", result: Saved) -> Saved:
+    """Say what a saved row means for the meter on record, and return how the row counts."""
+    before = known.fitted(fitting)
+    if not before:
+        return result
+    last = before[-1]
+    if known.resized(fitting) and known.restates(fitting):
+        message = _("Meter %(meter)s changes from Q3 %(q3)s and %(digits)s digits, on: %(all)s.")
+        contracts = ", ".join(sorted({one.contract.number for one in before}))
+        job.warn(row, message % (_about(last) | {"all": contracts}))
+        return Saved.CHANGED
+    moved = result == Saved.NEW and last.contract_id != fitting.contract_id
+    if moved and last.final not in (None, fitting.initial):
+        message = _("Meter %(meter)s is taken to be the one that served contract %(contract)s.")
+        job.warn(row, f"{message % _about(last)} {_another_maker(fitting)}")
+    return result
+
+
+def _about(installation: Installation) -> dict[str, object]:
+    meter = installation.meter
+    return {
+        "meter": meter,
+        "contract": installation.contract,
+        "q3": formats.number(meter.q3, most=2),
+        "digits": meter.digits,
+    }
 
 
 class _Known:
@@ -74,13 +128,29 @@ class _Known:
             meter__bare_number__in={number.lstrip("0") for number in numbers}
         )
         self._alike: dict[str, set[tuple[str, int]]] = defaultdict(set)
-        for number, contract in fitted.values_list("meter__number", "contract"):
-            self._alike[number.lstrip("0")].add((number, contract))
+        self._fitted: dict[str, list[Installation]] = defaultdict(list)
+        for one in fitted.select_related("meter", "contract"):
+            self._alike[one.meter.bare_number].add((one.meter.number, one.contract_id))
+            self._fitted[one.meter.number].append(one)
         self._meters = find_meters(
             number
             for number in numbers
             if any(len(full) >= len(number) for full, _key in self._alike[number.lstrip("0")])
         )
+
+    def fitted(self, fitting: Fitting) -> list[Installation]:
+        """Where the meter had been before this file, earliest first."""
+        return self._fitted.get(fitting.meter, [])
+
+    def restates(self, fitting: Fitting) -> bool:
+        same = (fitting.contract_id, fitting.fitted)
+        return any((one.contract_id, one.fitted) == same for one in self.fitted(fitting))
+
+    def resized(self, fitting: Fitting) -> str:
+        """The column in which the meter on record differs, if any."""
+        meters = [one.meter for one in self.fitted(fitting)[:1]]
+        names = ("q3", "digits")
+        return next((n for m in meters for n in names if getattr(m, n) != getattr(fitting, n)), "")
 
     def fitting(self, row: Row, as_written: bool) -> Fitting:
         contract = self._contracts[row["contract"]]
@@ -133,8 +203,17 @@ def _fittings(job: Job, rows: Sequence[Row], known: _Known) -> Iterator[tuple[Ro
     # A meter has one radio module: that of its latest fitting.
     in_order = sorted((fitting for _row, fitting in sound), key=lambda fitting: fitting.fitted)
     radios = {fitting.meter: fitting.radio_id for fitting in in_order if fitting.radio_id}
+    # Only a row of a fitting on record is surely about the same meter, and may correct it.
+    restated = {fitting.meter for _row, fitting in sound if known.restates(fitting)}
     for row, fitting in sound:
-        yield row, replace(fitting, radio_id=radios.get(fitting.meter, ""))
+        if fitting.meter not in restated and (column := known.resized(fitting)):
+            message = _(
+                "Meter %(meter)s is on record on contract %(contract)s, with Q3 %(q3)s and "
+                "%(digits)s digits. If that is wrong, correct it there first."
+            ) % _about(known.fitted(fitting)[-1])
+            job.record(row, Refusal(f"{message} {_another_maker(fitting)}", column))
+        else:
+            yield row, replace(fitting, radio_id=radios.get(fitting.meter, ""))
 
 
 def _check_pair(row: Row, earlier: Fitting, later: Fitting) -> None:
@@ -145,11 +224,10 @@ def _check_pair(row: Row, earlier: Fitting, later: Fitting) -> None:
         columns |= {"role": "role", "initial": "initial", "removed": "to", "final": "final"}
     for name, column in columns.items():
         if getattr(earlier, name) != getattr(later, name):
-            raise Refusal(
-                _("Meter %(meter)s has another value of this in row %(row)s.")
-                % {"meter": later.meter, "row": row.number},
-                column,
-            )
+            message = _(
+                "Meter %(meter)s has another value of this in row %(row)s, for contract %(other)s."
+            ) % {"meter": later.meter, "row": row.number, "other": row["contract"]}
+            raise Refusal(f"{message} {_another_maker(later)}", column)
 
 
 KIND = ImportKind(

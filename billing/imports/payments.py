@@ -4,7 +4,7 @@ import re
 
 from billing.common.refusal import Refusal
 from billing.common.roles import Role
-from billing.imports import cells
+from billing.imports import cells, units
 from billing.imports.grids import Cell
 from billing.imports.kinds import ImportKind, Job
 from billing.imports.table import Column, Row
@@ -46,10 +46,12 @@ COLUMNS = (
         "amount",
         ("kwota", "kwota wpłaty", "kwota operacji", "kwota transakcji"),
         cells.Number(places=2, signed=True),
+        measure=units.MONEY,
     ),
     Column(
         "title",
         ("tytuł", "tytułem", "tytuł przelewu", "tytuł wpłaty", "tytuł operacji", "opis"),
+        cells.remark,
         required=False,
     ),
     Column(
@@ -58,7 +60,9 @@ COLUMNS = (
         cells.identifier,
         required=False,
     ),
-    Column("payer", ("wpłacający", "nadawca", "płatnik", "zleceniodawca"), required=False),
+    Column(
+        "payer", ("wpłacający", "nadawca", "płatnik", "zleceniodawca"), cells.remark, required=False
+    ),
     Column(
         "payer_account",
         ("rachunek nadawcy", "rachunek wpłacającego", "z rachunku"),

@@ -10,7 +10,8 @@ from django.utils.translation import gettext_lazy
 from billing.common import formats
 from billing.common.refusal import Refusal
 from billing.common.roles import Role
-from billing.imports import cells, vocabulary
+from billing.imports import cells, units, vocabulary
+from billing.imports.grids import Cell
 from billing.imports.grouping import grouped_chunks
 from billing.imports.kinds import ImportKind, Job, Saved
 from billing.imports.table import Column, Row
@@ -25,14 +26,24 @@ SOURCES = cells.Choice(
         Source.AGREED.value: ("uzgodniony", "uzgodniony z odbiorcą"),
     }
 )
+
+
+def _cubic_metres(cell: Cell) -> None:
+    if units.factor(f"[{cells.shown(cell)}]", units.VOLUME) != 1:
+        raise Refusal(_("Name this unit in the header, as in “stan [l]”, and remove this column."))
+
+
 COLUMNS = (
     Column("meter", vocabulary.METER_HEADERS, cells.identifier),
-    Column("date", ("data", "data odczytu", "dzień", "dzień odczytu"), cells.day),
+    Column("date", ("data", "data odczytu", "dzień", "dzień odczytu"), cells.moment),
+    Column("time", ("godzina", "godzina odczytu"), cells.clock, required=False),
     Column(
         "value",
         ("stan", "odczyt", "wskazanie", "wartość", "stan wodomierza", "stan licznika", "stan m³"),
         cells.Number(3),
+        measure=units.VOLUME,
     ),
+    Column("unit", ("jednostka", "jednostka miary", "j.m."), _cubic_metres, required=False),
     Column("source", ("źródło", "źródło odczytu", "rodzaj odczytu"), SOURCES, required=False),
 )
 
@@ -48,33 +59,51 @@ class Options(forms.Form):
 
 
 def load(job: Job) -> None:
+    passed_over = 0
     for chunk in grouped_chunks(job.rows(), lambda row: row["meter"].lstrip("0")):
-        pairs = _readings(job, [row for group in chunk for row in group])
+        pairs, earlier = _readings(job, [row for group in chunk for row in group])
+        passed_over += earlier
         if job.options.get("replace"):
             pairs = _correct(job, pairs)
         results = record_readings([reading for _row, reading in pairs], job.today)
         for (row, _reading), result in zip(pairs, results, strict=True):
             job.record(row, result)
+    if passed_over:
+        job.note(_("Readings passed over for a later one of the same day: %s.") % passed_over)
 
 
-def _readings(job: Job, rows: Sequence[Row]) -> Pairs:
+def _readings(job: Job, rows: Sequence[Row]) -> tuple[Pairs, int]:
+    """Each meter's last reading of each day, and the number of earlier ones."""
     meters = find_meters(row["meter"] for row in rows)
-    first: dict[tuple[int, date], Row] = {}
-    pairs = []
-    for row in rows:
-        meter = meters[row["meter"]]
+    last: dict[tuple[int, date], Row] = {}
+    pairs, earlier = [], 0
+    for row in sorted(rows, key=lambda row: -(_seconds(row) or 0)):
+        meter, day = meters[row["meter"]], row["date"][0]
         if isinstance(meter, Refusal):
             job.record(row, meter)
-        elif (other := first.setdefault((meter.pk, row["date"]), row))["value"] != row["value"]:
-            message = _("Row %(row)s has another reading of this meter on that day: %(value)s.")
+        elif (other := last.setdefault((meter.pk, day), row))["value"] == row["value"]:
+            source = row["source"] or Source.UTILITY.value
+            pairs.append((row, Reading(meter=meter, day=day, value=row["value"], source=source)))
+        elif _is_before(row, other):
+            job.record(row, Saved.UNCHANGED)
+            earlier += 1
+        else:
+            message = _(
+                "Row %(row)s has another reading of this meter on that day: %(value)s. "
+                "Keep one, or give each its time of day."
+            )
             details = {"row": other.number, "value": formats.volume(other["value"])}
             job.record(row, Refusal(message % details, "value"))
-        else:
-            source = row["source"] or Source.UTILITY.value
-            pairs.append(
-                (row, Reading(meter=meter, day=row["date"], value=row["value"], source=source))
-            )
-    return pairs
+    return pairs, earlier
+
+
+def _seconds(row: Row) -> float | None:
+    return row["date"][1] if row["time"] is None else row["time"]
+
+
+def _is_before(row: Row, other: Row) -> bool:
+    first, second = _seconds(row), _seconds(other)
+    return first is not None and second is not None and first < second
 
 
 def _correct(job: Job, pairs: Pairs) -> Pairs:

@@ -39,6 +39,8 @@ class Report:
     saved: bool = False
     # A table's bad rows with their causes, as a CSV file to mend and import again.
     bad_rows_csv: bytes = b""
+    # Rows that load, but look wrong.
+    warnings: list[Problem] = field(default_factory=list)
 
     @property
     def bad_rows(self) -> int:

@@ -5,7 +5,7 @@ from billing.common.roles import Role
 from billing.contracts.models import Contract
 from billing.effluent import samples
 from billing.effluent.queries import IndicatorNames
-from billing.imports import cells
+from billing.imports import cells, units
 from billing.imports.grids import Cell
 from billing.imports.kinds import ImportKind, Job
 from billing.imports.lookups import find_contracts
@@ -23,9 +23,20 @@ COLUMNS = (
     Column("contract", ["umowa", "numer umowy", "nr umowy"], cells.identifier),
     Column("date", ["data", "data poboru", "data pobrania", "dzień poboru"], cells.day),
     Column("indicator", ["wskaźnik", "parametr", "oznaczenie", "badana cecha"], cells.text),
-    Column("value", ["wartość", "wynik", "stężenie", "wynik badania"], _result),
-    Column("limit", ["wartość dopuszczalna", "dopuszczalna", "norma"], _FIGURE, required=False),
-    Column("point", ["punkt", "punkt poboru", "studzienka"], cells.text, required=False),
+    Column(
+        "value",
+        ["wartość", "wynik", "stężenie", "wynik badania"],
+        _result,
+        measure=units.CONCENTRATION,
+    ),
+    Column(
+        "limit",
+        ["wartość dopuszczalna", "dopuszczalna", "norma"],
+        _FIGURE,
+        required=False,
+        measure=units.CONCENTRATION,
+    ),
+    Column("point", ["punkt", "punkt poboru", "studzienka"], cells.remark, required=False),
 )
 
 

@@ -5,7 +5,7 @@ from datetime import date
 from billing.common.formats import fold
 from billing.common.refusal import Refusal
 from billing.common.roles import Role
-from billing.imports import cells, vocabulary
+from billing.imports import cells, units, vocabulary
 from billing.imports.kinds import ImportKind, Job, Saved
 from billing.imports.table import Column, Row
 from billing.tariff_changes import messages, subsidies
@@ -20,7 +20,12 @@ COLUMNS = (
     Column("group", ("grupa", "grupa taryfowa"), cells.identifier),
     Column("from", ("od", "data od"), cells.day),
     Column("to", ("do", "data do"), cells.day),
-    Column("per_m3", ("dopłata", "dopłata za m3", "za m3", "kwota"), cells.Number(2, digits=8)),
+    Column(
+        "per_m3",
+        ("dopłata", "dopłata za m3", "za m3", "kwota"),
+        cells.Number(2, digits=8),
+        measure=units.PRICE,
+    ),
 )
 
 

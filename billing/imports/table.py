@@ -5,15 +5,17 @@ for row in table:
     row.number, row["date"], row["price_1"], row.problems
 """
 
+import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from billing.common.refusal import Refusal
-from billing.imports import cells, limits
+from billing.imports import cells, limits, units
 from billing.imports.columns import Column, Header
 from billing.imports.grids import Cell, Grid, Lines, text_grids
 from billing.imports.habits import Habits
@@ -23,7 +25,11 @@ __all__ = ["Column", "Row", "Table", "read_table"]
 
 HEADER_WITHIN_ROWS = 50
 _NOTHING = ("-", "–", "—", "NULL", "brak", "Brak", "BRAK")
-_DAY_READERS = (cells.day, cells.day_or_year)
+_DAY_READERS = (cells.day, cells.day_or_year, cells.moment)
+# What a spreadsheet saves in a CSV file for 3/4/25. With slashes it may be a contract's number.
+_SAVED_DATE = re.compile(r"[0-3]\d\.[01]\d\.(19|20)\d\d|(19|20)\d\d-[01]\d-[0-3]\d")
+# No house has such a number: it is 3/4 as an American date, or as the count of days behind a date.
+_HOUSE_AS_DATE = re.compile(r"\d\d?/\d\d?/\d{4}|[34]\d{4}")
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,25 +54,61 @@ class Table:
         # The columns present, each with its header as the file spells it.
         self.headers = {column.name: header.titles[at] for at, column in header.columns.items()}
         self._habits = Habits(
-            lambda: self._texts(lambda read: isinstance(read, cells.Number)),
-            lambda: self._texts(lambda read: read in _DAY_READERS),
+            lambda: self._texts(lambda column: column.has_figures),
+            lambda: self._texts(lambda column: column.read in _DAY_READERS),
             grid.separator,
         )
+        self._last_header_row = header_row
+        number, first = next(self._lines_if_readable(), (header_row, []))
+        below = first if self._has_only_units(first) else []
+        header.read_units(header_row, below)
+        self._last_header_row = number if below else header_row
+        self._own_units = below
+        # The headers whose figures are converted, each with the unit that they are kept in.
+        self.converted = {
+            header.titles[at]: (header.columns[at].measure or units.UNSTATED).unit
+            for at in header.factors
+        }
+
+    def _lines_if_readable(self) -> Lines:
+        # A row that can't be read is reported when the rows are.
+        with suppress(Refusal):
+            yield from self.lines()
+
+    def _has_only_units(self, line: list[Cell]) -> bool:
+        own = [c for c, title in zip(line, self.titles, strict=False) if c not in ("", title, "-")]
+        return any(units.is_unit(cells.plain(cell)) for cell in own) and all(
+            isinstance(cell, str) and (units.is_unit(cell) or cell[0] in "([") for cell in own
+        )
+
+    @property
+    def titles_with_units(self) -> list[str]:
+        """The header as one row, though the file may have its units in a second."""
+        below = [cells.plain(cell) for cell in self._own_units]
+        return [
+            f"{title} [{unit.strip('()[]')}]" if units.is_unit(unit) else title
+            for title, unit in zip_longest(self.titles, below[: len(self.titles)], fillvalue="")
+        ]
 
     def lines(self) -> Lines:
         """The raw rows under the header, less empty ones and repeats of the header."""
         for number, raw in self._grid.lines():
-            if number > self.header_row:
+            if number > self._last_header_row:
                 line = [cells.tidy(cell) for cell in raw]
-                if line.count("") != len(line) and line != self.titles:
+                # A row that only continues merged cells is the lower half of the one above.
+                merges = self._grid.merges.get(number, ())
+                continued = sum(
+                    m.rows.start < number and line[m.places.start] != "" for m in merges
+                )
+                if line.count("") + continued < len(line) and line != self.titles:
                     yield number, line
 
     def __iter__(self) -> Iterator[Row]:
         for number, line in self.lines():
             yield self._row(number, line)
 
-    def _texts(self, wanted: Callable[[object], bool]) -> Iterator[str]:
-        places = [at for at, column in self._header.columns.items() if wanted(column.read)]
+    def _texts(self, wanted: Callable[[Column], bool]) -> Iterator[str]:
+        places = [at for at, column in self._header.columns.items() if wanted(column)]
         for _number, line in self.lines():
             found = (line[at] for at in places if at < len(line))
             yield from (cell for cell in found if isinstance(cell, str))
@@ -75,7 +117,9 @@ class Table:
         row = Row(number, {}, [])
         for at, column in self._header.columns.items():
             try:
-                row.values[column.name] = self._value(column, line[at] if at < len(line) else "")
+                if self._grid.merges:
+                    self._check_merges(number, line, at)
+                row.values[column.name] = self._value(at, line[at] if at < len(line) else "")
             except Refusal as refusal:
                 row.problems.append(Refusal(str(refusal), column.name))
         if self._grid.separator and any(line[self._width :]):
@@ -87,6 +131,25 @@ class Table:
             ]
         return row
 
+    def _check_merges(self, number: int, line: list[Cell], at: int) -> None:
+        """Refuse a cell whose merging leaves it unclear what belongs to its row and column."""
+        columns = self._header.columns
+        for merge in self._grid.merges.get(number, ()):
+            if at not in merge.places or line[merge.places.start] in ("", *_NOTHING):
+                continue
+            shared = columns[at].adds_up and number > merge.rows.start
+            if shared or at != merge.places.start:
+                raise Refusal(
+                    _("Cells %s are merged. Unmerge them, and give each its own value.")
+                    % merge.name
+                )
+        for merge in self._grid.merges.get(self.header_row, ()):
+            if at == merge.places.start and any(line[place] != "" for place in merge.places[1:]):
+                raise Refusal(
+                    _("The header in %s is merged over several values. Give each column its own.")
+                    % merge.name
+                )
+
     @property
     def _width(self) -> int:
         width = len(self.titles)
@@ -94,7 +157,8 @@ class Table:
             width -= 1
         return width
 
-    def _value(self, column: Column, cell: Cell) -> Any:
+    def _value(self, at: int, cell: Cell) -> Any:
+        column, factor = self._header.columns[at], self._header.factors.get(at)
         needed = column.required and not column.may_be_blank
         if cell == "" or (not needed and cell in _NOTHING):
             if needed:
@@ -103,9 +167,26 @@ class Table:
         if isinstance(cell, str):
             if column.read in _DAY_READERS:
                 cell = self._habits.day_first(cell)
-            elif isinstance(column.read, cells.Number):
-                self._habits.check_number(cell)
+            elif column.has_figures:
+                self._habits.check_number(cell, small_unit=bool(factor))
+            elif self._grid.separator and column.read in (cells.text, cells.identifier):
+                _refuse_saved_date(cell)
+        if column.name in ("house", "flat") and _HOUSE_AS_DATE.fullmatch(cells.plain(cell)):
+            raise cells.mangled(cell)
+        if factor and column.measure:
+            cell = units.convert(cell, factor, column.measure)
         return column.read(cell)
+
+
+def _refuse_saved_date(cell: str) -> None:
+    if _SAVED_DATE.fullmatch(cell):
+        raise Refusal(
+            _(
+                "A spreadsheet seems to have turned this into the date “%s”. "
+                "Format the column as text, retype it and save the file as XLSX."
+            )
+            % cell
+        )
 
 
 def read_table(data: bytes, columns: Sequence[Column], *, strict: bool = False) -> Table:

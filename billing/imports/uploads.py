@@ -83,6 +83,8 @@ def _process(upload: UploadedFile, today: date) -> None:
         "bad_rows": report.bad_rows,
         "problem_count": len(report.problems),
         "problems": [asdict(problem) for problem in report.problems[:MOST_SHOWN]],
+        "warning_count": len(report.warnings),
+        "warnings": [asdict(warning) for warning in report.warnings[:MOST_SHOWN]],
         "notes": report.notes[:MOST_SHOWN],
     }
     _drop(upload, "bad_rows")

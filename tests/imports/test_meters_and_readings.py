@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, datetime
 
 import pytest
 
@@ -148,3 +148,66 @@ def test_a_differing_reading_is_corrected_only_on_request():
 
     assert values() == [150, 170, 190]
     assert Revision.objects.get().since == date(2025, 4, 30)
+
+
+@pytest.mark.parametrize(
+    ("evening", "morning"),
+    [
+        ({"date": "2025-04-30 19:00.05"}, {"date": "2025-04-30 9:00.41"}),
+        ({"date": "30.04.2025 1:10 PM"}, {"date": "30.04.2025 11:10 AM"}),
+        ({"time": "20:00"}, {"time": "00:00"}),
+    ],
+)
+def test_several_readings_of_a_day_give_its_last(evening, morning):
+    load("meters")
+    rows = [evening | {"value": "119"}, morning]
+
+    assert load("readings", *rows) == (1, 0, 1)
+    assert load("readings", *reversed(rows)) == (0, 0, 2)
+
+    assert values() == [119]
+
+
+def test_a_workbook_keeps_the_times_of_its_readings():
+    load("meters")
+    rows = [
+        ["00100001", datetime.fromisoformat(f"2025-04-30 {hour:02}:00"), 110 + hour]
+        for hour in (0, 21, 7)
+    ]
+
+    report = run_import("readings", workbook([["meter", "date", "value"], *rows]), today=TODAY)
+
+    assert (report.problems, values()) == ([], [131])
+
+
+@pytest.mark.parametrize("other", [{"q3": "10"}, {"digits": "6"}, {"since": "2025-03-05"}])
+def test_another_makers_meter_with_the_same_serial_is_refused_until_it_has_a_prefix(other):
+    load("contracts", BUYER | {"since": "2025-03-01"})
+    load("meters", {"to": "2025-04-10", "final": "110"})
+    row = {"contract": "B", "since": "2025-06-10", "initial": "0"} | other
+
+    [problem] = attempt("meters", row).problems
+
+    assert "contract A" in problem.message
+    assert "B-00100001" in problem.message
+    assert load("meters", row | {"meter": "B-00100001"}) == (1, 0, 0)
+    assert Meter.objects.values_list("q3", "digits").get(number="00100001") == (2.5, 5)
+
+
+def test_a_meter_that_turns_up_elsewhere_on_another_reading_is_pointed_out():
+    load("contracts", BUYER)
+    load("meters", {"to": "2025-04-10", "final": "110"})
+
+    report = attempt("meters", {"contract": "B", "since": "2025-06-10", "initial": "0"})
+
+    assert ["contract A" in warning.message for warning in report.warnings] == [True]
+
+
+def test_a_corrected_size_counts_as_a_change_beside_an_earlier_new_fitting():
+    load("contracts", BUYER)
+    later = {"contract": "B", "since": "2025-06-10", "initial": "110"}
+    load("meters", later)
+
+    counts = load("meters", {"to": "2025-04-10", "final": "110", "q3": "4"}, later | {"q3": "4"})
+
+    assert counts == (1, 1, 0)
