@@ -9,8 +9,9 @@ from django.conf import settings
 from django.db.models import QuerySet
 
 from billing.common.bulk import id_list
-from billing.contracts.models import Contract
+from billing.contracts.models import Contract, Revision
 from billing.contracts.parties import current_utility
+from billing.invoicing import implausible
 from billing.invoicing.models import Stretch
 from billing.invoicing.stretches import latest_stretches
 from billing.invoicing.surcharges import Surcharges
@@ -27,6 +28,8 @@ from tariffs.queries import price_books
 logger = logging.getLogger(__name__)
 
 CHUNK_SIZE: int = settings.BILLING_CHUNK_SIZE
+# These follow when a billed reading is withdrawn or changed, and go once that is corrected.
+AFTER_A_CHANGE = (Cause.NO_OPENING_READING, Cause.BACKWARD_READING)
 
 
 @dataclass(frozen=True)
@@ -55,17 +58,33 @@ def rate(contracts: Sequence[Contract], on: date) -> list[Rated]:
     loaded = load_contracts(contracts, _read_since(contracts, latest))
     books, rules = price_books(), current_utility().rules
     surcharges = Surcharges(contracts)
+    pending = Revision.objects.filter(contract__in=id_list(loaded), settled_on=None)
+    changed = set(pending.values_list("contract", flat=True))
     positions: dict[int, Position] = {}
     rated = []
     # Flats go first: a parent may need their daily means as updated by this run.
-    for contract in sorted(contracts, key=lambda one: one.parent_id is None):
-        data, book = loaded[contract.pk], books[contract.area_id]
-        outcome = _outcome(data, book, latest.get(contract.pk), on, rules, positions)
-        outcome = _with_surcharges(outcome, surcharges, contract.pk, book, on)
-        positions[contract.pk] = outcome.position
-        stuck = outcome.waiting or (outcome.held and outcome.held.cause != Cause.FAILURE)
-        stuck_on = next_days(data, outcome.position, on) if stuck else None
-        rated.append(Rated(contract, data, book, outcome, stuck_on))
+    for flats in (True, False):
+        some = [one for one in contracts if bool(one.parent_id) == flats]
+        outcomes = {
+            one.pk: _outcome(
+                loaded[one.pk], books[one.area_id], latest.get(one.pk), on, rules, positions
+            )
+            for one in some
+        }
+        outcomes |= implausible.cut_short(some, outcomes, latest, changed, rules)
+        for contract in some:
+            data, book, outcome = (
+                loaded[contract.pk],
+                books[contract.area_id],
+                outcomes[contract.pk],
+            )
+            if contract.pk in changed and outcome.held and outcome.held.cause in AFTER_A_CHANGE:
+                outcome = replace(outcome, held=Held(Cause.NEEDS_CORRECTION))
+            outcome = _with_surcharges(outcome, surcharges, contract.pk, book, on)
+            positions[contract.pk] = outcome.position
+            stuck = outcome.waiting or (outcome.held and outcome.held.cause != Cause.FAILURE)
+            stuck_on = next_days(data, outcome.position, on) if stuck else None
+            rated.append(Rated(contract, data, book, outcome, stuck_on))
     return sorted(rated, key=lambda one: one.contract.pk)
 
 
@@ -109,6 +128,9 @@ def _with_surcharges(
     except Exception as error:
         held = outcome.held or (error if isinstance(error, Held) else _failure(key, error))
         return replace(outcome, held=held, waiting=False)
+    if outcome.held and (excess := outcome.held.details.get("excess")):
+        # A surcharge on those days would rest on the same reading.
+        due = [bill for bill in due if bill.plan.days.last < excess.days.first]
     return replace(outcome, bills=(*outcome.bills, *due)) if due else outcome
 
 

@@ -7,8 +7,10 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from billing.common import formats
+from billing.common.serial import to_json
 from billing.contracts.models import Contract
 from billing.invoicing.models import Hold
+from billing.metering.doubts import describe
 from billing.rating.days import Days
 from billing.rating.holds import Cause, Held
 from tariffs import wording
@@ -17,6 +19,7 @@ from tariffs import wording
 def hold_of(contract: Contract, held: Held, days: Days | None, since: date) -> Hold:
     """The unsaved row that lists a contract as held on some days."""
     first_day, last_day = days or (None, None)
+    given = held.details
     return Hold(
         contract=contract,
         cause=held.cause,
@@ -24,6 +27,10 @@ def hold_of(contract: Contract, held: Held, days: Days | None, since: date) -> H
         first_day=first_day,
         last_day=last_day,
         since=since,
+        net=given.get("net"),
+        excess_json=to_json(given["excess"]) if "excess" in given else None,
+        meter=given.get("meter", ""),
+        day=given["days"].first if "days" in given else given.get("day"),
     )
 
 
@@ -50,6 +57,8 @@ def reason(held: Held) -> str:
     if held.cause == Cause.NO_GROUP:
         given = held.details
         details["why"] = wording.why_no_group(given["tariff"], given["service"], given["profile"])
+    if "excess" in details:
+        details["excess"] = describe(details["excess"])
     return _template(held.cause) % details
 
 
@@ -79,15 +88,24 @@ def _template(cause: Cause) -> str:
             "%(service)s for %(days)s comes to %(volume)s, which is below zero. "
             "Correct a reading or release the contract at zero."
         ),
+        Cause.IMPLAUSIBLE: _(
+            "The use is implausible. %(excess)s Correct the reading, or release the bill if it "
+            "is true."
+        ),
         Cause.NO_NORM: _("The contract's norm has no value on %(day)s. Enter one."),
         Cause.NO_FAULT_HISTORY: _(
             "Meter %(meter)s was faulty or missing on %(days)s, and earlier readings give no "
             "mean. Mark those days as faulty with an agreed daily use."
         ),
         Cause.NEEDS_CORRECTION: _(
-            "The contract's dates, cycle or basis changed in billed time. "
-            "Issue its corrections first."
+            "Something changed in time that is already billed. Issue the contract's corrections "
+            "first."
         ),
-        Cause.SURCHARGE_UNREAD: _("The surcharge can't be worked out until the meters are read."),
-        Cause.FAILURE: _("The calculation failed (%(error)s). The server's log has the details."),
+        Cause.SURCHARGE_UNREAD: _(
+            "The surcharge can't be worked out until the meters are read. Enter a reading."
+        ),
+        Cause.FAILURE: _(
+            "The calculation failed (%(error)s). Check the contract's latest changes and try "
+            "again. If it still fails, the server's log has the details for your administrator."
+        ),
     }[cause]

@@ -45,6 +45,7 @@ def finish(run: Run, chunk_size: int = chunks.CHUNK_SIZE) -> Run:
 def dry_run(on: date, chunk_size: int = chunks.CHUNK_SIZE) -> Iterator[list[Rated]]:
     """Yield what a run would bill, chunk by chunk. Nothing is locked or saved."""
     numbering.check_issue_date(on)
+    issuing.vat_rate(on)
     cursor: int | None = 0
     while cursor is not None:
         contracts, cursor = chunks.next_chunk(cursor, chunk_size)

@@ -1,19 +1,21 @@
 """Raising, lengthening and ending alerts of high use, one for each spell."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date, datetime, timedelta
 
 from django.db import transaction
 from django.db.models import Count, Max, Q
 from django.dispatch import Signal
 
+from billing.common.bulk import id_list
+from billing.metering.doubts import excesses_since
 from billing.metering.high_use import SEASON, YEAR, Dial, History
 from billing.metering.models import Alert, Installation, Reading
 from billing.metering.timeline import with_ends
 from billing.rating import inputs
 from billing.rating.days import DAY, Days
-from billing.rating.inputs import MeterRole
+from billing.rating.supply import SUPPLY
 
 # Sent after commit, when there are new alerts to tell customers of.
 alerts_raised = Signal()
@@ -23,7 +25,6 @@ NEWS_FOR = timedelta(days=120)
 LOOK_BACK = NEWS_FOR + YEAR + 4 * SEASON
 # Of a meter with more readings than this, one a week is enough beyond the last month.
 MANY_READINGS = 150
-SUPPLY = (MeterRole.MAIN, MeterRole.FLAT)
 
 
 def update_alerts(contract_ids: Collection[int], today: date) -> list[Alert]:
@@ -32,15 +33,21 @@ def update_alerts(contract_ids: Collection[int], today: date) -> list[Alert]:
     Lock the contracts first.
     """
     histories = dict(_histories(contract_ids, today))
-    if not histories:
-        return []
-    known = Alert.objects.filter(contract__in=histories, last_day__gte=today - LOOK_BACK)
+    known = Alert.objects.filter(
+        contract__in=id_list(contract_ids), last_day__gte=today - LOOK_BACK
+    )
     latest = {alert.contract_id: alert for alert in known.order_by("last_day")}
     new: list[Alert] = []
     changed, mistaken = [], []
-    for contract_id, history in histories.items():
-        days, alert = history.latest(), latest.get(contract_id)
-        if days is None:
+    for contract_id in sorted(histories.keys() | latest.keys()):
+        history, alert = histories.get(contract_id), latest.get(contract_id)
+        days = history.latest() if history else None
+        if history is None or days is None:
+            # A recent alert with no recent reading rested on one that has been withdrawn.
+            if alert and alert.last_day >= today - NEWS_FOR:
+                alert.ended = True
+                changed.append(alert)
+                mistaken += [] if alert.notified_at else [alert.pk]
             continue
         if alert and _continues(alert, history, days):
             alert.last_day, alert.ended = max(days.last, alert.last_day), False
@@ -55,8 +62,10 @@ def update_alerts(contract_ids: Collection[int], today: date) -> list[Alert]:
             changed.append(alert)
         if not alert or days.first > alert.last_day:
             new += _alert_if_high(contract_id, history, days)
+    _note_typos([alert for alert in (*new, *changed) if not alert.ended])
     Alert.objects.filter(pk__in=mistaken).delete()
-    Alert.objects.bulk_update(changed, ["last_day", "daily_m3", "ended"], batch_size=2000)
+    fields = ["last_day", "daily_m3", "ended", "doubtful"]
+    Alert.objects.bulk_update(changed, fields, batch_size=2000)
     Alert.objects.bulk_create(new, batch_size=2000)
     if new or any(not (alert.ended or alert.notified_at) for alert in changed):
         transaction.on_commit(lambda: alerts_raised.send(Alert), robust=True)
@@ -66,6 +75,14 @@ def update_alerts(contract_ids: Collection[int], today: date) -> list[Alert]:
 def dismiss(alert: Alert, now: datetime) -> None:
     alert.dismissed_at = now
     alert.save(update_fields=["dismissed_at"])
+
+
+def _note_typos(alerts: Sequence[Alert]) -> None:
+    """High use that no slip explains is told at once, since the water may still be running."""
+    found = excesses_since({alert.contract_id: alert.first_day for alert in alerts})
+    mistyped = {contract_id for contract_id, excess in found if excess.guess}
+    for alert in alerts:
+        alert.doubtful = alert.contract_id in mistyped
 
 
 def _continues(alert: Alert, history: History, days: Days) -> bool:

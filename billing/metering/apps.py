@@ -7,8 +7,10 @@ from django.utils.translation import gettext_lazy as _
 
 def _watch_use(contract_ids: set[int], **_signal: Any) -> None:
     from billing.metering.alerts import update_alerts
+    from billing.metering.standstills import update_standstills
 
     update_alerts(contract_ids, timezone.localdate())
+    update_standstills(contract_ids)
 
 
 class MeteringConfig(AppConfig):

@@ -136,6 +136,51 @@ class Reading(models.Model):
         return f"{self.meter}, {self.day}"
 
 
+class Confirmation(models.Model):
+    """Staff's word that a dial did show an unusual value. It counts while that reading stands.
+
+    It names no `Reading`, since a final reading is kept on its installation.
+    """
+
+    meter = models.ForeignKey(
+        Meter, models.CASCADE, related_name="confirmations", verbose_name=_("meter")
+    )
+    day = models.DateField(_("day"))
+    value = models.DecimalField(_("reading in m³"), max_digits=12, decimal_places=3)
+    reason = models.CharField(_("reason"), max_length=500, blank=True)
+    created_at = models.DateTimeField(_("created"), auto_now_add=True)
+    created_by = user_field(
+        _("entered by"), on_delete=models.SET_NULL, editable=False, db_index=False
+    )
+    history = HistoricalRecords()
+
+    class Meta:
+        verbose_name = _("confirmed reading")
+        verbose_name_plural = _("confirmed readings")
+        constraints = [
+            models.UniqueConstraint(fields=["meter", "day", "value"], name="one_confirmation")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.meter}, {self.day}"
+
+
+class Standstill(models.Model):
+    """A supply meter that has shown one value from `since` until its latest reading."""
+
+    installation = models.OneToOneField(
+        Installation, models.CASCADE, primary_key=True, related_name="standstill"
+    )
+    since = models.DateField()
+    read_on = models.DateField()
+    value = models.DecimalField(max_digits=12, decimal_places=3)
+    # Staff have found that nobody uses water there.
+    empty = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return f"{self.installation}, {self.since}"
+
+
 class Fault(models.Model):
     installation = models.ForeignKey(
         Installation, models.CASCADE, related_name="faults", verbose_name=_("meter")
@@ -185,6 +230,8 @@ class Alert(models.Model):
     notified_at = models.DateTimeField(_("customer told"), null=True, blank=True)
     dismissed_at = models.DateTimeField(_("dismissed"), null=True, blank=True)
     ended = models.BooleanField(_("use is back to normal"), default=False)
+    # It rests on what looks like a typo, so the customer hears of it only once staff confirm it.
+    doubtful = models.BooleanField(default=False, editable=False)
 
     class Meta:
         verbose_name = _("high-use alert")

@@ -98,6 +98,7 @@ def open_alerts(customer: Customer, today: date) -> QuerySet[Alert]:
     return Alert.objects.filter(
         contract__in=customer.contracts.filter(running(today)),
         ended=False,
+        doubtful=False,
         dismissed_at=None,
         last_day__gte=today - ALERT_NEWS_FOR,
     ).select_related("contract")

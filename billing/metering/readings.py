@@ -1,22 +1,27 @@
-"""Recording, reviewing and correcting readings."""
+"""Recording, reviewing, correcting and withdrawing readings."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from datetime import date
 from decimal import Decimal
 from enum import Enum
 
 from django.db import transaction
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.common import formats
 from billing.common.actor import current_user
+from billing.common.bulk import id_list
 from billing.common.polish import in_polish
 from billing.common.refusal import Refusal
 from billing.common.validation import refuse_future
 from billing.contracts import revisions
 from billing.contracts.models import Contract
-from billing.metering.models import Installation, Meter, Reading, Source
+from billing.metering.confirmations import confirm, confirm_use
+from billing.metering.doubts import doubts_about
+from billing.metering.models import Confirmation, Installation, Meter, Reading, Source
 from billing.metering.signals import readings_changed
 from billing.metering.timeline import Timeline, check_dial
 from billing.rating import inputs
@@ -135,32 +140,76 @@ def record_reading(reading: Reading, today: date) -> Saved:
     return result
 
 
-def _announce(readings: Iterable[Reading], timelines: dict[int, list[Timeline]]) -> None:
-    since = {
+def _first_days(
+    readings: Iterable[Reading], timelines: Mapping[int, list[Timeline]]
+) -> dict[int, date]:
+    """The earliest of these readings' days for each contract that they serve, by its id."""
+    return {
         timeline.installation.contract_id: reading.day
         for reading in sorted(readings, key=lambda one: one.day, reverse=True)
         for timeline in timelines[reading.meter_id]
         if timeline.days.covers(reading.day)
     }
-    if since:
+
+
+def _announce(readings: Iterable[Reading], timelines: Mapping[int, list[Timeline]]) -> None:
+    if since := _first_days(readings, timelines):
         readings_changed.send(Reading, contract_ids=set(since), since=since)
 
 
-def _with_history(reading: Reading) -> Reading:
-    """Reload a reading that is about to change, and make sure its history has its first state."""
-    reading = Reading.objects.select_related("meter").get(pk=reading.pk)
-    if not reading.history.exists():
-        Reading.history.bulk_history_create([reading], default_date=reading.created_at)
-        # The library credits whoever is acting now, even where the author is unknown.
-        reading.history.update(history_user=reading.created_by)
-    return reading
+def _with_histories(readings: Iterable[Reading]) -> list[Reading]:
+    """Reload readings that are about to change, and make sure each history has its first state."""
+    ids = id_list(reading.pk for reading in readings)
+    fresh = list(Reading.objects.filter(pk__in=ids).select_related("meter", "created_by"))
+    begun = set(Reading.history.filter(id__in=ids).values_list("id", flat=True))
+    first = [reading for reading in fresh if reading.pk not in begun]
+    # The library would credit whoever is acting now, even where the author is unknown.
+    states = [copy(reading) for reading in first]
+    for state in states:
+        vars(state).update(_history_date=state.created_at, _history_user=state.created_by)
+    Reading.history.bulk_history_create(states, batch_size=1000)
+    return fresh
+
+
+def _note_changes(
+    readings: Iterable[Reading],
+    timelines: Mapping[int, list[Timeline]],
+    contracts: Mapping[int, Contract],
+    reason: str,
+) -> None:
+    """Note a change of these readings on the contracts that they serve, and on their parents."""
+    since: dict[int, date] = {}
+    for key, day in _first_days(readings, timelines).items():
+        for one in filter(None, (key, contracts[key].parent_id)):
+            since[one] = min(day, since.get(one, day))
+    revisions.note_changes((contracts[key], day, reason) for key, day in since.items())
+
+
+def _forget_confirmations(readings: Iterable[Reading]) -> None:
+    """Drop staff's word for readings that no longer stand, lest the same slip pass again."""
+    gone = {(reading.meter_id, reading.day, reading.value) for reading in readings}
+    for one in Confirmation.objects.filter(meter__in=id_list({key for key, *_rest in gone})):
+        if (one.meter_id, one.day, one.value) in gone:
+            one.delete()
+
+
+@transaction.atomic
+def confirm_reading(reading: Reading, reason: str = "") -> None:
+    """Say that an accepted reading is true, however unusual, so that it holds no bill."""
+    _timelines({reading.meter_id})
+    reading = Reading.objects.get(pk=reading.pk)
+    if reading.state != Reading.State.ACCEPTED:
+        raise Refusal(_("Only an accepted reading can be confirmed."))
+    for doubt in doubts_about([reading]):
+        confirm_use(doubt.contract_id, doubt.excess, reason)
+    confirm(Confirmation(meter=reading.meter, day=reading.day, value=reading.value, reason=reason))
 
 
 @transaction.atomic
 def review_reading(reading: Reading, accept: bool, today: date, note: str = "") -> Reading:
-    """Accept or reject a customer's unusual reading."""
+    """Accept or reject a customer's unusual reading. Accepting confirms it."""
     timelines, _contracts = _timelines({reading.meter_id})
-    reading = _with_history(reading)
+    [reading] = _with_histories([reading])
     if reading.state != Reading.State.PENDING:
         raise Refusal(_("This reading has already been reviewed."))
     reading.state = Reading.State.ACCEPTED if accept else Reading.State.REJECTED
@@ -168,44 +217,94 @@ def review_reading(reading: Reading, accept: bool, today: date, note: str = "") 
         raise Refusal(_("The same reading has been entered in the meantime, so reject this one."))
     reading.note = note or reading.note
     reading.save()
-    _announce([reading] if accept else [], timelines)
+    if accept:
+        _announce([reading], timelines)
+        confirm_reading(reading, reading.note)
     return reading
 
 
 @transaction.atomic
-def correct_reading(reading: Reading, value: Decimal, reason: str = "") -> Reading:
-    """Give an accepted reading its right value. Invoices that used it await correction."""
+def correct_reading(
+    reading: Reading,
+    value: Decimal,
+    reason: str = "",
+    day: date | None = None,
+    today: date | None = None,
+) -> Reading:
+    """Give an accepted reading its right value or day. Invoices that used it await correction."""
     timelines, contracts = _timelines({reading.meter_id})
-    reading = _with_history(reading)
+    [reading] = _with_histories([reading])
     if reading.state != Reading.State.ACCEPTED:
         raise Refusal(_("Only an accepted reading can be corrected."))
     check_dial(reading.meter, value)
-    for timeline in _covering(reading, timelines[reading.meter_id]):
-        known = timeline.on(reading.day)
-        if known and known.source in (Source.INITIAL, Source.FINAL):
-            raise Refusal(_("This is an initial or final reading: correct it on the meter."))
-        timeline.check(inputs.Reading(reading.day, value))
-    if value != reading.value:
+    was, own = copy(reading), timelines[reading.meter_id]
+    reading.value, reading.day = value, day or was.day
+    if reading.day == was.day:
+        for timeline in _covering(reading, own):
+            known = timeline.on(reading.day)
+            if known and known.source in (Source.INITIAL, Source.FINAL):
+                raise Refusal(_("This is an initial or final reading: correct it on the meter."))
+            timeline.check(inputs.Reading(reading.day, value))
+    else:
+        others = [r for r in accepted_readings([was.meter_id])[was.meter_id] if r.day != was.day]
+        without = [Timeline(timeline.installation, others) for timeline in own]
+        if _check_and_add(reading, without, today or timezone.localdate()) == Saved.UNCHANGED:
+            raise Refusal(_("That day already has this reading, so withdraw this one."), "date")
+    if (reading.day, reading.value) != (was.day, was.value):
         reason = reason or in_polish(
             lambda: (
                 _("Corrected reading of meter %(meter)s on %(day)s")
                 % {"meter": reading.meter, "day": formats.day(reading.day)}
             )
         )
-        reading.value = value
         reading.save()
-        revisions.note_change(contracts.values(), reading.day, reason)
-        _announce([reading], timelines)
+        _forget_confirmations([was])
+        _note_changes([was, reading], timelines, contracts, reason)
+        _announce([was, reading], timelines)
     return reading
 
 
 @transaction.atomic
+def withdraw_readings(readings: Iterable[Reading], reason: str) -> list[Reading]:
+    """Reject accepted readings, billed or not: all or none. The reason goes on any correction."""
+    given = list(readings)
+    timelines, contracts = _timelines({reading.meter_id for reading in given})
+    withdrawn = _with_histories(given)
+    for reading in withdrawn:
+        if reading.state != Reading.State.ACCEPTED:
+            raise Refusal(
+                _("The reading of meter %(meter)s on %(day)s is not an accepted one.")
+                % {"meter": reading.meter, "day": formats.day(reading.day)}
+            )
+    changes = {"state": Reading.State.REJECTED, "note": reason[: revisions.REASON_LENGTH]}
+    for reading in withdrawn:
+        vars(reading).update(changes)
+    Reading.objects.filter(pk__in=id_list(one.pk for one in withdrawn)).update(**changes)
+    Reading.history.bulk_history_create(
+        withdrawn, batch_size=1000, update=True, default_user=current_user()
+    )
+    _forget_confirmations(withdrawn)
+    reason = reason or in_polish(lambda: _("Withdrawn reading"))
+    _note_changes(withdrawn, timelines, contracts, reason)
+    _announce(withdrawn, timelines)
+    return withdrawn
+
+
 def withdraw_reading(reading: Reading, reason: str) -> Reading:
-    """Reject an accepted reading, unless its day has been billed."""
-    _known, contracts = _timelines({reading.meter_id})
-    reading = _with_history(reading)
-    if any(c.priced_to and reading.day <= c.priced_to for c in contracts.values()):
-        raise Refusal(_("This reading lies in billed time, so only its value can be corrected."))
-    reading.state, reading.note = Reading.State.REJECTED, reason
+    return withdraw_readings([reading], reason)[0]
+
+
+@transaction.atomic
+def restore_reading(reading: Reading, today: date) -> Reading:
+    """Accept a reading again that was withdrawn or rejected by mistake."""
+    timelines, contracts = _timelines({reading.meter_id})
+    [reading] = _with_histories([reading])
+    if reading.state != Reading.State.REJECTED:
+        raise Refusal(_("Only a withdrawn or rejected reading can be restored."))
+    reading.state, reading.note = Reading.State.ACCEPTED, ""
+    if _check_and_add(reading, timelines[reading.meter_id], today) == Saved.UNCHANGED:
+        raise Refusal(_("The same reading has been entered again, so there is nothing to restore."))
     reading.save()
+    _note_changes([reading], timelines, contracts, in_polish(lambda: _("Restored reading")))
+    _announce([reading], timelines)
     return reading

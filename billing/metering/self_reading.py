@@ -23,7 +23,6 @@ from billing.metering.readings import (
     review_reading,
     withdraw_reading,
 )
-from billing.metering.signals import readings_changed
 from billing.metering.timeline import Timeline, check_dial, with_ends
 from billing.rating import inputs
 from billing.rating.dials import Flaw, flaw
@@ -88,10 +87,11 @@ def take_back(reading: Reading, today: date) -> None:
     reason = in_polish(lambda: _("Withdrawn by the customer"))
     if reading.state == Reading.State.PENDING:
         review_reading(reading, False, today, reason)
-    else:
-        withdraw_reading(reading, reason)
-        contracts = reading.meter.installations.values_list("contract", flat=True)
-        readings_changed.send(Reading, contract_ids=set(contracts))
+        return
+    contracts = revisions.lock(reading.meter.installations.values_list("contract", flat=True))
+    if any(one.priced_to and reading.day <= one.priced_to for one in contracts.values()):
+        raise Refusal(_("This reading has been billed. If it is wrong, please write to us."))
+    withdraw_reading(reading, reason)
 
 
 def _check_day(timeline: Timeline, day: date, today: date) -> None:

@@ -8,8 +8,10 @@ class WorkflowsConfig(AppConfig):
         from billing.effluent.signals import results_saved
         from billing.ksef.signals import round_ended
         from billing.metering.alerts import alerts_raised
-        from billing.workflows import ksef_rejections, sample_notices, tasks
+        from billing.metering.signals import use_confirmed
+        from billing.workflows import ksef_rejections, leaks, sample_notices, tasks
 
         alerts_raised.connect(lambda **_signal: tasks.warn_of_leaks.delay(), weak=False)
+        use_confirmed.connect(leaks.warn_before_the_bill)
         results_saved.connect(sample_notices.warn_of_failures)
         round_ended.connect(ksef_rejections.tell_of_rejections)

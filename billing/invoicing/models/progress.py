@@ -10,6 +10,7 @@ from billing.common.serial import from_json
 from billing.contracts.models import Contract
 from billing.invoicing.models.invoice import Invoice
 from billing.rating.days import Days
+from billing.rating.plausibility import Excess
 from billing.rating.results import Plan, Position
 
 
@@ -84,6 +85,12 @@ class Hold(models.Model):
     since = models.DateField(_("held since"))
     # The days are billed already, and it is their correction that is held.
     correcting = models.BooleanField(default=False, editable=False)
+    # Of a bill held as implausible: what it would come to, and what is wrong with it.
+    net = models.DecimalField(_("net"), max_digits=20, decimal_places=2, null=True, editable=False)
+    excess_json = models.JSONField(null=True, editable=False)
+    # The meter and day that the reason names, for linking to the remedy.
+    meter = models.CharField(max_length=40, blank=True, editable=False)
+    day = models.DateField(null=True, editable=False)
 
     class Meta:
         verbose_name = _("held contract")
@@ -96,6 +103,10 @@ class Hold(models.Model):
     @property
     def reason(self) -> str:
         return in_language(self.reasons)
+
+    @cached_property
+    def excess(self) -> Excess | None:
+        return from_json(Excess, self.excess_json) if self.excess_json else None
 
 
 class Wait(models.Model):

@@ -6,6 +6,13 @@ from billing.common.jobs import ChunkedJob
 
 
 class Run(ChunkedJob):
+    class Pause(models.TextChoices):
+        """What became of a scheduled run that was out of line. It is stopped until let go."""
+
+        WAITS = "waits", _("waits for a decision")
+        LET_GO = "let_go", _("allowed to go on")
+        DROPPED = "dropped", _("dropped")
+
     task = "billing.invoicing.tasks.continue_run"
 
     on = models.DateField(_("issue date"))
@@ -16,6 +23,10 @@ class Run(ChunkedJob):
     without_volume = models.PositiveIntegerField(_("invoices with fees only"), default=0)
     started_at = models.DateTimeField(_("started"), auto_now_add=True)
     started_by = user_field(_("started by"))
+    pause = models.CharField(max_length=8, choices=Pause, blank=True, editable=False)
+    # How it differed from the last bills, in each of the interface's languages.
+    findings = models.JSONField(default=dict, editable=False)
+    decided_by = user_field(editable=False)
 
     class Meta:
         verbose_name = _("billing run")

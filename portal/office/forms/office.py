@@ -53,7 +53,19 @@ class SellerForm(Step):
 
 class RulesForm(SellerForm):
     heading = _("Billing rules")
-    names = ("window_days", "due_days", "paper_extra_days")
+    limits = ("implausible_times", "implausible_m3")
+    names = ("window_days", "due_days", "paper_extra_days", *limits)
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        for name in self.limits:
+            self.fields[name].required = False
+
+    def clean(self) -> None:
+        """A limit that is left empty stays as it was."""
+        for name in self.limits:
+            if self.cleaned_data.get(name) is None:
+                self.cleaned_data.pop(name, None)
 
 
 class RightsForm(Step):
