@@ -72,7 +72,7 @@ def _listed(contract: Contract) -> Excess | None:
 def _unlisted(contract: Contract, today: date) -> Excess:
     held = None
     if contract.revisions.filter(settled_on=None).exists():
-        held = getattr(corrections.review(contract, today), "held", None)
+        held = corrections.review(contract, today, partly=True).held
     if held is None:
         family = chunks.rate(list(runs.family_of(contract)), today)
         held = next(one.outcome.held for one in family if one.contract == contract)

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from billing.contracts.operations import change_facts, declare_volume, set_last_day
 from billing.invoicing import corrections
 from billing.invoicing.models import Hold
+from billing.invoicing.releases import release
 from billing.metering.faults import mark_faulty
 from billing.metering.models import Reading
 from billing.metering.readings import correct_reading
@@ -88,6 +89,7 @@ def test_a_flats_corrected_reading_corrects_its_parent_too(rybnik):
 def test_a_fault_found_later_replaces_what_the_meter_showed(town):
     home = contract(starts="2024-11-01", services="water")
     installed = meter(home, {"2024-12-31": 61, "2025-02-28": 120, "2025-04-30": 500})
+    release(home, "sprawdzono", day("2025-05-01"))
     bill("2025-05-01")
     mark_faulty(
         installed, Days(day("2025-03-01"), day("2025-04-30")), "ekspertyza", kind="miscounting"
