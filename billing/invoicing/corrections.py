@@ -26,8 +26,10 @@ from billing.invoicing.drafting import (
     standing_documents,
     voided_documents,
 )
+from billing.invoicing.implausible import hold_for
 from billing.invoicing.issuing import Draft, Totals, issue, vat_rate
 from billing.invoicing.models import Charge, Hold, Invoice, Stretch
+from billing.invoicing.rebates import billed_volume
 from billing.invoicing.stretches import issue_drafts, update_billed_to
 from billing.metering.loading import load_contract
 from billing.rating.days import Days
@@ -38,6 +40,7 @@ from billing.rating.replay import Billed, Replay, Replayed
 from billing.rating.results import Bill, Kind, Position, Working
 from billing.rating.rounding import ZERO
 from tariffs.book import PriceBook
+from tariffs.criteria import Service
 from tariffs.queries import price_books
 
 
@@ -196,7 +199,19 @@ def _brake(
     earlier: Sequence[Stretch],
     standing: Sequence[tuple[Days, Invoice]],
 ) -> Callable[[Sequence[Bill], Bill], None]:
-    return lambda _bills, _bill: None
+    """A check that holds a correction which would raise an invoice to an implausible use."""
+    last_measured = next(([s.plan] for s in reversed(earlier) if s.plan.measured), [])
+
+    def check(before: Sequence[Bill], bill: Bill) -> None:
+        lines = [
+            x for days, one in standing if days.overlap(bill.plan.days) for x in one.lines_after
+        ]
+        rise = max(billed_volume(bill.lines, s) - billed_volume(lines, s) for s in Service)
+        plans = [*last_measured, *(one.plan for one in before)]
+        if rise >= rules.implausible_m3 and (held := hold_for(data, plans, bill, rules)):
+            raise held
+
+    return check
 
 
 def _surcharge_corrections(

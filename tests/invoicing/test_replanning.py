@@ -2,8 +2,10 @@
 
 from datetime import date
 from decimal import Decimal
+from io import StringIO
 
 import pytest
+from django.core.management import call_command
 
 from billing.contracts.models import ContractFacts, Revision
 from billing.contracts.operations import (
@@ -227,6 +229,20 @@ def test_a_period_that_cannot_be_priced_is_held_and_blocks_no_other(block, carry
     assert charged(block) == (20 + february_m3 * 5) * Decimal("1.08")
     assert not Hold.objects.exists()
     assert not corrections.awaiting_correction().exists()
+
+
+def test_a_reading_mended_with_a_new_typo_holds_its_correction_until_it_is_released():
+    home = round_contract()
+    installed = meter(home, QUARTER)
+    bill_monthly(3)
+    correct_reading(read_on(installed, "2025-03-31"), Decimal(310))
+    assert correct("2025-04-02") == []
+    assert (Hold.objects.get().cause, Hold.objects.get().correcting) == ("implausible", True)
+    call_command("release", home.number, "--reason", "pęknięta rura", stdout=StringIO())
+    assert summary(correct("2025-04-02")) == [("correction", "03-31", 1400)]
+    # What has been billed is not held again when it changes a little.
+    correct_reading(read_on(installed, "2025-03-31"), Decimal(311))
+    assert summary(correct("2025-04-03")) == [("correction", "03-31", 5)]
 
 
 def test_a_shortfall_is_carried_on_until_there_is_use_to_take_it_from():
