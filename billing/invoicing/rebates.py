@@ -36,6 +36,10 @@ class Rebates:
     def __bool__(self) -> bool:
         return bool(self.m3 or self.net)
 
+    def exceed(self, other: "Rebates") -> bool:
+        """Whether any of these is more than its like in `other`."""
+        return self.net > other.net or any(m3 > other.m3.get(s, ZERO) for s, m3 in self.m3.items())
+
     def applied_to(self, lines: Iterable[Line]) -> tuple[Line, ...]:
         """The lines with these rebates in place of any others, each cut to what is billed."""
         result = without_rebates(lines)
@@ -50,17 +54,17 @@ def with_rebates(lines: Sequence[Line], standing: Sequence[Line]) -> tuple[Line,
 
 
 def as_granted(standing: Invoice) -> list[Line]:
-    """The lines of the document on which staff last changed an invoice's rebates, else its own.
+    """An invoice's lines from when its rebates were last set, before any correction cut them.
 
-    A correction may have cut a rebate since. Given these, `with_rebates` restores it.
+    Given these, `with_rebates` restores a rebate once the invoice has room for it again.
     """
-    document = standing
-    while document.previous:
-        before, after = document.lines_before, document.lines_after
-        if before != after and without_rebates(before) == without_rebates(after):
-            break
-        document = document.previous
-    return document.lines_after
+    before, after = standing.lines_before, standing.lines_after
+    by_staff = before != after and without_rebates(before) == without_rebates(after)
+    if by_staff or not standing.previous:
+        return after
+    earlier = as_granted(standing.previous)
+    # A correction that takes over another invoice's days takes over its rebates too.
+    return after if Rebates.on(after).exceed(Rebates.on(earlier)) else earlier
 
 
 def without_rebates(lines: Iterable[Line]) -> list[Line]:

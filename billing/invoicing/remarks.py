@@ -55,7 +55,7 @@ def _of_rebates(before: Sequence[Line], after: Sequence[Line]) -> str:
     if was == now:
         return _("The rebate granted earlier stays.") if now else ""
     if without_rebates(before) == without_rebates(after):
-        if now.net > was.net or sum(now.m3.values()) > sum(was.m3.values()):
+        if now.exceed(was):
             return _("This correction grants a rebate. The use billed stays the same.")
         return _("This correction takes back a rebate. The use billed stays the same.")
     return _("The rebate granted earlier follows the new amounts: it is never more than is billed.")

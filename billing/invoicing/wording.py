@@ -13,7 +13,9 @@ def line_name(line: Line) -> str:
     if line.name:
         return line.name
     water = line.service == Service.WATER
-    if line.why == Why.REBATE and line.item != Item.SUBSIDY:
+    if (line.why, line.item) == (Why.REBATE, Item.CHARGE):
+        return _("Rebate in złoty for water") if water else _("Rebate in złoty for sewage")
+    if (line.why, line.item) == (Why.REBATE, Item.USAGE):
         return _("Rebate on water") if water else _("Rebate on sewage")
     if line.item == Item.USAGE:
         return _("Water supply") if water else _("Sewage disposal")
@@ -90,7 +92,7 @@ def fault_reason(fault: FaultyUse) -> str:
 
 def fault_effect(fault: FaultyUse) -> str:
     """How the faulty days' use and the dial's make up the meter's volume."""
-    if getattr(fault, "kind", None) == FaultKind.STOPPED:
+    if fault.kind == FaultKind.STOPPED:
         return _("The dial stood still on those days, so this is added to what it shows.")
     return _("This replaces those days' share of what the dial shows.")
 

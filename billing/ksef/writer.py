@@ -202,7 +202,7 @@ def _workings(invoice: Invoice) -> Iterator[tuple[str, str]]:
         yield f"{METERS[meter.role]} {meter.number}", _readings(meter)
         for fault in meter.faults:
             yield f"Niesprawny wodomierz {meter.number}", wording.fault_reason(fault)
-            if getattr(fault, "kind", None) == FaultKind.STOPPED:
+            if fault.kind == FaultKind.STOPPED:
                 yield f"Zatrzymany wodomierz {meter.number}", wording.fault_effect(fault)
     if shortfall := wording.shortfall_reason(invoice.working):
         yield "Odliczenie z wcześniejszego okresu", shortfall

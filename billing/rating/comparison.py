@@ -101,5 +101,8 @@ def compare(before: Priced, after: Priced) -> dict[Cause, Decimal]:
     percent = after.vat_percent
     gross[Cause.VAT] = Fraction(_vat_beyond(after, percent) - _vat_beyond(before, percent))
     parts = {cause: round_money(Decimal(x.numerator) / x.denominator) for cause, x in gross.items()}
-    parts[Cause.ROUNDING] = after.gross - before.gross - sum(parts.values())
+    # A rebate of 50 zł alone should read as that, not as 49,99 zł and a grosz of rounding.
+    only_rebate = [cause for cause, amount in parts.items() if amount] == [Cause.REBATE]
+    rest = after.gross - before.gross - sum(parts.values())
+    parts[Cause.REBATE if only_rebate else Cause.ROUNDING] += rest
     return {cause: amount for cause, amount in parts.items() if amount}

@@ -8,13 +8,15 @@ from django.urls import reverse
 from django.utils.translation import gettext
 
 from billing.contracts.parties import save_customer
+from billing.delivery.emails import compose
 from billing.invoicing import buyers, export, issuing
 from billing.invoicing.explanation import explain
 from billing.invoicing.models import Invoice
 from billing.ksef.fa3 import invoice_xml
 from billing.payments.preferences import payment_settings
 from billing.rating.days import Days
-from billing.rating.results import Item, Kind, Why, Working
+from billing.rating.inputs import FaultKind
+from billing.rating.results import Dial, FaultMethod, FaultyUse, Item, Kind, MeterUse, Why, Working
 from billing.reports import verification
 from billing.reports.claims import claim_for
 from billing.reports.journal import journal_rows
@@ -77,11 +79,25 @@ def with_shortfall():
     return issued(replace(draft(contract()), working=working))
 
 
+def measured_at_last():
+    guess = line(12, item=Item.PROVISIONAL, why=Why.DAILY_MEAN)
+    estimate = invoice(guess, kind=Kind.ESTIMATE)
+    measured = draft(estimate.contract, line(10), kind=Kind.CORRECTION)
+    return issued(replace(measured, working=metered(), previous=estimate, reason="Odczyt"))
+
+
+def metered(*faults):
+    dials = Dial(APRIL.first, Decimal(0), "reader"), Dial(APRIL.last, Decimal(10), "reader")
+    use = MeterUse(1, "007", "main", APRIL, *dials, Decimal(10), faults=faults)
+    return Working(APRIL, meters=(use,))
+
+
 KINDS = {
+    "measured at last": (measured_at_last, "Teraz rozliczamy je według odczytów"),
     "two rates": (two_rates, "VAT 8% od −400,00 zł"),
     "two rates corrected": (two_rates_corrected, "Stawka 23%"),
     "rebate in m3": (lambda: rebate(Service.WATER, 10), "udzielamy bonifikaty"),
-    "rebate in zloty": (lambda: rebate(None, 54), "Bonifikata za wodę"),
+    "rebate in zloty": (lambda: rebate(None, 54), "Bonifikata kwotowa – woda"),
     "mended name": (mended_name, "Nazwa Piekarnia Kłoss Piekarnia Kłos"),
     "other days": (shortened, "z 01.04.2026–30.04.2026 na 01.04.2026–20.04.2026"),
     "raised from zero": (lambda: correction(correction(invoice()), line(4)), "ponownie rozlicza"),
@@ -159,6 +175,9 @@ def test_a_mended_name_is_a_correction_with_no_rows_and_nothing_to_pay():
     assert (xml.totals, xml.rows, xml.each("Rozliczenie")) == ((None, None, "0.00"), [], [])
     assert "Do zapłaty" not in wording(document)
     assert "przelew" not in wording(document)
+    mail = compose(document.messages.first(), "piekarnia@example.com").body
+    assert "Poprawiamy tylko dane nabywcy" in mail
+    assert "Do zapłaty" not in mail
     later = Parsed(invoice_xml(correction(document, line(9))))
     assert later["Podmiot2/DaneIdentyfikacyjne/Nazwa"] == "Piekarnia Kłos"
     assert later.each("Podmiot2K") == []
@@ -170,6 +189,18 @@ def test_a_rebate_is_its_own_cause_and_lowers_the_gminas_claim():
     assert [(p.name, p.amount) for p in why.difference.parts] == [("Bonifikaty", Decimal("-43.20"))]
     assert why.volumes == [("Woda", 30)]
     assert claim_for(document.contract.area, TODAY).net == 20
+
+
+@pytest.mark.parametrize(
+    ("kind", "words"), [(FaultKind.STOPPED, "doliczamy"), (FaultKind.MISCOUNTING, "zastępuje")]
+)
+def test_a_fault_says_how_it_bears_on_the_dial(kind, words):
+    fault = FaultyUse(APRIL, Decimal("0.1"), Decimal(3), FaultMethod.AGREED, kind)
+    document = issued(replace(draft(contract()), working=metered(fault)))
+    assert words in wording(document)
+    assert words in explain(document).meters[0].notes[0]
+    # Files of the older kind of fault are already in KSeF, and must come out the same.
+    assert (words in invoice_xml(document).decode()) == (kind == FaultKind.STOPPED)
 
 
 def test_a_rebate_in_zloty_leaves_the_volume_sold_alone():

@@ -3,17 +3,20 @@
 from decimal import Decimal
 
 import pytest
+from django.utils import timezone
 
 from billing.common.refusal import Refusal
+from billing.contracts.parties import save_customer
+from billing.invoicing import corrections
 from billing.invoicing.buyers import standing_of
 from billing.invoicing.models import Invoice
-from billing.invoicing.rebates import as_granted, with_rebates
+from billing.invoicing.rebates import Rebates, as_granted, with_rebates
 from billing.rating.results import Item, Kind, Why
 from billing.workflows import rebates
 from tariffs.criteria import Service
 from tests.ksef import documents
 from tests.ksef.documents import TODAY, line
-from tests.office.helpers import errors, text, url
+from tests.office.helpers import errors, issue_corrections, submit, text, url
 
 
 def grant(desk, invoice, amount, unit):
@@ -93,3 +96,24 @@ def test_a_rebate_cut_by_a_mistaken_correction_comes_back_when_that_is_mended(db
     mistaken = documents.correction(granted, *with_rebates([line(3)], as_granted(granted)))
     assert [x.quantity for x in mistaken.lines_after] == [3, -3]
     assert [x.quantity for x in with_rebates([line(30)], as_granted(mistaken))] == [30, -20]
+
+
+def test_a_rebate_taken_over_from_another_invoice_is_kept(db):
+    other = Rebates({Service.WATER: Decimal(5)}).applied_to([line(10)])
+    merged = documents.correction(documents.invoice(line(10)), *with_rebates([line(20)], other))
+    assert with_rebates([line(20)], as_granted(merged)) == tuple(merged.lines_after)
+
+
+def test_a_corrected_reading_keeps_the_rebate_and_the_mended_name(desk, home):
+    invoice = home.invoices.get()
+    grant(desk, invoice, "10", "water")
+    home.customer.name = "Anna Żuk"
+    save_customer(home.customer)
+    submit(desk, url("reissue", invoice), reason="Literówka")
+    assert corrections.review(home, timezone.localdate()).changes == ()
+    reading = home.installations.get().meter.readings.get()
+    submit(desk, url("reading", reading), value="120")
+    issue_corrections(desk, home)
+    standing = standing_of(invoice)
+    water = [x.quantity for x in standing.lines_after if (x.service, x.item) == ("water", "usage")]
+    assert (water, standing.buyer.name, standing.buyer_before) == ([20, -10], "Anna Żuk", None)

@@ -15,11 +15,10 @@ from billing.invoicing.models import Invoice
 from billing.workflows import buyers
 from billing.workflows import invoices as issuing
 from portal.office import duties
-from portal.office.forms.base import ReasonForm
 from portal.office.forms.contracts import CorrectionForm
-from portal.office.forms.documents import BuyerForm
+from portal.office.forms.documents import BuyerForm, ReleaseForm
 from portal.office.staff import staff_view
-from portal.office.views.guided import contract_or_404, task_page
+from portal.office.views.guided import contract_or_404, saved, task_page
 from portal.ui.forms import posted
 
 
@@ -80,11 +79,14 @@ def bill_now(request: HttpRequest, pk: int) -> HttpResponse:
 
 @staff_view(*duties.UPKEEP)
 def release(request: HttpRequest, pk: int) -> HttpResponse:
-    contract, form = contract_or_404(pk), ReasonForm(posted(request))
+    contract, form = contract_or_404(pk), ReleaseForm(posted(request))
 
     def perform() -> HttpResponse:
         reason, today = form.cleaned_data["reason"], timezone.localdate()
-        return _report_issued(request, pk, issuing.release_and_bill(contract, reason, today))
+        carry = form.cleaned_data["shortfall"] != "drop"
+        if issued := issuing.release_and_bill(contract, reason, today, carry=carry):
+            return _report_issued(request, pk, issued)
+        return saved(request, contract, _("The volume is released at zero."))
 
     return task_page(
         request,
@@ -92,7 +94,10 @@ def release(request: HttpRequest, pk: int) -> HttpResponse:
         [form],
         perform,
         contract=contract,
-        intro=_("The volume below zero is billed as zero, and the invoice is issued at once."),
+        intro=_(
+            "The volume below zero is billed as zero. A held invoice is issued at once; "
+            "a held correction is shown first."
+        ),
         submit=_("Release and bill"),
     )
 
