@@ -130,18 +130,20 @@ def difference(invoice: Invoice) -> Difference | None:
     """Why the total differs from the previous bill's, or from the document that is corrected."""
     after = _priced(invoice)
     if other := invoice.previous:
-        days = after.days if other.days == invoice.days else _priced(other).days
-        before = Priced(invoice.lines_before, after.vat_percent, days)
+        before = Priced(invoice.lines_before, after.vat_percent, after.days)
     elif invoice.kind != Kind.SURCHARGE and (earlier := previous_bill(invoice)):
         other, before = earlier, _priced(earlier)
     else:
         return None
-    labels = _cause_texts(before, after)
+    # Where a correction moves the days, litres a day would rest on the wrong number of them.
+    labels = _cause_texts(
+        before, after, in_m3=other == invoice.previous and other.days != invoice.days
+    )
     parts = [Part(*labels[cause], amount) for cause, amount in compare(before, after).items()]
     return Difference(other, before.gross, after.gross, parts)
 
 
-def _cause_texts(before: Priced, after: Priced) -> dict[Cause, tuple[str, str]]:
+def _cause_texts(before: Priced, after: Priced, in_m3: bool) -> dict[Cause, tuple[str, str]]:
     both = (before, after)
 
     def change(texts: Sequence[str]) -> str:
@@ -154,6 +156,10 @@ def _cause_texts(before: Priced, after: Priced) -> dict[Cause, tuple[str, str]]:
         return "; ".join(f"{SERVICES[s]}: {change(pair)}" for s, pair in changed.items())
 
     litres = {s: [formats.number(p.volume(s) * 1000 / p.days) for p in both] for s in Service}
+    use = (_("Use, in litres a day"), by_service(litres))
+    if in_m3:
+        volumes = {s: [formats.volume(p.volume(s)) for p in both] for s in Service}
+        use = (_("Volume billed"), by_service(volumes))
     prices = {
         s: [formats.money(p.value(s) / p.volume(s)) for p in both]
         for s in Service
@@ -165,7 +171,7 @@ def _cause_texts(before: Priced, after: Priced) -> dict[Cause, tuple[str, str]]:
     if any(p.net_by_rate.keys() - {p.vat_percent} for p in both):
         vat.append(_("what was billed earlier keeps its rate"))
     return {
-        Cause.USE: (_("Use, in litres a day"), by_service(litres)),
+        Cause.USE: use,
         Cause.LENGTH: (_("Number of days billed"), change([str(p.days) for p in both])),
         Cause.PRICE: (_("Mean net price of 1 m³"), by_service(prices)),
         Cause.FEE: (_("Subscription fees, net"), change(fees)),

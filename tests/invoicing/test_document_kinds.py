@@ -203,6 +203,11 @@ def test_a_fault_says_how_it_bears_on_the_dial(kind, words):
     assert (words in invoice_xml(document).decode()) == (kind == FaultKind.STOPPED)
 
 
+def test_a_correction_to_other_days_is_explained_in_m3():
+    (part,) = explain(shortened()).difference.parts
+    assert (part.amount, "30\u00a0m³" in part.detail) == (-54, True)
+
+
 def test_a_rebate_in_zloty_leaves_the_volume_sold_alone():
     rebate(None, 54)
     total = sales(MAY).total
