@@ -15,9 +15,9 @@ from billing.delivery.extras import INVOICE_NOTES
 from billing.delivery.links import invoice_url, site_url
 from billing.delivery.models import DeliverySettings
 from billing.invoicing import wording
-from billing.invoicing.issuing import Totals
 from billing.invoicing.models import Invoice
 from billing.invoicing.remarks import remarks
+from billing.invoicing.totals import Totals
 from billing.ksef.queries import Marks, marks_for
 from billing.metering.loading import load_contract
 from billing.metering.models import ROLES, Source

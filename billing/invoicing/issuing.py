@@ -19,6 +19,7 @@ from billing.invoicing import numbering
 from billing.invoicing.models import Invoice, InvoiceLine, Side
 from billing.invoicing.signals import documents_due, invoices_issued
 from billing.invoicing.snapshots import Buyer, Seller
+from billing.invoicing.totals import Totals
 from billing.ledger.models import Entry
 from billing.ledger.operations import post
 from billing.ledger.queries import balances
@@ -26,7 +27,6 @@ from billing.rating.days import Days
 from billing.rating.due_dates import due_date
 from billing.rating.results import Bill, Kind, Line, Working
 from billing.rating.rounding import ZERO
-from billing.rating.vat import rate_of, vat_of
 from tariffs.queries import vat_percent
 
 
@@ -67,57 +67,13 @@ class Draft:
     def lines_before(self) -> list[Line]:
         return self.previous.lines_after if self.previous else []
 
-    def totals(self, percent: Decimal) -> "Totals":
+    def totals(self, percent: Decimal) -> Totals:
         """Net and VAT before and after, at `percent`. A correction keeps its original's rate."""
         return Totals.of(self.lines_before, self.lines, self.rate(percent))
 
     def rate(self, today_percent: Decimal) -> Decimal:
         first_billed = self.previous.vat_percent if self.previous else self.vat_percent
         return today_percent if first_billed is None else first_billed
-
-
-@dataclass(frozen=True)
-class Totals:
-    percent: Decimal
-    net_before: Decimal
-    vat_before: Decimal
-    net_after: Decimal
-    vat_after: Decimal
-
-    @classmethod
-    def of(cls, before: Sequence[Line], after: Sequence[Line], percent: Decimal) -> "Totals":
-        net_before, net_after = (sum((x.net for x in side), ZERO) for side in (before, after))
-        return cls(percent, net_before, vat_of(before, percent), net_after, vat_of(after, percent))
-
-    @classmethod
-    def by_rate(cls, invoice: Invoice) -> list["Totals"]:
-        """A document's totals at each VAT rate on its lines, the highest first."""
-        sides, own = (invoice.lines_before, invoice.lines_after), invoice.vat_percent
-        found = []
-        for percent in sorted({rate_of(x, own) for side in sides for x in side} or {own})[::-1]:
-            before, after = ([x for x in side if rate_of(x, own) == percent] for side in sides)
-            found.append(cls.of(before, after, percent))
-        return found
-
-    @property
-    def net(self) -> Decimal:
-        return self.net_after - self.net_before
-
-    @property
-    def vat(self) -> Decimal:
-        return self.vat_after - self.vat_before
-
-    @property
-    def gross(self) -> Decimal:
-        return self.net + self.vat
-
-    @property
-    def gross_before(self) -> Decimal:
-        return self.net_before + self.vat_before
-
-    @property
-    def gross_after(self) -> Decimal:
-        return self.net_after + self.vat_after
 
 
 def vat_rate(on: date) -> Decimal:

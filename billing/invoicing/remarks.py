@@ -6,9 +6,9 @@ from django.utils.translation import gettext as _
 
 from billing.common import formats
 from billing.invoicing import wording
-from billing.invoicing.issuing import Totals
 from billing.invoicing.models import Invoice
 from billing.invoicing.rebates import Rebates, without_rebates
+from billing.invoicing.totals import Totals
 from billing.rating.results import Item, Line, Why
 
 GUESSES = (Why.DAILY_MEAN, Why.AGREED_VOLUME)

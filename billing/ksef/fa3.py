@@ -5,8 +5,8 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from billing.common.refusal import Refusal
-from billing.invoicing.issuing import Totals
 from billing.invoicing.models import Invoice
+from billing.invoicing.totals import Totals
 from billing.ksef import files, schema, writer
 from billing.ksef.models import Environment, Submission
 

@@ -10,9 +10,9 @@ from lxml import etree
 
 from billing.common import formats
 from billing.invoicing import wording
-from billing.invoicing.issuing import Totals
 from billing.invoicing.models import Invoice, Side
 from billing.invoicing.snapshots import Address, Buyer, Seller
+from billing.invoicing.totals import Totals
 from billing.ksef.elements import Element, add, add_all, amount, figure, one_line
 from billing.ksef.models import Recipient
 from billing.ksef.schema import NAMESPACE

@@ -18,8 +18,8 @@ from simple_history.models import HistoricalChanges
 from billing.common import formats
 from billing.delivery.models import Document
 from billing.invoicing import numbering
-from billing.invoicing.issuing import Totals
 from billing.invoicing.models import Counter, Invoice, Stretch
+from billing.invoicing.totals import Totals
 from billing.ksef.models import Submission
 from billing.ledger.models import Entry
 from billing.rating.days import DAY

@@ -12,9 +12,10 @@ from billing.common.refusal import Refusal
 from billing.contracts import revisions
 from billing.invoicing import corrections, issuing
 from billing.invoicing.buyers import standing_of
-from billing.invoicing.issuing import Draft, Totals
+from billing.invoicing.issuing import Draft
 from billing.invoicing.models import Invoice
 from billing.invoicing.rebates import Rebates, billed_volume
+from billing.invoicing.totals import Totals
 from billing.metering.loading import load_contract
 from billing.rating.results import Item
 from billing.rating.rounding import GROSZ, ZERO, round_money

@@ -104,7 +104,8 @@ def test_a_correction_shows_before_after_difference_reason_and_original(monkeypa
     original = invoice()
     fitted = original.contract.installations.get()
     # All 61 days at 0.1 m³ leave 6.1 m³: 44,10 and 57,40 zł instead of 130,14 and 169,38 zł.
-    mark_faulty(fitted, Days(day("2025-03-01"), day("2025-04-30")), "Zacięty", Decimal("0.1"))
+    days = Days(day("2025-03-01"), day("2025-04-30"))
+    mark_faulty(fitted, days, "Zacięty", Decimal("0.1"), kind="miscounting")
     [correction] = corrections.correct(original.contract, day("2025-05-05"))
     monkeypatch.setattr(invoice_content, "marks_for", lambda _invoice: Marks(True, "NR-KSEF"))
     text = wording(correction)

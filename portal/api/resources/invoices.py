@@ -10,8 +10,8 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 
 from billing.delivery.documents import NotReady, file_name, invoice_pdf
-from billing.invoicing.issuing import Totals
 from billing.invoicing.models import Invoice, InvoiceLine
+from billing.invoicing.totals import Totals
 from billing.invoicing.wording import line_name, line_reason, line_unit
 from billing.payments.queries import Status, invoice_states
 from portal.api.base import PDF, CustomerViewSet

@@ -11,9 +11,9 @@ from django.utils.translation import gettext as _
 from billing.common import formats
 from billing.common.refusal import Refusal
 from billing.invoicing.buyers import standing_of
-from billing.invoicing.issuing import Draft, Totals
 from billing.invoicing.models import Invoice
 from billing.invoicing.rebates import Rebates
+from billing.invoicing.totals import Totals
 from billing.workflows import rebates
 from portal.office import duties
 from portal.office.forms.base import ReasonForm
@@ -27,7 +27,7 @@ from tariffs.wording import SERVICES
 TEMPLATE = "office/rebate.html"
 
 
-def _issued(request: HttpRequest, draft: Draft, today: date) -> HttpResponse:
+def _issued(request: HttpRequest, draft: rebates.Draft, today: date) -> HttpResponse:
     correction = rebates.issue_draft(draft, today)
     messages.success(request, _("Issued: %s.") % correction)
     return redirect("office-invoice", correction.pk)
@@ -83,7 +83,7 @@ def take_back(request: HttpRequest, pk: int, unit: str) -> HttpResponse:
         raise Http404
     standing, form = standing_of(invoice), ReasonForm(posted(request))
 
-    def drafted(reason: str) -> Draft:
+    def drafted(reason: str) -> rebates.Draft:
         return rebates.draft_taking_back(standing, service_of(unit), reason, today)
 
     def perform() -> HttpResponse:

@@ -17,10 +17,10 @@ from billing.contracts.parties import account_of, current_utility
 from billing.contracts.queries import nearest_day
 from billing.delivery import documents
 from billing.invoicing.buyers import latest_misnamed
-from billing.invoicing.issuing import Totals
 from billing.invoicing.models import Invoice
 from billing.invoicing.queries import groups_on
 from billing.invoicing.remarks import remarks
+from billing.invoicing.totals import Totals
 from billing.ledger.queries import account
 from billing.metering import queries
 from billing.metering.loading import load_contract
