@@ -1,19 +1,12 @@
 """The seller's and buyer's details, as an invoice stores them when it is issued."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from billing.contracts.addresses import Address
 from billing.contracts.models import Contract, Customer, Utility
 from billing.contracts.parties import account_of
 
-
-@dataclass(frozen=True)
-class Address:
-    street: str
-    postcode: str
-    city: str
-
-    def __str__(self) -> str:
-        return f"{self.street}, {self.postcode} {self.city}"
+__all__ = ["Address", "Buyer", "Seller"]
 
 
 @dataclass(frozen=True)
@@ -48,12 +41,15 @@ class Buyer:
 
     @classmethod
     def of(cls, customer: Customer, contract: Contract, utility: Utility) -> "Buyer":
+        home = customer.home
+        supply = Address(contract.supply_street, contract.supply_postcode, contract.supply_city)
         return cls(
             customer.number,
             customer.name,
-            Address(customer.street, customer.postcode, customer.city),
-            Address(*customer.mailing_address),
-            Address(contract.supply_street, contract.supply_postcode, contract.supply_city),
+            home,
+            customer.mailing,
+            # A contract stores no post office, so a customer's own property takes theirs.
+            home if supply == replace(home, post_office="") else supply,
             contract.number,
             account_of(customer, utility),
             customer.nip,

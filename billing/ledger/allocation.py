@@ -6,7 +6,7 @@ reversal or a correction gives the state that would have arisen had it been know
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 
@@ -118,7 +118,7 @@ def total_left(items: Iterable[Debt | Credit]) -> Decimal:
 
 def replay(movements: Iterable[Movement], on: date) -> Account:
     known = sorted((m for m in movements if m.day <= on), key=lambda m: (m.day, m.id))
-    debts, credits = _netted(_without_reversed(known))
+    debts, credits = _netted(_with_openings_amended(_without_reversed(known)))
     originals = {movement.id: movement.original for movement in known}
     arrivals: dict[date, tuple[list[Debt], list[Credit]]] = defaultdict(lambda: ([], []))
     for debt in debts:
@@ -151,6 +151,18 @@ def _without_reversed(movements: list[Movement]) -> list[Movement]:
         if one.kind == Entry.Kind.REVERSAL and amounts.get(one.amends or 0) == -one.amount:
             void |= {one.id, one.original}
     return [movement for movement in movements if movement.id not in void]
+
+
+def _with_openings_amended(movements: list[Movement]) -> list[Movement]:
+    """An opening balance and its amendments are one entry, whichever way they change it."""
+    merged: dict[int, Movement] = {}
+    for one in movements:
+        first = merged.get(one.original) if one.kind == Entry.Kind.OPENING else None
+        if first:
+            merged[first.id] = replace(first, amount=first.amount + one.amount)
+        else:
+            merged[one.id] = one
+    return list(merged.values())
 
 
 def _netted(movements: list[Movement]) -> tuple[list[Debt], list[Credit]]:

@@ -34,7 +34,8 @@ class Entry(AppendOnly):
     due = models.DateField(_("due date"), null=True, blank=True)
     amount = models.DecimalField(_("amount"), max_digits=14, decimal_places=2)
     reference = models.CharField(_("document"), max_length=200, blank=True)
-    # The payment or refund that a reversal undoes, or the interest note that an entry lowers.
+    # The payment or refund that a reversal undoes, the interest note that an entry lowers, or
+    # the opening balance that it amends.
     cancels = models.ForeignKey(
         "self",
         models.PROTECT,
@@ -46,6 +47,7 @@ class Entry(AppendOnly):
     )
     # The entries of the invoices that a payment's title names, in the title's order.
     named = models.JSONField(default=list, blank=True, editable=False)
+    reason = models.CharField(_("reason"), max_length=500, blank=True)
     created_at = models.DateTimeField(_("created"), auto_now_add=True)
     created_by = user_field(_("entered by"), db_index=False)
 
@@ -54,9 +56,6 @@ class Entry(AppendOnly):
         verbose_name_plural = _("ledger entries")
         constraints = [
             models.UniqueConstraint(
-                fields=["contract"], condition=models.Q(kind="opening"), name="one_opening_balance"
-            ),
-            models.UniqueConstraint(
                 fields=["cancels"], condition=models.Q(kind="reversal"), name="one_reversal"
             ),
         ]
@@ -64,3 +63,13 @@ class Entry(AppendOnly):
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} {self.reference}"
+
+
+class Deferral(models.Model):
+    """The later day on which an invoice's entry falls due, because the invoice was sent late."""
+
+    entry = models.OneToOneField(Entry, models.PROTECT, primary_key=True, related_name="deferral")
+    due = models.DateField()
+
+    def __str__(self) -> str:
+        return f"{self.entry}: {self.due}"

@@ -9,10 +9,12 @@ class PaymentsConfig(AppConfig):
 
     def ready(self) -> None:
         from billing.invoicing.signals import invoices_issued
-        from billing.payments.notes import write_back_after_corrections
+        from billing.ledger.signals import debts_revised
+        from billing.payments.notes import write_back_after_corrections, write_back_after_revision
         from billing.payments.preferences import seed_settings
         from billing.payments.rates import seed_rates
 
         post_migrate.connect(seed_rates, sender=self)
         post_migrate.connect(seed_settings, sender=self)
         invoices_issued.connect(write_back_after_corrections)
+        debts_revised.connect(write_back_after_revision)

@@ -116,6 +116,10 @@ def write_back(customer_ids: Iterable[int], on: date) -> None:
     )
 
 
+def write_back_after_revision(customer_ids: Iterable[int], on: date, **_signal: Any) -> None:
+    write_back(customer_ids, on)
+
+
 def write_back_after_corrections(invoices: Sequence[Invoice], **_signal: Any) -> None:
     if lowered := [invoice for invoice in invoices if invoice.gross < 0]:
         write_back({invoice.customer_id for invoice in lowered}, lowered[0].issued)

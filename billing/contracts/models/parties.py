@@ -3,6 +3,8 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
+from billing.contracts import countries
+from billing.contracts.addresses import Address
 from billing.rating.inputs import Rules
 
 
@@ -84,13 +86,23 @@ class Customer(models.Model):
     name = models.CharField(_("name or company"), max_length=200)
     nip = models.CharField(_("NIP"), max_length=10, blank=True, db_index=True)
     email = models.EmailField(_("e-mail"), blank=True)
+    other_emails = models.CharField(
+        _("further e-mail addresses"),
+        max_length=500,
+        blank=True,
+        help_text=_("They get every e-mail too. Put commas between them."),
+    )
     phone = models.CharField(_("phone"), max_length=40, blank=True)
     street = models.CharField(_("street and number"), max_length=200)
-    postcode = models.CharField(_("postcode"), max_length=10)
+    postcode = models.CharField(_("postcode"), max_length=10, blank=True)
     city = models.CharField(_("town"), max_length=100)
+    post_office = models.CharField(_("post office"), max_length=100, blank=True)
+    country = models.CharField(_("country"), max_length=2, default=countries.POLAND)
     mailing_street = models.CharField(_("mailing street and number"), max_length=200, blank=True)
     mailing_postcode = models.CharField(_("mailing postcode"), max_length=10, blank=True)
     mailing_city = models.CharField(_("mailing town"), max_length=100, blank=True)
+    mailing_post_office = models.CharField(_("mailing post office"), max_length=100, blank=True)
+    mailing_country = models.CharField(_("mailing country"), max_length=2, default=countries.POLAND)
     commercial_interest = models.BooleanField(
         _("commercial interest"),
         null=True,
@@ -110,12 +122,22 @@ class Customer(models.Model):
         return f"{self.name} ({self.number})"
 
     @property
+    def home(self) -> Address:
+        return Address(self.street, self.postcode, self.city, self.country, self.post_office)
+
+    @property
+    def mailing(self) -> Address:
+        """Where letters go."""
+        if not self.mailing_street:
+            return self.home
+        place = (self.mailing_street, self.mailing_postcode, self.mailing_city)
+        return Address(*place, self.mailing_country, self.mailing_post_office)
+
+    @property
     def address(self) -> str:
-        return f"{self.street}, {self.postcode} {self.city}"
+        return str(self.home)
 
     @property
     def mailing_address(self) -> tuple[str, str, str]:
-        """Street, postcode and town for letters."""
-        if self.mailing_street:
-            return self.mailing_street, self.mailing_postcode, self.mailing_city
-        return self.street, self.postcode, self.city
+        """Street, postcode and town for letters. `mailing` has the whole address."""
+        return self.mailing.street, self.mailing.postcode, self.mailing.city
