@@ -68,6 +68,10 @@ class ImportCommand(StrugaCommand):
         for warning in report.warnings:
             self.stdout.write(_("Warning: %s") % warning)
         self.stdout.write(report.summary)
+        if report.import_id:
+            message = _("This is import %(id)s. To take it back: undo_import %(id)s")
+            # Scripts read the summary as the last line of the output.
+            self.stderr.write(message % {"id": report.import_id}, str)
         if options["dry_run"]:
             self.stdout.write(_("This was a dry run: nothing was saved."))
         if report.bad_rows_csv and (report.saved or options["bad_rows"]):

@@ -1,6 +1,7 @@
 """The kinds of file that can be imported, and running an import.
 
 A kind is a module of this package with a `KIND = ImportKind(...)`; nothing else registers it.
+A module of the same name in `undoing` lets its imports be taken back.
 """
 
 import pkgutil
@@ -22,14 +23,18 @@ from psycopg.errors import DeadlockDetected
 
 import billing.imports
 from billing.common import formats
+from billing.common.actor import current_user
 from billing.common.refusal import Refusal
 from billing.common.roles import Role
 from billing.common.spreadsheets import csv_bytes
 from billing.imports import cells, limits
 from billing.imports.columns import BAD_ROW_HEADERS
 from billing.imports.grids import Cell, Formatted
+from billing.imports.models import PastImport
 from billing.imports.report import Problem, Report
 from billing.imports.table import Column, Row, Table, read_table
+from billing.imports.traces import Tracer
+from billing.imports.undoing import undo_of
 from billing.metering.readings import Saved
 
 __all__ = ["ImportKind", "Job", "Problem", "Report", "Saved", "all_kinds", "run_import"]
@@ -121,6 +126,10 @@ def all_kinds() -> dict[str, ImportKind]:
     return {kind.name: kind for kind in found if isinstance(kind, ImportKind)}
 
 
+def label_of(kind: str) -> str:
+    return str(getattr(all_kinds().get(kind), "label", kind))
+
+
 def run_import(
     kind: ImportKind | str,
     data: bytes,
@@ -140,12 +149,23 @@ def run_import(
     report = job.report
     try:
         limits.check_size(len(data))
-        with _exclusive_transaction(kind):
+        with exclusive_transaction(kind):
+            undo = undo_of(kind.name)
+            tracer = Tracer(undo.watched) if undo and not dry_run else None
             kind.load(job)
             report.refused = bool(report.problems) and not skip_bad_rows
             report.saved = not (dry_run or report.refused)
             if not report.saved:
                 transaction.set_rollback(True)
+            elif tracer and (written := tracer.written()):
+                report.import_id = PastImport.objects.create(
+                    kind=kind.name,
+                    filename="".join(filter(str.isprintable, filename))[-200:],
+                    new=report.new,
+                    changed=report.changed,
+                    written=written,
+                    created_by=current_user(),
+                ).pk
     except Refusal as refusal:
         report.problems.append(Problem(None, refusal.field, str(refusal)))
         report.refused, report.saved = True, False
@@ -161,7 +181,7 @@ def run_import(
 
 
 @contextmanager
-def _exclusive_transaction(kind: ImportKind) -> Iterator[None]:
+def exclusive_transaction(kind: ImportKind) -> Iterator[None]:
     """A transaction that waits for other imports of the kind, so a file sent twice loads once."""
     try:
         with transaction.atomic():
@@ -171,7 +191,7 @@ def _exclusive_transaction(kind: ImportKind) -> Iterator[None]:
             yield
     except OperationalError as error:
         if isinstance(error.__cause__, DeadlockDetected):
-            raise Refusal(_("Other work needed the same contracts. Import it again.")) from error
+            raise Refusal(_("Other work needed the same contracts. Try again.")) from error
         raise
 
 

@@ -1,9 +1,10 @@
-"""Files uploaded in the back office."""
+"""Files uploaded in the back office, and the record of past imports."""
 
 from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from billing.common.actor import user_field
 from billing.common.jobs import ChunkedJob
 
 
@@ -43,3 +44,25 @@ class UploadedFile(ChunkedJob):
 
     def __str__(self) -> str:
         return self.name
+
+
+class PastImport(models.Model):
+    """An import that changed something, by command or by page, and can be taken back."""
+
+    kind = models.CharField(max_length=40)
+    filename = models.CharField(max_length=200, blank=True)
+    new = models.PositiveIntegerField()
+    changed = models.PositiveIntegerField()
+    # Runs of ids by model, as `traces.Tracer` notes them. They hold no personal data.
+    written = models.JSONField()
+    created_at = models.DateTimeField(auto_now_add=True)
+    created_by = user_field()
+    undone_at = models.DateTimeField(null=True)
+    undone_by = user_field()
+    reason = models.CharField(max_length=500, blank=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"{self.pk}: {self.filename}"

@@ -15,6 +15,7 @@ from billing.imports.grids import Cell
 from billing.imports.grouping import grouped_chunks
 from billing.imports.kinds import ImportKind, Job, Saved
 from billing.imports.table import Column, Row
+from billing.metering.doubts import doubts_about
 from billing.metering.models import Reading, Source
 from billing.metering.readings import correct_reading, find_meters, record_readings
 
@@ -63,11 +64,17 @@ def load(job: Job) -> None:
     for chunk in grouped_chunks(job.rows(), lambda row: row["meter"].lstrip("0")):
         pairs, earlier = _readings(job, [row for group in chunk for row in group])
         passed_over += earlier
+        saved: Pairs = []
         if job.options.get("replace"):
-            pairs = _correct(job, pairs)
+            pairs, saved = _correct(job, pairs)
         results = record_readings([reading for _row, reading in pairs], job.today)
-        for (row, _reading), result in zip(pairs, results, strict=True):
+        for (row, reading), result in zip(pairs, results, strict=True):
             job.record(row, result)
+            if result == Saved.NEW:
+                saved.append((row, reading))
+        rows = {reading.pk: row for row, reading in saved}
+        for doubt in doubts_about(reading for _row, reading in saved):
+            job.warn(rows[doubt.reading.pk], doubt.message)
     if passed_over:
         job.note(_("Readings passed over for a later one of the same day: %s.") % passed_over)
 
@@ -106,8 +113,8 @@ def _is_before(row: Row, other: Row) -> bool:
     return first is not None and second is not None and first < second
 
 
-def _correct(job: Job, pairs: Pairs) -> Pairs:
-    """Correct the readings on record that differ, and return the other rows."""
+def _correct(job: Job, pairs: Pairs) -> tuple[Pairs, Pairs]:
+    """Correct the readings on record that differ. Returns the other rows, and those corrected."""
     on_record = Reading.objects.filter(
         meter__in={reading.meter_id for _row, reading in pairs},
         day__in={reading.day for _row, reading in pairs},
@@ -117,6 +124,7 @@ def _correct(job: Job, pairs: Pairs) -> Pairs:
     lowered: Pairs = []
     raised: Pairs = []
     others: Pairs = []
+    corrected: Pairs = []
     for row, new in sorted(pairs, key=lambda pair: pair[1].day):
         old = known.pop((new.meter_id, new.day), None)
         if not old or old.value == new.value:
@@ -126,11 +134,11 @@ def _correct(job: Job, pairs: Pairs) -> Pairs:
     # In this order no corrected reading runs into a neighbour that is about to be corrected.
     for row, old in [*lowered, *reversed(raised)]:
         try:
-            correct_reading(old, row["value"])
+            corrected.append((row, correct_reading(old, row["value"])))
             job.record(row, Saved.CHANGED)
         except Refusal as refusal:
             job.record(row, Refusal(str(refusal), refusal.field or "value"))
-    return others
+    return others, corrected
 
 
 KIND = ImportKind(

@@ -41,6 +41,8 @@ class Report:
     bad_rows_csv: bytes = b""
     # Rows that load, but look wrong.
     warnings: list[Problem] = field(default_factory=list)
+    # What `undo_import` takes. None if nothing changed, or the kind can't be taken back.
+    import_id: int | None = None
 
     @property
     def bad_rows(self) -> int:

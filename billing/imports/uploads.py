@@ -85,6 +85,7 @@ def _process(upload: UploadedFile, today: date) -> None:
         "problems": [asdict(problem) for problem in report.problems[:MOST_SHOWN]],
         "warning_count": len(report.warnings),
         "warnings": [asdict(warning) for warning in report.warnings[:MOST_SHOWN]],
+        "import_id": report.import_id,
         "notes": report.notes[:MOST_SHOWN],
     }
     _drop(upload, "bad_rows")

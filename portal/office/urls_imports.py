@@ -1,3 +1,8 @@
-from django.urls import URLPattern
+from django.urls import URLPattern, path
 
-urlpatterns: list[URLPattern] = []
+from portal.office.views import imports
+
+urlpatterns: list[URLPattern] = [
+    path("importy/", imports.history, name="office-past-imports"),
+    path("importy/<int:pk>/wycofanie/", imports.undo, name="office-undo-import"),
+]
