@@ -13,6 +13,7 @@ ROUTES = {
     Page.OFFICE_CASE: "cases-office-case",
     Page.OFFICE_CASES: "cases-office-queue",
     Page.OFFICE_KSEF: "efaktura-overview",
+    Page.OFFICE_RUN: "office-run",
     Page.OFFICE_UNDELIVERED: "dispatch-outbox?widok=niedoreczone",
 }
 

@@ -16,6 +16,7 @@ class Page(Enum):
     OFFICE_CASE = auto()
     OFFICE_CASES = auto()
     OFFICE_KSEF = auto()
+    OFFICE_RUN = auto()
     OFFICE_UNDELIVERED = auto()
 
 

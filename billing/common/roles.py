@@ -33,6 +33,12 @@ def has_role(user: AbstractBaseUser | AnonymousUser, roles: Iterable[Role]) -> b
     return not roles_of(user).isdisjoint(roles)
 
 
+def emails_of(role: Role) -> set[str]:
+    holders = models.Q(groups__name=role) | models.Q(is_superuser=True)
+    staff = User.objects.filter(holders, is_active=True, is_staff=True)
+    return set(staff.values_list("email", flat=True))
+
+
 def create_groups(using: str = "default", **_signal: Any) -> None:
     for role in Role:
         Group.objects.using(using).get_or_create(name=role.value)

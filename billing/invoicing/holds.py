@@ -2,11 +2,10 @@
 
 from datetime import date
 
-from django.conf import settings
-from django.utils import translation
 from django.utils.translation import gettext as _
 
 from billing.common import formats
+from billing.common.polish import in_each_language
 from billing.common.serial import to_json
 from billing.contracts.models import Contract
 from billing.invoicing.models import Hold
@@ -36,11 +35,7 @@ def hold_of(contract: Contract, held: Held, days: Days | None, since: date) -> H
 
 def reasons(held: Held) -> dict[str, str]:
     """The reason for a hold in each of the interface's languages, by language code."""
-    texts = {}
-    for language, _name in settings.LANGUAGES:
-        with translation.override(language):
-            texts[language] = reason(held)
-    return texts
+    return in_each_language(lambda: reason(held))
 
 
 def reason(held: Held) -> str:

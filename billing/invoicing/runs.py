@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from billing.common import formats, jobs
 from billing.common.actor import current_user
 from billing.common.bulk import id_list
+from billing.common.refusal import Refusal
 from billing.contracts.models import Contract
 from billing.contracts.parties import current_utility
 from billing.contracts.revisions import locked
@@ -28,6 +29,10 @@ def start_run(on: date, today: date, documents: bool = True) -> Run:
     issuing.issuing_utility()
     issuing.vat_rate(on)
     total = Contract.objects.count()
+    # A run that a person starts does the work of a scheduled one that waits for them.
+    Run.objects.filter(pause=Run.Pause.WAITS, on__lte=on).update(
+        pause=Run.Pause.DROPPED, decided_by=current_user()
+    )
     return Run.objects.create(on=on, documents=documents, total=total, started_by=current_user())
 
 
@@ -54,6 +59,8 @@ def dry_run(on: date, chunk_size: int = chunks.CHUNK_SIZE) -> Iterator[list[Rate
 
 
 def _bill_chunk(run: Run, size: int) -> None:
+    if run.paused:
+        raise Refusal(_("It is far out of line with the last bills."))
     contracts, cursor = chunks.next_chunk(run.cursor, size)
     chunk = list(locked(contracts))
     run.move_to(cursor, len(chunk))
@@ -114,6 +121,14 @@ def issue_due(contract: Contract, on: date) -> list[Invoice]:
     family = list(locked(family_of(contract)))
     rated = [one for one in chunks.rate(family, on) if one.contract.pk == contract.pk]
     return issue_rated(rated, on)
+
+
+@transaction.atomic
+def recheck_hold(contract: Contract, on: date) -> None:
+    """Renew or lift a contract's hold after a change, without billing it."""
+    if Hold.objects.filter(contract=contract, correcting=False).exists():
+        family = chunks.rate(list(locked(family_of(contract))), on)
+        _renew_holds([one for one in family if one.contract.pk == contract.pk], on)
 
 
 def family_of(contract: Contract) -> QuerySet[Contract]:

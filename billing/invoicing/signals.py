@@ -6,3 +6,6 @@ invoices_issued = Signal()
 
 # Sent after commit, when issued invoices may be rendered and sent.
 documents_due = Signal()
+
+# Sent inside a transaction each night that a scheduled `run` waits for a person, with `today`.
+run_waits = Signal()

@@ -2,13 +2,14 @@ from celery import shared_task
 from django.utils import timezone
 
 from billing.common import jobs
-from billing.invoicing import dry_runs, runs
+from billing.invoicing import dry_runs, pauses, runs
 
 
 @shared_task(**jobs.RETRIES, max_retries=10)
 def bill_today() -> None:
-    today = timezone.localdate()
-    continue_run.delay(runs.start_run(today, today).pk)
+    run = pauses.start_scheduled(timezone.localdate())
+    if run.working:
+        continue_run.delay(run.pk)
 
 
 @shared_task(**jobs.RETRIES, max_retries=5)

@@ -55,6 +55,20 @@ def doubts_about(readings: Iterable[Reading]) -> list[Doubt]:
     return [found[id(reading)] for reading in given if id(reading) in found]
 
 
+def doubts_after_correcting(was: Reading, now: Reading) -> list[Doubt]:
+    """The doubts that a correction brings: about that reading if it is no lower than it was, or
+    passes as a rollover, and about the next one if this one was lowered."""
+    if now.value >= was.value:
+        return doubts_about([now])
+    later = now.meter.readings.filter(state=Reading.State.ACCEPTED, day__gt=now.day)
+    return [
+        doubt
+        for doubt in doubts_about([now, *later.order_by("day")[:1]])
+        if doubt.reading != now
+        or (doubt.excess.guess and doubt.excess.guess.slip == Slip.FALSE_ROLLOVER)
+    ]
+
+
 def doubts_on(contract: Contract) -> list[str]:
     """Warnings of unconfirmed implausible use that is unbilled, or changed since it was billed."""
     priced_to = Contract.objects.values_list("priced_to", flat=True).get(pk=contract.pk)

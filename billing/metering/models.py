@@ -9,7 +9,7 @@ from simple_history.models import HistoricalRecords
 
 from billing.common.actor import user_field
 from billing.contracts.models import contract_field
-from billing.rating.days import Days
+from billing.rating.days import DAY, Days
 from billing.rating.inputs import FaultKind, MeterRole
 
 ROLES: dict[str, StrOrPromise] = {
@@ -179,6 +179,10 @@ class Standstill(models.Model):
 
     def __str__(self) -> str:
         return f"{self.installation}, {self.since}"
+
+    @property
+    def first_day(self) -> date:
+        return self.since + DAY
 
 
 class Fault(models.Model):

@@ -1,5 +1,6 @@
 """Finding a contract's meters, readings and alerts."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
@@ -10,7 +11,7 @@ from django.db.models.functions import Coalesce
 from billing.contracts.facts import calendar_of
 from billing.contracts.models import Contract, Customer
 from billing.contracts.queries import running
-from billing.metering.models import Alert, Installation, Reading
+from billing.metering.models import Alert, Installation, Meter, Reading
 from billing.metering.timeline import readable_days
 from billing.rating.days import DAY, Days
 from billing.rating.inputs import MeterRole
@@ -61,6 +62,26 @@ def contract_of(reading: Reading) -> Contract:
     """The contract that the reading's day is billed to."""
     served = reading.meter.installations.select_related("contract__customer")
     return (served.filter(first_day__lte=reading.day).last() or served[0]).contract
+
+
+def installation_on(meter: Meter, day: date) -> Installation | None:
+    """The meter's time on the contract that a day is billed to, or else its first."""
+    served = meter.installations.select_related("meter", "contract__customer")
+    return served.filter(first_day__lte=day).last() or served.first()
+
+
+def readings_on(installations: Iterable[Installation], day: date) -> list[Reading]:
+    meters = [one.meter_id for one in installations]
+    return list(Reading.objects.filter(meter__in=meters, day=day, state=Reading.State.ACCEPTED))
+
+
+def readings_around(installation: Installation, day: date, but: int = 0) -> list[Reading]:
+    """The accepted readings just before, on and just after a day, `but` one by its id."""
+    own = installation.meter.readings.filter(
+        state=Reading.State.ACCEPTED, day__range=readable_days(installation)
+    ).exclude(pk=but)
+    before = own.filter(day__lt=day).order_by("-day")[:1]
+    return [*before, *own.filter(day=day), *own.filter(day__gt=day).order_by("day")[:1]]
 
 
 def meters_in_use(contract: Contract, today: date) -> list[Installation]:

@@ -3,16 +3,25 @@
 from datetime import date, timedelta
 
 from dateutil.relativedelta import relativedelta
-from django.db.models import DateField, Exists, F, OuterRef, Prefetch, QuerySet, Subquery
-from django.db.models.functions import Cast
+from django.db.models import DateField, Exists, F, OuterRef, Prefetch, Q, QuerySet, Subquery
+from django.db.models.functions import Cast, Coalesce
 
-from billing.contracts.models import Contract, Revision
+from billing.contracts.models import Contract, ContractFacts, Revision
 from billing.contracts.parties import current_utility
 from billing.contracts.queries import running
 from billing.invoicing.corrections import awaiting_correction
 from billing.invoicing.models import Hold, Invoice, Wait
-from billing.metering.models import Alert, Installation, Meter, Reading
+from billing.metering.models import (
+    Alert,
+    Confirmation,
+    Fault,
+    Installation,
+    Meter,
+    Reading,
+    Standstill,
+)
 from billing.rating.inputs import MeterRole
+from billing.rating.supply import SUPPLY
 from tariffs.book import TariffSpec
 from tariffs.models import Tariff
 from tariffs.queries import tariff_spec
@@ -26,7 +35,42 @@ FEES_ONLY_SHOWN_FOR = timedelta(days=62)
 
 
 def held() -> QuerySet[Hold]:
-    return Hold.objects.select_related("contract__customer")
+    """The largest bills first, then the holds of no known amount, oldest first."""
+    holds = Hold.objects.select_related("contract__customer").prefetch_related("contract__facts")
+    return holds.order_by(F("net").desc(nulls_last=True), "since", "contract_id")
+
+
+def confirmed_readings() -> QuerySet[Confirmation]:
+    return Confirmation.objects.select_related("meter", "created_by").order_by("-pk")
+
+
+def zero_use(today: date, empty: bool = False) -> QuerySet[Standstill]:
+    """Meters that stand still with no fault marked, in a home or where water was used before.
+
+    With `empty`, those of which staff have said that nobody lives there.
+    """
+    facts = ContractFacts.objects.filter(
+        contract=OuterRef("installation__contract"), valid_from__lte=today
+    ).order_by("-valid_from")
+    marked = Fault.objects.filter(
+        Q(last_day=None) | Q(last_day__gte=OuterRef("read_on")), installation=OuterRef("pk")
+    )
+    still = Standstill.objects.alias(
+        kind=Subquery(facts.values("kind")[:1]),
+        basis=Subquery(facts.values("basis")[:1]),
+        persons=Coalesce(Subquery(facts.values("persons")[:1]), 1),
+    ).filter(
+        running(today, "installation__contract__"),
+        Q(kind="household", persons__gt=0)
+        | (~Q(kind="household") & ~Q(value=F("installation__initial"))),
+        ~Exists(marked),
+        basis__in=["meter", "flat_meter"],
+        installation__removed=None,
+        installation__role__in=SUPPLY,
+        empty=empty,
+    )
+    related = ("installation__meter", "installation__contract__customer")
+    return still.select_related(*related).order_by("since", "pk")
 
 
 def readings_to_review() -> QuerySet[Reading]:

@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import Count, Q
+from django.db.models import Count
 from django.utils.translation import gettext as _
 
 from billing.common.links import Page, link_to
-from billing.common.roles import Role
+from billing.common.roles import Role, emails_of
 from billing.delivery.notices import notify_staff
 from billing.ksef import health
 
@@ -18,16 +17,14 @@ LISTED = 20
 @transaction.atomic
 def tell_of_rejections(**_signal: Any) -> None:
     """E-mail each batch's rejections once. Run after every round, so a stopped one loses none."""
-    operators = User.objects.filter(
-        Q(groups__name=Role.BILLING) | Q(is_superuser=True), is_active=True, is_staff=True
-    ).values_list("email", flat=True)
+    operators = emails_of(Role.BILLING)
     advice = _("These invoices are not in KSeF until someone sends them again or replaces them.")
     groups = health.rejected().values_list("batch", "invoice__issued").annotate(Count("pk"))
     for batch, issued, count in groups:
         listed = health.rejected().filter(batch=batch, invoice__issued=issued).order_by("pk")
         lines = [f"{one}: {one.reason}" for one in listed.select_related("invoice")[:LISTED]]
         notify_staff(
-            set(operators),
+            operators,
             key=f"ksef-rejected:{batch}:{issued}",
             subject=_("Invoices rejected by KSeF: %s") % count,
             body="\n\n".join([advice, *lines]),

@@ -37,3 +37,11 @@ async function followProgress(box) {
   setTimeout(followProgress, 1000, box);
 }
 for (const box of document.querySelectorAll("[data-live]")) setTimeout(followProgress, 400, box);
+
+// Ticks every box of one name. Without scripts the button stays hidden.
+for (const button of document.querySelectorAll("[data-tick]")) {
+  button.hidden = false;
+  button.addEventListener("click", () => {
+    for (const box of document.getElementsByName(button.dataset.tick)) box.checked = true;
+  });
+}

@@ -3,6 +3,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.common.actor import user_field
 from billing.common.jobs import ChunkedJob
+from billing.common.polish import in_language
 
 
 class Run(ChunkedJob):
@@ -35,6 +36,14 @@ class Run(ChunkedJob):
 
     def __str__(self) -> str:
         return f"{self._meta.verbose_name} {self.on}"
+
+    @property
+    def paused(self) -> bool:
+        return self.pause in (self.Pause.WAITS, self.Pause.DROPPED)
+
+    @property
+    def reasons_to_wait(self) -> list[str]:
+        return in_language(self.findings).splitlines()
 
 
 class DryRun(ChunkedJob):

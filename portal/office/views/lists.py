@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from billing.reports import work
 from portal.office.staff import office_page, staff_view
+from portal.office.views.holds import release_many
 from portal.ui.paging import page_of
 
 
@@ -18,7 +19,7 @@ def _list(request: HttpRequest, name: str, title: str, rows: Any, **more: Any) -
 
 @staff_view()
 def holds(request: HttpRequest) -> HttpResponse:
-    return _list(request, "holds", _("Held contracts"), work.held())
+    return release_many(request)
 
 
 @staff_view()
@@ -45,6 +46,13 @@ def fees_only(request: HttpRequest) -> HttpResponse:
 @staff_view()
 def high_use(request: HttpRequest) -> HttpResponse:
     return _list(request, "high_use", _("High use"), work.high_use(timezone.localdate()))
+
+
+@staff_view()
+def zero_use(request: HttpRequest) -> HttpResponse:
+    empty = request.GET.get("lista") == "puste"
+    rows = work.zero_use(timezone.localdate(), empty)
+    return _list(request, "zero_use", _("Meters that stand at zero use"), rows, empty=empty)
 
 
 @staff_view()

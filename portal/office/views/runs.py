@@ -1,5 +1,8 @@
 """Dry runs and real ones, each with its progress."""
 
+from collections.abc import Iterator
+from datetime import date
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -7,17 +10,28 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.common import formats, jobs
-from billing.invoicing import dry_runs, runs
+from billing.invoicing import comparison, dry_runs, pauses, runs
 from billing.invoicing.models import DryRun, Run
 from portal.office import duties
 from portal.office.forms.office import DryRunForm, RunForm
 from portal.office.progress import job_page
 from portal.office.staff import staff_view
 from portal.office.views.guided import task_page
-from portal.ui.forms import posted
+from portal.ui.forms import posted, refusals_as_messages
 from portal.ui.paging import page_of
 
 DRY_RUNS_LISTED = 5
+
+
+def _warnings(on: date) -> Iterator[str]:
+    """Lazy, so that the comparison is made only for a page that is shown."""
+    yield from (finding.message for finding in comparison.compare(on, quick=True))
+    yield from runs.warnings(on)
+
+
+def _day_or(text: str | None, default: date) -> date:
+    form = RunForm({"on": text})
+    return form.cleaned_data["on"] if form.is_valid() else default
 
 
 @staff_view(*duties.DRY_RUNS)
@@ -50,7 +64,7 @@ def dry_run(request: HttpRequest, pk: int) -> HttpResponse:
         "office/dry_run.html",
         run=found,
         result=dry_runs.result_of(found),
-        warnings=[] if found.working else runs.warnings(found.on),
+        warnings=[] if found.working else list(_warnings(found.on)),
         can_be_run=found.on <= timezone.localdate(),
     )
 
@@ -59,6 +73,7 @@ def dry_run(request: HttpRequest, pk: int) -> HttpResponse:
 def new_run(request: HttpRequest) -> HttpResponse:
     today = timezone.localdate()
     form = RunForm(posted(request), initial={"on": request.GET.get("dzien", today)})
+    day = _day_or(request.POST.get("on") or request.GET.get("dzien"), today)
 
     def perform() -> HttpResponse:
         if running := Run.objects.filter(state=Run.State.RUNNING).first():
@@ -78,7 +93,7 @@ def new_run(request: HttpRequest) -> HttpResponse:
         [form],
         perform,
         intro=intro,
-        warnings=runs.warnings(today),
+        warnings=_warnings(min(day, today)),
         submit=_("Issue invoices"),
     )
 
@@ -86,5 +101,12 @@ def new_run(request: HttpRequest) -> HttpResponse:
 @staff_view(*duties.RUNS)
 def run(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(Run, pk=pk)
+    if request.method == "POST" and (found.paused or {"drop", "go_on"} & set(request.POST)):
+        with refusals_as_messages(request):
+            if "drop" in request.POST:
+                pauses.drop(found)
+            elif "stop" not in request.POST:
+                pauses.let_go(found, timezone.localdate())
+        return redirect("office-run", pk)
     title = _("Billing run of %s") % formats.day(found.on)
     return job_page(request, found, title, "office/run.html", run=found)

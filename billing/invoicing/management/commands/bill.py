@@ -11,7 +11,7 @@ from tqdm import tqdm
 from billing.common.commands import StrugaCommand, day_argument, progress_bar
 from billing.common.refusal import Refusal
 from billing.contracts.models import Contract
-from billing.invoicing import holds, runs
+from billing.invoicing import comparison, holds, runs
 from billing.invoicing.corrections import awaiting_correction
 from billing.invoicing.models import Hold, Run
 
@@ -35,6 +35,8 @@ class Command(StrugaCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         on = options["on"] or timezone.localdate()
+        for finding in comparison.compare(on, quick=True):
+            self.stderr.write(finding.message, self.style.WARNING)
         with progress_bar(total=Contract.objects.count()) as bar:
             if options["dry_run"]:
                 summary = _dry_run(on, bar)
