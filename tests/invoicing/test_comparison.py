@@ -1,6 +1,5 @@
 """A run is set beside the last bills, and a scheduled one waits if it is far out of line."""
 
-from dataclasses import replace
 from io import StringIO
 
 import pytest
@@ -11,10 +10,9 @@ from billing.common import jobs
 from billing.delivery.models import Notice
 from billing.invoicing import comparison, runs, tasks
 from billing.invoicing.models import Invoice, Run
-from tariffs.models import Area, Tariff
-from tariffs.operations import store_published
 from tests import builders
 from tests.builders import bill, contract, day, meter, reading
+from tests.invoicing.any_contract import tariff_for_all
 from tests.office.helpers import text
 
 TODAY = day("2025-07-01")
@@ -24,43 +22,34 @@ TODAY = day("2025-07-01")
 def _town(db, time_machine):
     time_machine.move_to("2025-07-01 04:00")
     builders.utility()
-    builders.tariff()
+    tariff_for_all()
 
 
-def town(*june, price_times=None, **facts):
-    """Homes billed for 10 m³ in May, which used these volumes in June."""
-    homes = [contract(starts="2025-05-01", cycle_months=1, **facts) for _ in june]
+def town(*june, price=None):
+    """Homes billed for 10 m³ in May, with these volumes in June, and a new `price` of water."""
+    homes = [contract(starts="2025-05-01", cycle_months=1) for _ in june]
     meters = [meter(home, {"2025-05-31": 10}) for home in homes]
     bill("2025-06-01")
     for fitted, volume in zip(meters, june, strict=True):
         reading(fitted, "2025-06-30", 10 + volume)
-    if price_times:
-        groups = [
-            replace(g, prices=tuple(round(p * price_times / 100, 2) for p in g.prices))
-            if g.service == "water"
-            else g
-            for g in builders.groups("gorzow")
-        ]
-        new = Tariff(
-            area=Area.objects.get(), name="nowa", starts=day("2025-06-25"), months=[12] * 3
-        )
-        store_published(new, tuple(groups))
+    if price:
+        tariff_for_all("2025-06-25", water=price)
 
 
 @pytest.mark.parametrize(
-    ("june", "percent", "found"),
+    ("june", "price", "found"),
     [
-        pytest.param([10] * 5, 1000, ["DEARER"], id="a comma lost in the price of water"),
-        pytest.param([10] * 5, 10, ["CHEAPER"], id="a comma too early"),
-        pytest.param([10] * 5, 160, [], id="a steep rise"),
+        pytest.param([10] * 5, "50", ["DEARER"], id="a comma lost in the price of water"),
+        pytest.param([10] * 5, "0.5", ["CHEAPER"], id="a comma too early"),
+        pytest.param([10] * 5, "8", [], id="a steep rise"),
         pytest.param([900] * 3 + [35] * 2 + [10], None, ["HELD", "MORE"], id="a wrong unit"),
         pytest.param([0] * 5, None, ["LESS"], id="last month's file again"),
-        pytest.param([24] * 5, 130, [], id="a hot summer"),
-        pytest.param([900] * 4, 1000, [], id="a tiny run"),
+        pytest.param([24] * 5, "6.5", [], id="a hot summer"),
+        pytest.param([900] * 4, "50", [], id="a tiny run"),
     ],
 )
-def test_what_is_out_of_line(june, percent, found):
-    town(*june, price_times=percent)
+def test_what_is_out_of_line(june, price, found):
+    town(*june, price=price)
     assert [one.oddity.name for one in comparison.compare(TODAY)] == found
 
 
@@ -87,7 +76,7 @@ def test_a_season_like_last_years_is_in_line():
 def waiting(client, monkeypatch):
     monkeypatch.setattr(jobs, "start", lambda run: runs.finish(Run.objects.get(pk=run.pk)))
     client.force_login(builders.staff("billing"))
-    town(*[10] * 5, price_times=1000)
+    town(*[10] * 5, price="50")
     tasks.bill_today.delay()
     return Run.objects.first()
 

@@ -29,6 +29,7 @@ from billing.workflows.leaks import warn_of_leaks
 from tariffs.models import VatRate
 from tests import builders
 from tests.builders import bill, contract, day, meter, reading
+from tests.invoicing.any_contract import tariff_for_all
 
 TODAY = day("2025-07-02")
 
@@ -37,7 +38,7 @@ TODAY = day("2025-07-02")
 def _town(db, time_machine):
     time_machine.move_to("2025-07-02 12:00")
     builders.utility()
-    builders.tariff(starts="2024-01-01")
+    tariff_for_all()
 
 
 def monthly(*volumes, initial=0, digits=5, **facts):
@@ -191,7 +192,7 @@ def test_a_release_lapses(undo):
     if undo == "taken back":
         confirmations.take_back(Confirmation.objects.get(), "nie ta umowa")
     elif undo == "corrected":
-        correct_reading(last_reading(), Decimal(2100 - 1000))
+        correct_reading(last_reading(), Decimal(1100))
     else:
         withdraw_reading(last_reading(), "pomyłka")
         reading(home.installations.get(), "2025-06-30", 210)

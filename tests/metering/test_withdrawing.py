@@ -17,6 +17,7 @@ from billing.metering.readings import (
 )
 from tests import builders
 from tests.builders import bill, contract, day, meter, reading
+from tests.invoicing.any_contract import tariff_for_all
 
 TODAY = day("2025-07-02")
 
@@ -29,6 +30,7 @@ def _town(db, time_machine):
 
 
 def test_a_flats_billed_reading_is_withdrawn_for_its_parent_too():
+    tariff_for_all("2025-01-01")
     block = contract(building="multi")
     flat = contract(parent=block, basis="flat_meter", building="multi")
     meter(block, {"2025-04-30": 50})

@@ -28,13 +28,13 @@ def town(desk):
 def test_an_implausible_reading_is_saved_only_once_it_is_ticked_as_true(desk, home):
     page, dial = url("read", home), f"dial_{home.installations.get().pk}"
     assert 'name="confirmed"' not in text(desk.get(page))
-    refused = submit(desk, page, **{dial: "1220"})
+    refused = submit(desk, page, **{dial: "212"})
     assert "Should it be 122" in errors(refused)[dial]
     assert ('name="confirmed"' in text(refused), Reading.objects.count()) == (True, 1)
-    assert submit(desk, page, **{dial: "1220", "confirmed": "on"}).status_code == 302
+    assert submit(desk, page, **{dial: "212", "confirmed": "on"}).status_code == 302
     assert Confirmation.objects.get().created_by == desk.user
     submit(desk, url("unconfirm", Confirmation.objects.get()), reason="jednak nie")
-    assert "an extra digit" in text(desk.get(url("reading", Reading.objects.get(value=1220))))
+    assert "two digits swapped" in text(desk.get(url("reading", Reading.objects.get(value=212))))
 
 
 def test_a_correction_is_saved_and_warns_only_if_it_raises_the_use(desk, home):
