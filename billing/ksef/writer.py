@@ -91,11 +91,12 @@ def _header(header: Element, invoice: Invoice) -> None:
 
 
 def _address(parent: Element, name: str, address: Address) -> None:
+    *place, town = address.local_lines
     add_all(
         add(parent, name),
-        KodKraju="PL",
-        AdresL1=one_line(address.street, 512),
-        AdresL2=one_line(f"{address.postcode} {address.city}", 512),
+        KodKraju=address.country,
+        AdresL1=one_line(", ".join(place), 512),
+        AdresL2=one_line(town, 512),
     )
 
 

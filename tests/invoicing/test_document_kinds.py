@@ -212,3 +212,28 @@ def test_a_rebate_in_zloty_leaves_the_volume_sold_alone():
     rebate(None, 54)
     total = sales(MAY).total
     assert (total.volume, total.net) == (30, 70)
+
+
+@pytest.mark.parametrize(
+    ("details", "in_xml", "envelope"),
+    [
+        (
+            {"street": "Oderweg 4", "postcode": "15230", "city": "Frankfurt", "country": "DE"},
+            ("DE", "Oderweg 4", "15230 Frankfurt"),
+            "Oderweg 4 15230 Frankfurt NIEMCY",
+        ),
+        (
+            {"street": "ul. Polna 2", "city": "Górki", "post_office": "Santok"},
+            ("PL", "ul. Polna 2, Górki", "66-400 Santok"),
+            "ul. Polna 2 Górki 66-400 Santok",
+        ),
+    ],
+)
+def test_an_address_keeps_its_country_and_its_post_office(details, in_xml, envelope):
+    whose = contract()
+    for name, value in details.items():
+        setattr(whose.customer, name, value)
+    document = invoice(whose=whose)
+    (address,) = Parsed(invoice_xml(document)).each("Podmiot2/Adres")
+    assert tuple(address.values()) == in_xml
+    assert envelope in wording(document)
