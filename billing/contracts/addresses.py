@@ -8,6 +8,17 @@ from billing.contracts.countries import POLAND, polish_name
 
 # Their post wants the postcode after the town.
 _POSTCODE_LAST = frozenset({"AU", "CA", "GB", "IE", "NZ", "US"})
+_NO_STREET = (
+    r"(?:ul\.? ?)?(?:[-–—.x]+|brak(?: ulicy)?|bez ulicy|nie dotyczy|b[./]?u\.?|n[./]?d\.?|null)"
+)
+_HOUSE = r"[0-9]+ ?[a-z]?(?: ?[-/] ?[0-9]+[a-z]?)?(?:,? (?:m|lok)\.? ?\w+)?"
+_IN_A_VILLAGE = re.compile(rf"(?:{_NO_STREET})?,? ?(?:(?:nr\.? ?)?({_HOUSE}))?", re.IGNORECASE)
+
+
+def street_line(street: str, city: str) -> str:
+    """A house number with no street, or with “-” or “brak” for one, takes the village's name."""
+    found = _IN_A_VILLAGE.fullmatch(street) if street else None
+    return f"{city} {found[1] or ''}".strip() if found else street
 
 
 @dataclass(frozen=True)

@@ -106,9 +106,8 @@ def likely_code(postcode: str, town: str) -> str | None:
     for code, shape in _POSTCODES.items():
         if re.fullmatch(shape, postcode.upper()):
             return code
-    # “Frankfurt (Oder)” and “Praha 4” are known by their first word.
-    towns = _codes_by_town()
-    return towns.get(_key(town)) or towns.get(_key(town.partition(" ")[0]))
+    # “Frankfurt (Oder)”, “Frankfurt am Main” and “Praha 4” are known by how they begin.
+    return _codes_by_town().get(_key(re.split(r"[(/,0-9]| am | an der ", town)[0]))
 
 
 def polish_name(code: str) -> str:

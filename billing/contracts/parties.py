@@ -1,6 +1,7 @@
 """Checking and saving the utility and its customers."""
 
 import re
+from dataclasses import replace
 
 from django.db import transaction
 from django.db.models import Max
@@ -11,10 +12,14 @@ from stdnum.pl import nip as polish_nip
 from billing.common.formats import fold
 from billing.common.refusal import Refusal
 from billing.common.validation import check_fields
-from billing.contracts.models import Customer, Utility
+from billing.contracts import countries
+from billing.contracts.addresses import Address, street_line
+from billing.contracts.emails import split_emails
+from billing.contracts.models import Contract, Customer, Utility
 
 # The digits of an account number after its two check digits.
 ACCOUNT_DIGITS = 24
+_POLISH_POSTCODE = re.compile(r"[0-9]{2}\s*[-–]\s*[0-9]{3}")
 
 
 def current_utility() -> Utility:
@@ -49,6 +54,42 @@ def clean_postcode(text: str, field: str = "postcode") -> str:
     if not found:
         raise Refusal(_("“%s” is not a postcode such as 66-400.") % text, field)
     return "-".join(found.groups())
+
+
+def clean_address(address: Address, prefix: str = "") -> Address:
+    """Check an address. A foreign one is kept as given. Its fields' names start with `prefix`."""
+    country = countries.code_of(address.country or countries.POLAND)
+    if not country:
+        raise Refusal(
+            _("“%s” is not a country that we know. Give its two-letter code, such as DE.")
+            % address.country[:60],
+            f"{prefix}country",
+        )
+    address = _with_country(replace(address, country=country))
+    if fold(address.post_office) == fold(address.city):
+        address = replace(address, post_office="")
+    if address.foreign:
+        return address
+    try:
+        postcode = clean_postcode(address.postcode)
+    except Refusal as refusal:
+        remedy = _("If the address is abroad, give its country.")
+        raise Refusal(f"{refusal} {remedy}", f"{prefix}postcode") from None
+    return replace(address, street=street_line(address.street, address.city), postcode=postcode)
+
+
+def _with_country(address: Address) -> Address:
+    """Find the country after the town's name, or else from the postcode or a large town."""
+    # Polish places bear the names of countries and foreign towns too: Szwecja, Włochy, Paryż.
+    if _POLISH_POSTCODE.fullmatch(address.postcode.strip()) and not address.foreign:
+        return address
+    town, _comma, last = address.city.rpartition(",")
+    # Two letters there are more likely a state than a country: “Chicago, IL”.
+    named = countries.code_of(last) if town and len(last.strip()) > 2 else None
+    if named and fold(town) != "warszawa" and address.country in (named, countries.POLAND):
+        return replace(address, city=town.strip(), country=named)
+    likely = None if address.foreign else countries.likely_code(address.postcode, address.city)
+    return replace(address, country=likely or address.country)
 
 
 @transaction.atomic
@@ -91,18 +132,38 @@ def clean_customer(customer: Customer, utility: Utility) -> None:
             "customer",
         )
     customer.nip = clean_nip(customer.nip)
-    customer.postcode = clean_postcode(customer.postcode)
-    mailing = (customer.mailing_street, customer.mailing_postcode, customer.mailing_city)
-    if any(mailing):
-        if not all(mailing):
+    _clean_addresses(customer)
+    customer.email, *others = split_emails(customer.email, "email") or [""]
+    others += split_emails(customer.other_emails, "other_emails")
+    customer.other_emails = ", ".join(dict.fromkeys(one for one in others if one != customer.email))
+    check_fields(customer)
+    words = (customer.number, customer.name, customer.address, customer.nip, customer.email)
+    customer.search_text = fold(" ".join((*words, customer.other_emails)))
+
+
+def _clean_addresses(customer: Customer) -> None:
+    cleaned = {"": clean_address(customer.home), "mailing_": Address("", "", "")}
+    if customer.mailing_street or customer.mailing_postcode or customer.mailing_city:
+        abroad = customer.mailing_country not in ("", countries.POLAND)
+        has_postcode = customer.mailing_postcode or abroad
+        if not (customer.mailing_street and customer.mailing_city and has_postcode):
             raise Refusal(
                 _("A mailing address needs its street, postcode and town."), "mailing_street"
             )
-        customer.mailing_postcode = clean_postcode(customer.mailing_postcode, "mailing_postcode")
-    check_fields(customer)
-    customer.search_text = fold(
-        f"{customer.number} {customer.name} {customer.address} {customer.nip} {customer.email}"
-    )
+        cleaned["mailing_"] = clean_address(customer.mailing, "mailing_")
+    for prefix, address in cleaned.items():
+        for name, value in vars(address).items():
+            setattr(customer, prefix + name, value)
+
+
+def check_supply_address(contract: Contract) -> None:
+    """Refuse to let a foreign address stand in for the property's."""
+    given = (contract.supply_street, contract.supply_postcode, contract.supply_city)
+    if contract.customer.home.foreign and not all(given):
+        raise Refusal(
+            _("The customer's address is abroad, so give the supply street, postcode and town."),
+            "supply_street",
+        )
 
 
 @transaction.atomic

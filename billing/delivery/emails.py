@@ -37,6 +37,7 @@ def compose(message: Message, address: str) -> EmailMultiAlternatives:
         text,
         formataddr((name or _one_line(utility.name), sender)),
         [address],
+        cc=message.customer.emails[1:] if message.customer else [],
         reply_to=[utility.email] if utility.email else [],
         headers={
             "Message-ID": f"<{identity[:24]}@{sender.rpartition('@')[2]}>",

@@ -1,5 +1,3 @@
-from datetime import timedelta
-
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
@@ -12,9 +10,9 @@ from billing.common.guards import AppendOnly
 from billing.contracts.models import Customer
 from billing.invoicing.models import Invoice
 from billing.invoicing.snapshots import Address
+from billing.ledger import deferrals
 
-# The tariff regulation counts these days from sending, not from the issue date.
-LEAST_TIME_TO_PAY = timedelta(days=14)
+LEAST_TIME_TO_PAY = deferrals.LEAST_TIME_TO_PAY
 
 
 class DeliverySettings(models.Model):
@@ -83,7 +81,7 @@ class Notice(models.Model):
     formal = models.BooleanField(default=False)
     attachment = models.ForeignKey(Document, models.PROTECT, null=True, related_name="+")
     filename = models.CharField(max_length=200, blank=True)
-    # The name, street, postcode and town that a formal notice's letter was addressed to.
+    # The name that a formal notice's letter was addressed to, then the fields of its `Address`.
     postal = models.JSONField(default=list)
 
     class Meta:
@@ -101,6 +99,7 @@ class Batch(models.Model):
     sheets = models.PositiveIntegerField()
     first_postcode = models.CharField(max_length=10)
     last_postcode = models.CharField(max_length=10)
+    abroad = models.BooleanField(_("letters abroad"), default=False)
     posted_on = models.DateField(_("day of posting"), null=True, blank=True)
     posted_by = user_field()
     history = HistoricalRecords()
@@ -113,6 +112,8 @@ class Batch(models.Model):
 
     @property
     def postcodes(self) -> str:
+        if self.abroad:
+            return str(_("letters abroad"))
         return " – ".join(dict.fromkeys([self.first_postcode, self.last_postcode]))
 
 

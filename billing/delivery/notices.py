@@ -1,6 +1,7 @@
 """Notices to customers and staff. They join the outbox in the caller's transaction."""
 
 from collections.abc import Iterable
+from dataclasses import astuple
 
 from django.db import transaction
 from django.utils import timezone
@@ -54,7 +55,7 @@ def notify(
             "body": body,
             "link": link,
             "formal": formal,
-            "postal": [customer.name, *customer.mailing_address] if formal else [],
+            "postal": [customer.name, *astuple(customer.mailing)] if formal else [],
         },
     )
     if not created:

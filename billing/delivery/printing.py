@@ -4,6 +4,7 @@ import io
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from datetime import date
+from itertools import groupby
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -15,19 +16,23 @@ from billing.common.actor import current_user
 from billing.common.refusal import Refusal
 from billing.delivery import queries, storage
 from billing.delivery.models import Batch, DeliverySettings, Document, Message, State
+from billing.ledger.deferrals import record_sending
 
 
 @transaction.atomic
 def make_batches() -> list[Batch]:
-    """Put every letter that is ready into batches, in postcode order."""
+    """Put every letter that is ready into batches, in postcode order. Foreign ones go apart."""
     waiting = queries.to_print().select_for_update(of=["self"]).order_by("pk")
     batches = []
-    for letters in _split(_by_postcode(waiting), DeliverySettings.current().batch_sheets):
+    most_sheets = DeliverySettings.current().batch_sheets
+    by_postage = groupby(_by_postcode(waiting), lambda letter: letter.addressee[1].foreign)
+    for letters in (part for _abroad, alike in by_postage for part in _split(alike, most_sheets)):
         batch = Batch.objects.create(
             letters=len(letters),
             sheets=sum(_document(letter).sheets for letter in letters),
             first_postcode=letters[0].addressee[1].postcode,
             last_postcode=letters[-1].addressee[1].postcode,
+            abroad=letters[0].addressee[1].foreign,
         )
         ids = [letter.pk for letter in letters]
         Message.objects.filter(pk__in=ids).update(state=State.BATCHED, batch=batch)
@@ -36,7 +41,7 @@ def make_batches() -> list[Batch]:
 
 
 def letters_of(batch: Batch) -> list[Message]:
-    """A batch's letters in print order, which is by postcode, town and street."""
+    """A batch's letters in print order, which is by country, postcode, town and street."""
     return _by_postcode(batch.messages.all())
 
 
@@ -63,25 +68,51 @@ def batch_pdf(batch: Batch) -> bytes:
 
 def mailing_list(batch: Batch) -> Iterator[list[object]]:
     """A batch's list of addressees: a header, then a row for each letter."""
-    yield ["Lp.", "Adresat", "Ulica i numer", "Kod pocztowy", "Miejscowość", "Dokument", "Kartki"]
+    yield [
+        *("Lp.", "Adresat", "Ulica i numer", "Kod pocztowy", "Miejscowość", "Dokument", "Kartki"),
+        *(["Kraj"] if batch.abroad else []),
+    ]
     for position, letter in enumerate(letters_of(batch), 1):
         name, to = letter.addressee
         sheets = _document(letter).sheets
-        yield [position, name, to.street, to.postcode, to.city, letter.title, sheets]
+        street = ", ".join(to.local_lines[:-1])
+        row = [position, name, street, to.postcode, to.post_town, letter.title, sheets]
+        yield [*row, to.country_name] if batch.abroad else row
 
 
 @transaction.atomic
 def mark_posted(batch: Batch, on: date, today: date) -> None:
     batch = Batch.objects.select_for_update().get(pk=batch.pk)
     check_posting(batch, on, today)
-    batch.posted_on, batch.posted_by = on, current_user()
+    _record_posting(batch, on, today)
+
+
+@transaction.atomic
+def mend_posting(batch: Batch, on: date | None, today: date, reason: str) -> None:
+    """Give a posted batch another day of posting or, with None, mark it as not posted yet."""
+    batch = Batch.objects.select_for_update().get(pk=batch.pk)
+    if not batch.posted_on:
+        raise Refusal(_("This batch is not marked as posted."))
+    if on:
+        _check_day(batch, on, today)
+    vars(batch)["_change_reason"] = reason[:100]
+    _record_posting(batch, on, today)
+
+
+def _record_posting(batch: Batch, on: date | None, today: date) -> None:
+    batch.posted_on, batch.posted_by = on, current_user() if on else None
     batch.save()
-    batch.messages.update(state=State.SENT, sent_on=on)
+    batch.messages.update(state=State.SENT if on else State.BATCHED, sent_on=on)
+    record_sending(queries.first_sendings(batch.messages.all()), on, today)
 
 
 def check_posting(batch: Batch, on: date, today: date) -> None:
     if batch.posted_on:
         raise Refusal(_("This batch was already posted on %s.") % formats.day(batch.posted_on))
+    _check_day(batch, on, today)
+
+
+def _check_day(batch: Batch, on: date, today: date) -> None:
     if on > today:
         raise Refusal(_("Mark a batch once it has been posted, not in advance."), "posted_on")
     if on < (made := timezone.localdate(batch.created_at)):
@@ -89,9 +120,10 @@ def check_posting(batch: Batch, on: date, today: date) -> None:
 
 
 def _by_postcode(letters: QuerySet[Message]) -> list[Message]:
-    def place(letter: Message) -> tuple[str, str, str, str, int]:
+    def place(letter: Message) -> tuple[str, str, str, str, str, int]:
         name, to = letter.addressee
-        return to.postcode, formats.fold(to.city), formats.fold(to.street), name, letter.pk
+        country, city, street = map(formats.fold, (to.country_name, to.city, to.street))
+        return country, to.postcode, city, street, name, letter.pk
 
     found = letters.select_related("invoice", "notice", "document")
     return sorted(found.defer("invoice__working_json", "invoice__seller_json"), key=place)

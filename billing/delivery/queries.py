@@ -81,10 +81,19 @@ def short_of_time(letters: QuerySet[Message], posted_on: date) -> QuerySet[Messa
 
 def _asking_for_money(letters: QuerySet[Message]) -> QuerySet[Message]:
     """Invoices with an amount to pay, less copies, whose time to pay ran from the first sending."""
-    earlier = Message.objects.filter(
-        invoice=OuterRef("invoice"), pk__lt=OuterRef("pk"), state=State.SENT
-    )
-    return letters.filter(to_pay__gt=0).exclude(Exists(earlier))
+    return _originals(letters).filter(to_pay__gt=0)
+
+
+def first_sendings(messages: QuerySet[Message]) -> list[int]:
+    """The ledger entries of the invoices whose time to pay runs from one of these messages."""
+    return list(_originals(messages).values_list("invoice__entry", flat=True))
+
+
+def _originals(messages: QuerySet[Message]) -> QuerySet[Message]:
+    """Invoices, less copies. A letter sent in place of an undelivered e-mail is no copy."""
+    earlier = Message.objects.filter(invoice=OuterRef("invoice"), pk__lt=OuterRef("pk"))
+    copied = Exists(earlier.exclude(state=State.UNDELIVERED))
+    return messages.filter(invoice__isnull=False).exclude(copied)
 
 
 def stuck(now: datetime) -> QuerySet[Message]:

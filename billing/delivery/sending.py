@@ -4,7 +4,7 @@ import logging
 import re
 import smtplib
 from contextlib import suppress
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Self
 
 from django.conf import settings
@@ -15,9 +15,10 @@ from django.utils import timezone
 
 from billing.common.links import Page, link_to
 from billing.contracts.parties import current_utility
-from billing.delivery import outbox
+from billing.delivery import outbox, queries
 from billing.delivery.emails import compose
 from billing.delivery.models import Channel, DeliverySettings, Message, Problem, State
+from billing.ledger.deferrals import LEAST_TIME_TO_PAY, record_sending
 
 logger = logging.getLogger(__name__)
 
@@ -51,8 +52,7 @@ class Sender:
         outbox.record(message, email=address)
         problem, detail = self._attempt(message, address) if address else (Problem.NO_ADDRESS, "")
         if problem is None:
-            today = timezone.localdate()
-            outbox.record(message, state=State.SENT, sent_on=today, problem="", detail="")
+            _record_sent(message, timezone.localdate())
             return True
         logger.warning("Message %s was not sent: %s", message.pk, problem.value)
         expired = problem == Problem.DEFERRED and _deferred_too_long(message)
@@ -106,6 +106,13 @@ class Sender:
         self._is_open = False
         with suppress(OSError):
             self._connection.close()
+
+
+@transaction.atomic
+def _record_sent(message: Message, today: date) -> None:
+    sent = outbox.record(message, state=State.SENT, sent_on=today, problem="", detail="")
+    if sent and message.invoice and message.invoice.due < today + LEAST_TIME_TO_PAY:
+        record_sending(queries.first_sendings(Message.objects.filter(pk=message.pk)), today, today)
 
 
 @transaction.atomic

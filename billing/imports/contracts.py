@@ -17,15 +17,21 @@ def _fact(criterion: Criterion) -> Column:
 
 
 def _address(prefix: str, *endings: str) -> list[Column]:
-    parts = {
+    parts: dict[str, tuple[str, ...]] = {
         "street": ("ulica", "adres"),
+        "house": ("numer domu", "numer budynku"),
+        "flat": ("numer lokalu", "numer mieszkania"),
         "postcode": ("kod pocztowy", "kod"),
         "city": ("miejscowość", "miasto"),
+        "post_office": ("poczta",),
     }
+    if prefix == "mailing":
+        parts["country"] = ("kraj", "państwo")
     return [
         Column(
             f"{prefix}_{part}",
             [f"{name} {ending}" for ending in endings for name in names],
+            cells.identifier if part in ("house", "flat") else cells.text,
             required=False,
         )
         for part, names in parts.items()
@@ -43,11 +49,13 @@ COLUMNS = (
     Column("nip", ("NIP", "numer NIP"), cells.identifier, required=False),
     Column("email", ("e-mail", "adres e-mail", "mail"), required=False),
     Column("phone", ("telefon", "numer telefonu"), required=False),
-    Column("street", ("ulica", "ulica i numer", "adres")),
+    Column("street", ("ulica", "ulica i numer", "adres"), may_be_blank=True),
     Column("house", ("numer domu", "numer budynku"), cells.identifier, required=False),
     Column("flat", ("numer lokalu", "numer mieszkania"), cells.identifier, required=False),
-    Column("postcode", ("kod pocztowy", "kod")),
+    Column("postcode", ("kod pocztowy", "kod"), may_be_blank=True),
     Column("city", ("miejscowość", "miasto")),
+    Column("post_office", ("poczta", "urząd pocztowy", "miejscowość poczty"), required=False),
+    Column("country", ("kraj", "państwo", "kod kraju"), required=False),
     Column("area", vocabulary.AREA_HEADERS),
     Column("from", ("od", "data od", "od dnia", "obowiązuje od", "data rozpoczęcia"), cells.day),
     Column(

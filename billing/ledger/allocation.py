@@ -5,10 +5,11 @@ reversal or a correction gives the state that would have arisen had it been know
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
+from itertools import groupby
 
 from billing.ledger.models import Entry
 
@@ -27,6 +28,7 @@ class Movement:
     reference: str = ""
     amends: int | None = None
     named: tuple[int, ...] = ()
+    contract: int | None = None
 
     @property
     def is_interest(self) -> bool:
@@ -165,24 +167,89 @@ def _with_openings_amended(movements: list[Movement]) -> list[Movement]:
     return list(merged.values())
 
 
+@dataclass(slots=True, eq=False)
+class _Part:
+    """An amount that `entry` put on `debt`, or took off it."""
+
+    entry: Movement
+    debt: Debt
+    amount: Decimal
+
+    def shrink(self, amount: Decimal) -> None:
+        self.amount -= amount
+        _add(self.debt, -amount)
+
+
+def _add(debt: Debt, amount: Decimal) -> None:
+    debt.amount = debt.left = debt.amount + amount
+
+
 def _netted(movements: list[Movement]) -> tuple[list[Debt], list[Credit]]:
     """Debts and credits. An entry that lowers a debt is taken off it as if known from the start."""
     debts: list[Debt] = []
     credits: list[Credit] = []
-    families: dict[int, list[Debt]] = defaultdict(list)
-    for movement in movements:
-        if movement.amount > 0:
-            debts.append(Debt(movement, movement.amount, movement.amount))
-            families[movement.original].append(debts[-1])
-            continue
-        rest = -movement.amount
-        for debt in reversed(families.get(movement.original, [])):
-            taken = min(rest, debt.amount)
-            debt.amount = debt.left = debt.amount - taken
-            rest -= taken
-        if rest:
-            credits.append(Credit(movement, rest, rest))
-    return debts, credits
+    # What each invoice and its corrections put on the account, by the invoice's entry.
+    families: dict[int, list[_Part]] = defaultdict(list)
+    raised: list[_Part] = []
+    lowered: list[_Part] = []
+    for _day, of_day in groupby(movements, lambda movement: movement.day):
+        ups, downs = len(raised), len(lowered)
+        for movement in of_day:
+            family, rest = families[movement.original], -movement.amount
+            if movement.amount > 0:
+                debts.append(Debt(movement, movement.amount, movement.amount))
+                family.append(_Part(movement, debts[-1], movement.amount))
+                if movement.kind == Entry.Kind.CORRECTION:
+                    raised.append(family[-1])
+                continue
+            for part in reversed(family):
+                taken = min(rest, part.amount)
+                part.shrink(taken)
+                rest -= taken
+                if taken and movement.kind == Entry.Kind.CORRECTION:
+                    lowered.append(_Part(movement, part.debt, taken))
+            if rest:
+                credits.append(Credit(movement, rest, rest))
+        if raised[ups:]:
+            _set_off(raised[ups:], lowered[downs:], families)
+    return debts, credits + list(_restored(raised, lowered))
+
+
+def _set_off(raised: list[_Part], lowered: list[_Part], families: dict[int, list[_Part]]) -> None:
+    """What one day's corrections take off a contract and put back on it stays owed, as an old debt.
+
+    Where it moves between two invoices, it is due with the later one.
+    """
+    pairs = [
+        (up, down)
+        for up in raised
+        for down in lowered
+        if up.entry.contract == down.entry.contract and up.debt is not down.debt
+    ]
+    for up, down in sorted(pairs, key=lambda p: p[0].entry.original != p[1].entry.original):
+        family = families[up.entry.original]
+        if (amount := min(up.amount, down.amount)) and family[0].entry.id == up.entry.original:
+            later = max(down.debt, family[0].debt, key=lambda debt: debt.due)
+            up.shrink(amount)
+            down.amount -= amount
+            _add(later, amount)
+            family.insert(family.index(up), _Part(up.entry, later, amount))
+
+
+def _restored(raised: list[_Part], lowered: list[_Part]) -> Iterator[Credit]:
+    """Credits for what was taken off an invoice, and on a later day put back.
+
+    It was owed until it was taken off, so its interest until then stays. It bears none from then
+    until the new correction is due, since the customer had been told not to pay it.
+    """
+    for up in raised:
+        left = up.amount
+        for down in reversed(lowered):
+            earlier = down.entry.original == up.entry.original and down.entry.day < up.entry.day
+            if earlier and (amount := min(left, down.amount)):
+                left, down.amount = left - amount, down.amount - amount
+                _add(down.debt, amount)
+                yield Credit(replace(down.entry, named=(down.debt.entry.id,)), amount, amount)
 
 
 def _named_debts(unpaid: list[Debt], named: int, original: int | None) -> list[Debt]:

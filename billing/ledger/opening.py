@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from billing.common.refusal import Refusal
@@ -25,6 +26,10 @@ def opening_balances(contract_ids: Iterable[int]) -> dict[int, Decimal]:
     entries = Entry.objects.filter(contract__in=list(contract_ids), kind=Entry.Kind.OPENING)
     totals = entries.values_list("contract").annotate(ExactSum("amount"))
     return {contract: total for contract, total in totals if total}
+
+
+def entries_of(contract: Contract) -> QuerySet[Entry]:
+    return Entry.objects.filter(contract=contract, kind=Entry.Kind.OPENING).order_by("pk")
 
 
 @transaction.atomic
@@ -63,9 +68,8 @@ def set_opening_balance(
 
 def _standing(contract: Contract) -> dict[Entry, Decimal]:
     """The entry that opened the account, with what amendments have made of it, unless nothing."""
-    entries = Entry.objects.filter(contract=contract, kind=Entry.Kind.OPENING).order_by("pk")
     totals: dict[Entry, Decimal] = defaultdict(Decimal)
-    for entry in entries.select_related("cancels"):
+    for entry in entries_of(contract).select_related("cancels"):
         totals[entry.cancels or entry] += entry.amount
     return {first: total for first, total in totals.items() if total}
 

@@ -12,6 +12,8 @@ from billing.ledger.allocation import NOTHING, Account, Movement, replay
 from billing.ledger.models import Entry
 
 CHUNK = 500
+# The day on which an entry falls due: the printed one, unless its invoice was sent late.
+DUE = Coalesce("deferral__due", "due")
 
 Key = TypeVar("Key")
 
@@ -37,11 +39,13 @@ def movements(customer_ids: Iterable[int], on: date) -> dict[int, list[Movement]
     rows = (
         Entry.objects.filter(customer__in=found, day__lte=on)
         .order_by("day", "pk")
-        .values_list("customer", "pk", "kind", "day", "amount", "due", "reference", amends, "named")
+        .values_list(
+            "customer", "pk", "kind", "day", "amount", DUE, "reference", amends, "named", "contract"
+        )
     )
-    for customer, pk, kind, day, amount, due, reference, amended, named in rows:
+    for customer, pk, kind, day, amount, due, reference, amended, named, contract in rows:
         found[customer].append(
-            Movement(pk, kind, day, amount, due, reference, amended, tuple(named))
+            Movement(pk, kind, day, amount, due, reference, amended, tuple(named), contract)
         )
     return found
 

@@ -54,6 +54,12 @@ class Addressee:
     nip: str
     address: Address
     mailing_address: tuple[str, str, str]
+    # With the country and post office. Older letters have only `mailing_address`.
+    postal: Address | None = None
+
+    @property
+    def mailing(self) -> Address:
+        return self.postal or Address(*self.mailing_address)
 
 
 @dataclass(frozen=True)

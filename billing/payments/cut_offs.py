@@ -7,7 +7,8 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
+from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 
 from billing.common import formats
@@ -15,7 +16,7 @@ from billing.common.refusal import Refusal
 from billing.contracts.models import Contract
 from billing.contracts.queries import running
 from billing.invoicing.issuing import issuing_utility
-from billing.invoicing.models import Invoice
+from billing.invoicing.models import Invoice, Stretch
 from billing.ledger.allocation import total_left
 from billing.ledger.operations import lock_accounts
 from billing.ledger.queries import chunks, debtors
@@ -69,7 +70,10 @@ def _candidates(customer_ids: Sequence[int], today: date) -> Iterator[Candidate]
             reminders[letter.customer_id].append((letter, sent_on + in_post))
     notices = {one.contract_id: one for one in written.filter(kind=Letter.Kind.CUT_OFF)}
     bills: dict[int, list[Invoice]] = defaultdict(list)
-    invoices = Invoice.objects.filter(customer__in=customer_ids, stretch__isnull=False)
+    billed = Exists(Stretch.objects.filter(invoice=OuterRef("pk")))
+    invoices = Invoice.objects.filter(billed, customer__in=customer_ids).annotate(
+        falls_due=Coalesce("entry__deferral__due", "due")
+    )
     for invoice in invoices.defer("seller_json", "buyer_json", "working_json").order_by(
         "first_day"
     ):
@@ -78,10 +82,11 @@ def _candidates(customer_ids: Sequence[int], today: date) -> Iterator[Candidate]
 
     for contract in Contract.objects.filter(running(today + DAY), customer__in=customer_ids):
         arrears = by_customer[contract.customer_id]
-        overdue = {debt.entry.id for debt in arrears.account.overdue}
+        # An overdue correction leaves its invoice's period unpaid.
+        overdue = {debt.entry.original for debt in arrears.account.overdue}
         # A reminder that was paid in full has done its work, and starts no count.
         for reminder, arrived in reminders[contract.customer_id]:
-            if overdue.isdisjoint(item.entry for item in reminder.content.items):
+            if not letters.still_demanded(reminder, arrears):
                 continue
             unpaid = _unpaid_periods(bills[contract.pk], overdue, today)
             periods = tuple(period for period in unpaid if period.first > arrived)
@@ -98,7 +103,8 @@ def _unpaid_periods(invoices: list[Invoice], overdue: set[int], today: date) -> 
     for invoice in invoices:
         period.append(invoice)
         if invoice.kind != Kind.FORECAST:
-            if invoice.due < today and any(one.entry_id in overdue for one in period):
+            past_due = vars(invoice)["falls_due"] < today
+            if past_due and any(one.entry_id in overdue for one in period):
                 yield Days(period[0].first_day, invoice.last_day)
             period = []
 

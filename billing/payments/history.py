@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from billing.contracts.models import Customer
 from billing.ledger.models import Entry
-from billing.ledger.queries import movements
+from billing.ledger.queries import DUE, movements
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def statement_of(customer: Customer, on: date) -> list[Row]:
     entries = Entry.objects.filter(customer=customer, day__lte=on).order_by("day", "pk")
     links = ("invoice", "letter", "booking__payment")
     rows: list[Any] = list(
-        entries.values_list("pk", "day", "kind", "reference", "due", "amount", *links)
+        entries.values_list("pk", "day", "kind", "reference", DUE, "amount", *links)
     )
     totals = accumulate(row[5] for row in rows)
     return [Row(total, *row) for row, total in zip(rows, totals, strict=True)][::-1]

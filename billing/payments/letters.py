@@ -23,7 +23,7 @@ from billing.delivery.notices import notify
 from billing.delivery.pdf import render_pdf
 from billing.delivery.transfer import Transfer
 from billing.invoicing.numbering import take_numbers
-from billing.invoicing.snapshots import Address, Seller
+from billing.invoicing.snapshots import Seller
 from billing.ledger.allocation import NOTHING, Account
 from billing.ledger.queries import accounts
 from billing.payments.contents import Addressee, Content, CutOff, Item
@@ -86,6 +86,15 @@ def arrears_of(customer_ids: Sequence[int], on: date) -> list[Arrears]:
     return result
 
 
+def still_demanded(reminder: Letter, standing: Arrears) -> set[int]:
+    """The entries of a reminder's debts that are still overdue.
+
+    It does not count for an invoice that, having been sent late, proves not to have been due.
+    """
+    late = {item.entry for item in standing.overdue if item.due < reminder.day}
+    return late & {item.entry for item in reminder.content.items}
+
+
 def due_after(day: date, days: int) -> date:
     return working_day_from(day + timedelta(days=days))
 
@@ -100,10 +109,10 @@ def draft(
 ) -> Letter:
     """An unsaved letter without a number, dated the day of `standing`."""
     customer = standing.customer
-    address = Address(customer.street, customer.postcode, customer.city)
+    addresses = (customer.home, customer.mailing_address, customer.mailing)
     content = Content(
         Seller.of(utility),
-        Addressee(customer.number, customer.name, customer.nip, address, customer.mailing_address),
+        Addressee(customer.number, customer.name, customer.nip, *addresses),
         account_of(customer, utility),
         rate_kind(customer) == InterestRate.Kind.COMMERCIAL,
         tuple(items),

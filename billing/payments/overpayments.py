@@ -8,7 +8,7 @@ from django.db import transaction
 
 from billing.common.serial import from_json, to_json
 from billing.invoicing.models import Invoice
-from billing.ledger.allocation import NOTHING, Movement, replay
+from billing.ledger.allocation import NOTHING, Movement, replay, total_left
 from billing.ledger.models import Entry
 from billing.ledger.operations import lock_accounts, post
 from billing.ledger.queries import movements
@@ -97,11 +97,12 @@ def _overpaid(entries: list[Movement], decided: set[int]) -> list[_Overpaid]:
     taken: dict[int, Decimal] = {}
     for correction in (entry for entry in decision if entry.amends and entry.amount < 0):
         family = [debt for debt in before.debts if debt.entry.original == correction.original]
-        paid = sorted((c.day, correction.id, c.amount) for debt in family for c in debt.covers)
+        # What the invoice's own earlier correction covered was never paid.
+        covers = [c for d in family for c in d.covers if c.source.original != correction.original]
+        paid = sorted((cover.day, correction.id, cover.amount) for cover in covers)
         # A lowering comes off the unpaid part first, then off the latest payments.
-        was_owed = sum((debt.amount for debt in family), NOTHING) - taken.get(
-            correction.original, 0
-        )
+        was_owed = total_left(family) + sum(cover.amount for cover in covers)
+        was_owed -= taken.get(correction.original, NOTHING)
         parts += _between(paid, was_owed + correction.amount, was_owed)
         taken[correction.original] = taken.get(correction.original, NOTHING) - correction.amount
     added = sum((entry.amount for entry in decision if entry.amount > 0), NOTHING)

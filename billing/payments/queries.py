@@ -64,6 +64,8 @@ class InvoiceState:
     left: Decimal = NOTHING
     days_overdue: int = 0
     covers: tuple[Cover, ...] = ()
+    # Later than the invoice's own due date if it was sent late.
+    due: date | None = None
 
     @property
     def paid_on(self) -> date | None:
@@ -78,7 +80,7 @@ class InvoiceState:
         else:
             status = Status.PART_PAID if debt.paid else Status.UNPAID
         late = (on - debt.due).days if status == Status.OVERDUE else 0
-        return cls(status, debt.amount, debt.paid, debt.left, late, tuple(debt.covers))
+        return cls(status, debt.amount, debt.paid, debt.left, late, tuple(debt.covers), debt.due)
 
 
 def amount_due(customer: Customer, on: date) -> AmountDue:

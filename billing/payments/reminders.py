@@ -69,13 +69,14 @@ def issue_reminders(customer_ids: Sequence[int], today: date) -> list[Letter]:
         return []
     lock_accounts(customer_ids)
     due_by, utility = remind_of_due_by(today, settings), issuing_utility()
-    reminded: dict[int, set[int]] = defaultdict(set)
+    earlier: dict[int, list[Letter]] = defaultdict(list)
     for letter in Letter.objects.filter(customer__in=customer_ids, kind=Letter.Kind.REMINDER):
-        reminded[letter.customer_id] |= {item.entry for item in letter.content.items}
+        earlier[letter.customer_id].append(letter)
     due, drafts = letters.due_after(today, settings.reminder_days), []
     for arrears in letters.arrears_of(customer_ids, today):
         late = [item for item in arrears.overdue if item.due <= due_by]
-        if {item.entry for item in late} - reminded[arrears.customer.pk]:
+        reminded = (letters.still_demanded(one, arrears) for one in earlier[arrears.customer.pk])
+        if {item.entry for item in late}.difference(*reminded):
             drafts.append(letters.draft(Letter.Kind.REMINDER, arrears, late, utility, due))
     reminders = [letter for letter in drafts if letter.amount >= settings.reminder_threshold]
     letters.give_numbers(reminders)

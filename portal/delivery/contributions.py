@@ -9,8 +9,9 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.models import Customer
 from billing.delivery import queries
-from billing.delivery.models import LEAST_TIME_TO_PAY, Message
+from billing.delivery.models import Message
 from billing.invoicing.models import Invoice
+from billing.ledger.models import Deferral
 from portal import slots
 from portal.delivery.outbox_views import for_table
 from portal.office import menu
@@ -47,8 +48,7 @@ def invoice_panel(request: HttpRequest, invoice: Invoice) -> Panel | None:
     rows = list(for_table(invoice.messages.order_by("pk")))
     if not rows:
         return None
-    first_sent = min((row.sent_on for row in rows if row.sent_on), default=None)
-    short = rows[0].to_pay and first_sent and invoice.due - first_sent < LEAST_TIME_TO_PAY
+    short = rows[0].to_pay and Deferral.objects.filter(entry=invoice.entry_id).first()
     return Panel("delivery/invoice_panel.html", {"rows": rows, "latest": rows[-1], "short": short})
 
 

@@ -8,6 +8,7 @@ urlpatterns = [
     path("wysylka/<int:pk>/pdf/", outbox_views.message_pdf, name="dispatch-message-pdf"),
     path("wydruk/", print_views.print_run, name="dispatch-print"),
     path("wydruk/<int:pk>/", print_views.batch, name="dispatch-batch"),
+    path("wydruk/<int:pk>/nadanie/", print_views.mend_posting, name="dispatch-mend-posting"),
     path("wydruk/<int:pk>/pdf/", print_views.batch_pdf, name="dispatch-batch-pdf"),
     path("wydruk/<int:pk>/lista/", print_views.mailing_list, name="dispatch-mailing-list"),
 ]

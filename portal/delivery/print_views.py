@@ -3,7 +3,7 @@
 from django import forms
 from django.contrib import messages
 from django.db.models import F
-from django.http import HttpRequest, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -14,8 +14,9 @@ from billing.delivery import printing, queries, tasks
 from billing.delivery.models import Batch, Channel
 from portal.delivery.outbox_views import EDITORS
 from portal.office.staff import office_page, staff_view
+from portal.office.views.guided import task_page
 from portal.ui.downloads import download, table_file
-from portal.ui.forms import DayField, refusals_as_messages, refusals_on
+from portal.ui.forms import DayField, posted, refusals_as_messages, refusals_on
 from portal.ui.paging import page_of
 
 
@@ -23,6 +24,15 @@ class PostingForm(forms.Form):
     posted_on = DayField(label=gettext_lazy("Day of posting"))
     # The posting day for which staff were warned that it leaves too little time to pay.
     warned_of = forms.CharField(required=False, widget=forms.HiddenInput)
+
+
+class MendPostingForm(forms.Form):
+    posted_on = DayField(
+        label=gettext_lazy("Day of posting"),
+        required=False,
+        help_text=gettext_lazy("Leave it empty if the batch has not been posted yet."),
+    )
+    reason = forms.CharField(label=gettext_lazy("Reason"), max_length=100)
 
 
 @staff_view(*EDITORS)
@@ -79,6 +89,21 @@ def batch(request: HttpRequest, pk: int) -> HttpResponseBase:
         today=today,
         page=page_of(request, printing.letters_of(found)),
     )
+
+
+@staff_view(*EDITORS)
+def mend_posting(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(Batch, pk=pk)
+    form = MendPostingForm(posted(request), initial={"posted_on": found.posted_on})
+
+    def perform() -> HttpResponse:
+        on, reason = form.cleaned_data["posted_on"], form.cleaned_data["reason"]
+        printing.mend_posting(found, on, timezone.localdate(), reason)
+        messages.success(request, _("The day of posting is changed."))
+        return redirect("dispatch-batch", pk)
+
+    intro = _("Interest and reminders follow the new day. Notes that prove too high are lowered.")
+    return task_page(request, _("Posting of batch %s") % found, [form], perform, intro=intro)
 
 
 @staff_view()

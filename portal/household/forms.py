@@ -13,6 +13,7 @@ from billing.invoicing.models.invoice import KINDS
 from billing.metering.models import Installation
 from billing.quotes.calculator import PriceList, calculate, likeliest_facts, offered_values
 from billing.rating.results import Bill
+from portal.ui.addresses import adapt_address_fields, keep_unsent
 from portal.ui.forms import AmountField, DayField
 from tariffs import wording
 from tariffs.book import PriceBook
@@ -90,7 +91,10 @@ class ContactForm(forms.ModelForm[Customer]):
 
     class Meta:
         model = Customer
-        fields = ["email", "phone", "mailing_street", "mailing_postcode", "mailing_city"]
+        fields = [
+            *("email", "other_emails", "phone", "mailing_street", "mailing_postcode"),
+            *("mailing_city", "mailing_post_office", "mailing_country"),
+        ]
         help_texts = {
             "email": _("For e-invoices and notices."),
             "mailing_street": _("Only if letters should go to another address."),
@@ -108,6 +112,10 @@ class ContactForm(forms.ModelForm[Customer]):
         initial = {name: getattr(customer, name) for name in self.Meta.fields}
         initial["topics"] = [topic for topic in TOPICS if topic not in customer.muted_topics]
         super().__init__(data, initial=initial)
+        adapt_address_fields(self)
+
+    def clean(self) -> None:
+        keep_unsent(self)
 
     def clean_phone(self) -> str:
         phone: str = self.cleaned_data["phone"]

@@ -1,3 +1,7 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from portal.office.views.opening_balance import opening_balance
+
+urlpatterns = [
+    path("umowy/<int:pk>/saldo-poczatkowe/", opening_balance, name="office-opening-balance"),
+]

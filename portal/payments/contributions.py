@@ -54,6 +54,7 @@ def _invoice_context(invoice: Invoice) -> dict[str, Any]:
         "state": state,
         "badge": _badge(state.status),
         "lowered": max(invoice.gross - state.amount, 0),
+        "raised": max(state.amount - invoice.gross, 0),
         "returned": returned,
         "spans": working_of(returned) if returned else [],
     }

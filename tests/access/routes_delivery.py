@@ -23,6 +23,7 @@ def routes(world):
         Route("dispatch-message-pdf", STAFF, message),
         Route("dispatch-print", STAFF, post=EDITORS),
         Route("dispatch-batch", STAFF, {"pk": batch.pk}, post=EDITORS),
+        Route("dispatch-mend-posting", STAFF, {"pk": batch.pk}, post=EDITORS),
         Route("dispatch-batch-pdf", STAFF, {"pk": batch.pk}),
         Route("dispatch-mailing-list", STAFF, {"pk": batch.pk}),
     ]

@@ -2,6 +2,7 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from django.urls import reverse
 
 from billing.common.refusal import Refusal
 from billing.contracts.models import Contract
@@ -11,6 +12,7 @@ from billing.ledger.queries import account, balances
 from billing.payments import notes
 from billing.payments.interest import accrued
 from billing.reports.journal import journal_rows
+from tests import builders
 from tests.payments.helpers import customer, invoice, pay
 
 pytestmark = pytest.mark.django_db
@@ -83,3 +85,14 @@ def test_a_bad_amount_or_no_reason_is_refused(amount, reason):
     with pytest.raises(Refusal):
         set_opening_balance(customer().contracts.get(), Decimal(amount), TODAY, reason)
     assert not Entry.objects.exists()
+
+
+def test_the_page_saves_only_the_amount_that_it_has_previewed(client):
+    contract = opened(500).contracts.get()
+    client.force_login(builders.staff("clerk"))
+    url, data = reverse("office-opening-balance", args=[contract.pk]), {"reason": "literówka"}
+    page = client.post(url, data | {"amount": "-50,5", "previewed": "50.50"})
+    assert [one.balance for one in page.context["preview"]] == [500, Decimal("-50.50")]
+    assert Entry.objects.count() == 1
+    client.post(url, data | {"amount": "-50,5", "previewed": page.context["previewed"]})
+    assert opening_balances([contract.pk]) == {contract.pk: Decimal("-50.50")}

@@ -122,6 +122,13 @@ class Customer(models.Model):
         return f"{self.name} ({self.number})"
 
     @property
+    def emails(self) -> list[str]:
+        """Where e-mails go: nowhere without the main address."""
+        return (
+            list(filter(None, [self.email, *self.other_emails.split(", ")])) if self.email else []
+        )
+
+    @property
     def home(self) -> Address:
         return Address(self.street, self.postcode, self.city, self.country, self.post_office)
 

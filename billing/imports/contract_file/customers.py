@@ -8,7 +8,14 @@ from django.utils.translation import gettext as _
 from billing.common.formats import fold
 from billing.common.refusal import Refusal
 from billing.contracts.models import Contract, Customer
-from billing.imports.contract_file.statements import ADDRESS, MAILING, SUPPLY, Statement
+from billing.imports.contract_file.statements import (
+    ADDRESS,
+    MAILING,
+    MAILING_POSTAL,
+    POSTAL,
+    SUPPLY,
+    Statement,
+)
 
 
 def values(record: object, names: Sequence[str]) -> tuple[object, ...]:
@@ -38,7 +45,7 @@ class Details:
 
     def take(self, customer: Customer, statements: Sequence[Statement]) -> None:
         """Copy name, NIP and contact details from one contract's rows. The latest row counts."""
-        for names in (("name",), ("nip",), ("email",), ("phone",), MAILING):
+        for names in (("name",), ("nip",), ("email",), ("phone",), MAILING + MAILING_POSTAL):
             latest = next((s for s in reversed(statements) if s.row[names[0]]), None)
             if not latest:
                 continue
@@ -47,7 +54,9 @@ class Details:
                 assign(customer, names, new)
                 if names[0] in ("name", "nip") and customer.pk and any(old) and old != new:
                     self.renamed.append(latest.row.number)
-            elif names == ("email",) and old != new:
+                if names == ("email",):
+                    customer.other_emails = latest.customer.other_emails or customer.other_emails
+            elif names == ("email",) and not set(latest.customer.emails) <= set(customer.emails):
                 self.second_emails.append(latest.row.number)
 
     def take_addresses(
@@ -73,7 +82,10 @@ class Details:
         # An address beside a supply address is surely the customer's own, so it has the last word.
         undecided = customer.serial not in self._given_in["street"]
         if self._is_first("street", customer, latest) if given else undecided:
+            moved = home != values(customer, ADDRESS)
             assign(customer, ADDRESS, home)
+            if home == address and (moved or any(latest.row[name] for name in POSTAL)):
+                assign(customer, POSTAL, values(latest.customer, POSTAL))
 
     def _is_first(self, name: str, customer: Customer, statement: Statement) -> bool:
         row = statement.row.number

@@ -1,16 +1,19 @@
 """What one row of a contracts file says, checked on its own."""
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 
 from django.utils.translation import gettext as _
 
 from billing.common.refusal import Refusal, refusals_for
+from billing.contracts import countries
+from billing.contracts.addresses import Address, street_line
 from billing.contracts.facts import Norms, check_facts, load_norms
 from billing.contracts.models import Contract, ContractFacts, Customer
 from billing.contracts.operations import clean_contract
-from billing.contracts.parties import clean_customer, current_utility
+from billing.contracts.parties import check_supply_address, clean_customer, current_utility
 from billing.imports import cells
 from billing.imports.lookups import Areas
 from billing.imports.table import Row
@@ -19,7 +22,10 @@ from tariffs.criteria import FREE_TEXT, STATED
 ADDRESS = ("street", "postcode", "city")
 SUPPLY = ("supply_street", "supply_postcode", "supply_city")
 MAILING = ("mailing_street", "mailing_postcode", "mailing_city")
-_CUSTOMER = ("name", "nip", "email", "phone", *ADDRESS, *MAILING)
+# What an envelope needs besides. A supply address has neither.
+POSTAL = ("country", "post_office")
+MAILING_POSTAL = ("mailing_country", "mailing_post_office")
+_CUSTOMER = ("name", "nip", "email", "phone", *ADDRESS, *POSTAL, *MAILING, *MAILING_POSTAL)
 _FACTS = (*(criterion.name for criterion in STATED), "monthly_m3", "persons")
 _OUTLETS = {
     "kanalizacja": "sewer",
@@ -49,6 +55,8 @@ class Reader:
     def __init__(self) -> None:
         self.norms: Norms = load_norms()
         self.unknown_zones: set[str] = set()
+        # What staff should check, each with its rows.
+        self.doubts: dict[str, list[int]] = defaultdict(list)
         self._utility, self._areas = current_utility(), Areas()
         self._norm_codes = {cells.key(code): code for code in self.norms}
 
@@ -57,6 +65,9 @@ class Reader:
         number = row["customer"].replace(" ", "")
         customer = Customer(number=number, **{n: row[n] or "" for n in _CUSTOMER})
         clean_customer(customer, self._utility)
+        self._note_doubts(row, "", customer.home)
+        if customer.mailing_street:
+            self._note_doubts(row, "mailing_", customer.mailing)
         contract = Contract(
             number=row["contract"],
             customer=customer,
@@ -66,6 +77,7 @@ class Reader:
             cycle_start=row["cycle_start"],
             **{name: row[name] or "" for name in SUPPLY},
         )
+        check_supply_address(contract)
         try:
             clean_contract(contract)
         except Refusal as refusal:
@@ -83,6 +95,16 @@ class Reader:
             self._set_norm(facts, row["norm"])
         check_facts(contract, [facts], self.norms)
         return Statement(row, customer, contract, facts)
+
+    def _note_doubts(self, row: Row, prefix: str, address: Address) -> None:
+        if countries.code_of(row[f"{prefix}country"] or "") == address.country:
+            return
+        if address.foreign:
+            message = _("From the town or the postcode, the country was read as %s in rows: %%s.")
+            self.doubts[message % address.country].append(row.number)
+        elif row[f"{prefix}postcode"].isdigit():
+            message = _("A postcode without a dash or a country was read as Polish in rows: %s.")
+            self.doubts[message].append(row.number)
 
     def _set_norm(self, facts: ContractFacts, norm: str) -> None:
         if norm in self.norms or not cells.number_parts(norm):
@@ -111,8 +133,20 @@ class Reader:
 
 def _complete_addresses(row: Row) -> None:
     """Join a street given in parts, and split a supply address given in one piece."""
-    parts = (row["street"], row["house"], row["flat"] and f"m. {row['flat']}")
-    row.values["street"] = " ".join(filter(None, parts))
+    if not (row["street"] or row["house"]):
+        raise Refusal(_("Give the street or, in a village with none, the house number."), "street")
+    for prefix in ("", "supply_", "mailing_"):
+        street, house, flat = (row[prefix + part] for part in ("street", "house", "flat"))
+        row.values[f"{prefix}street"] = " ".join(
+            filter(None, (street, house, flat and f"m. {flat}"))
+        )
     supply = row.values["supply_street"] = row["supply_street"] or row["supply_address"]
     if found := re.fullmatch(r"(.+?),? ([0-9]{2}-[0-9]{3}) (.+)", supply or ""):
         row.values.update(zip(SUPPLY, found.groups(), strict=True))
+    if supply:
+        city, post_office = row["supply_city"] or row["city"], row["supply_post_office"]
+        street = row.values["supply_street"] = street_line(row["supply_street"], city)
+        if post_office and cells.key(post_office) != cells.key(city):
+            # A contract stores one town, so the village joins the street.
+            lines = Address(street, "", city, post_office=post_office).local_lines
+            row.values.update(supply_street=", ".join(lines[:-1]), supply_city=post_office)

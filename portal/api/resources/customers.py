@@ -24,6 +24,7 @@ class CustomerSerializer(serializers.ModelSerializer[Customer]):
         fields = [
             *("number", "name", "nip", "email", "phone", "street", "postcode", "city"),
             *("mailing_street", "mailing_postcode", "mailing_city"),
+            *("post_office", "country", "mailing_post_office", "mailing_country", "other_emails"),
         ]
 
 

@@ -7,25 +7,34 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from billing.common import formats
+from billing.contracts.countries import POLAND
 from billing.contracts.facts import FACT_NAMES
 from billing.contracts.models import Contract, ContractFacts, Customer, Declaration, Norm
 from portal.office.forms.base import Step, reason_field
+from portal.ui.addresses import adapt_address_fields, keep_unsent
 from portal.ui.forms import DayField
 from portal.ui.pickers import ContractField, CustomerField
 from tariffs import wording
 from tariffs.models import Area, Group
 
-PARTY = ("name", "nip", "email", "phone", "street", "postcode", "city")
-MAILING = ("mailing_street", "mailing_postcode", "mailing_city")
+PARTY = ("name", "nip", "email", "phone", "street", "postcode", "city", "post_office", "country")
+MAILING = (
+    *("mailing_street", "mailing_postcode", "mailing_city"),
+    *("mailing_post_office", "mailing_country"),
+)
 SUPPLY = ("supply_street", "supply_postcode", "supply_city")
 
 
 class CustomerForm(Step):
-    names = (*PARTY, *MAILING, "commercial_interest")
+    names = (*PARTY[:3], "other_emails", *PARTY[3:], *MAILING, "commercial_interest")
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         self.add_fields(Customer, self.names)
+        adapt_address_fields(self)
+
+    def clean(self) -> None:
+        keep_unsent(self)
 
 
 class PartyForm(Step):
@@ -40,12 +49,14 @@ class PartyForm(Step):
         self.add_fields(Customer, PARTY)
         for name in PARTY:
             self.fields[name].required = False
+        adapt_address_fields(self)
 
     def clean(self) -> None:
         if self.cleaned_data.get("customer") and self.cleaned_data.get("name"):
             self.add_error("customer", _("Give either a number or a new customer, not both."))
         elif "customer" not in self.errors and not self.cleaned_data["customer"]:
-            self.require(["name", "street", "postcode", "city"])
+            abroad = self.cleaned_data.get("country") != POLAND
+            self.require(["name", "street", "city", *([] if abroad else ["postcode"])])
 
     def party(self) -> Customer:
         return self.cleaned_data["customer"] or Customer(**self.values(PARTY))
@@ -78,6 +89,7 @@ class ContractForm(NumberForm):
         self.add_fields(Contract, SUPPLY)
         for name in SUPPLY:
             self.fields[name].required = False
+        adapt_address_fields(self)
 
     def clean(self) -> None:
         if any(self.cleaned_data.get(name) for name in SUPPLY):
@@ -91,6 +103,7 @@ class AddressForm(Step):
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         self.add_fields(Contract, SUPPLY)
+        adapt_address_fields(self)
 
 
 class FactsForm(Step):
