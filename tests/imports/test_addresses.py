@@ -47,7 +47,7 @@ def mailing(postcode, city, country=""):
 def test_a_foreign_address_is_kept_as_given_and_a_polish_one_stays_polish(row, last_lines):
     load("contracts", row)
     assert Customer.objects.get().mailing.lines == ("Aleja 2", *last_lines)
-    assert load("contracts", row).unchanged == 1
+    assert load("contracts", row) == (0, 0, 1)
 
 
 @pytest.mark.parametrize(
@@ -82,7 +82,7 @@ def test_a_post_office_in_another_town(street, lines):
     customer = Customer.objects.get()
     buyer = Buyer.of(customer, Contract.objects.get(), current_utility())
     assert buyer.mailing.lines == buyer.supply.lines == (*lines, "66-431 Santok")
-    assert list(search("santok").customers) == [customer]
+    assert list(search("santok").contracts) == [Contract.objects.get()]
 
 
 def test_a_customer_abroad_with_a_house_in_a_village():
@@ -134,7 +134,7 @@ def test_two_emails_in_a_cell(between):
     row = {"email": f"ewa.k@example.com{between}jan+woda@example.org"}
     load("contracts", row)
     assert Customer.objects.get().emails == ["ewa.k@example.com", "jan+woda@example.org"]
-    assert load("contracts", row).unchanged == 1
+    assert load("contracts", row) == (0, 0, 1)
 
 
 def test_mail_goes_to_both():
