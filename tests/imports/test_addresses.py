@@ -82,7 +82,7 @@ def test_a_post_office_in_another_town(street, lines):
     customer = Customer.objects.get()
     buyer = Buyer.of(customer, Contract.objects.get(), current_utility())
     assert buyer.mailing.lines == buyer.supply.lines == (*lines, "66-431 Santok")
-    assert list(search("santok").contracts) == [Contract.objects.get()]
+    assert search("santok").contracts == [Contract.objects.get().pk]
 
 
 def test_a_customer_abroad_with_a_house_in_a_village():
