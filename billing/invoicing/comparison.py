@@ -207,6 +207,6 @@ def _findings(area: Area, odd: Mapping[str, set[Oddity]]) -> Iterator[Finding]:
     for oddity in Oddity:
         weight = too_much if oddity in (Oddity.HELD, Oddity.MORE) else counts[oddity]
         share = PRICE_SHARE if oddity in (Oddity.DEARER, Oddity.CHEAPER) else USE_SHARE
-        if counts[oddity] and weight >= max(FEWEST, share * len(odd)):
+        if counts[oddity] and weight >= FEWEST and weight >= share * len(odd):
             examples = sorted(number for number, some in odd.items() if oddity in some)
             yield Finding(area.name, oddity, counts[oddity], len(odd), tuple(examples[:EXAMPLES]))

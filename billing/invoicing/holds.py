@@ -33,6 +33,11 @@ def hold_of(contract: Contract, held: Held, days: Days | None, since: date) -> H
     )
 
 
+def stays(old: Hold, held: Held | None) -> bool:
+    """A held correction stays listed, unless the run has a reason of its own to give."""
+    return old.correcting and (not held or held.cause == Cause.NEEDS_CORRECTION)
+
+
 def reasons(held: Held) -> dict[str, str]:
     """The reason for a hold in each of the interface's languages, by language code."""
     return in_each_language(lambda: reason(held))

@@ -19,7 +19,6 @@ from billing.invoicing.chunks import Rated
 from billing.invoicing.due import contracts_due
 from billing.invoicing.models import Hold, Invoice, Run, Wait
 from billing.invoicing.stretches import issue_bills
-from billing.rating.holds import Cause
 from tariffs.criteria import Service
 from tariffs.queries import price_books
 
@@ -93,13 +92,12 @@ def issue_rated(rated: Sequence[Rated], on: date) -> list[Invoice]:
 
 
 def _renew_holds(rated: Sequence[Rated], on: date) -> None:
-    """A held correction stays listed, unless the run has a reason of its own to give."""
     stored = Hold.objects.filter(contract__in=id_list(one.contract.pk for one in rated))
     known = {hold.contract_id: hold for hold in stored}
     renewed = []
     for one in rated:
         old, held = known.get(one.contract.pk), one.outcome.held
-        if old and old.correcting and (not held or held.cause == Cause.NEEDS_CORRECTION):
+        if old and holds.stays(old, held):
             renewed.append(old)
         elif held:
             renewed.append(

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from django.db.models import Min
@@ -13,8 +13,9 @@ from billing.common.bulk import id_list
 from billing.contracts.models import Contract
 from billing.contracts.parties import current_utility
 from billing.metering.confirmations import confirmed_marks
-from billing.metering.loading import load_contracts
+from billing.metering.loading import load_contract, load_contracts
 from billing.metering.models import Installation, Reading
+from billing.rating import inputs
 from billing.rating.days import DAY
 from billing.rating.plausibility import Excess, Mark, judge_step
 from billing.rating.slips import Guess, Slip
@@ -48,11 +49,26 @@ def doubts_about(readings: Iterable[Reading]) -> list[Doubt]:
             wanted[Mark(key, reading.day, reading.value)] = reading
             since[contract_id] = min(reading.day, since.get(contract_id, reading.day))
     found = {
-        id(reading): Doubt(reading, contract_id, excess)
+        id(suspect): Doubt(suspect, contract_id, excess)
         for contract_id, excess in excesses_since(since)
-        if (reading := wanted.get(excess.suspect))
+        if (suspect := wanted.get(excess.suspect))
     }
     return [found[id(reading)] for reading in given if id(reading) in found]
+
+
+def doubts_if_accepted(pending: Reading, contract: Contract) -> list[Doubt]:
+    """The doubts about a reading that waits for review, since accepting it confirms it."""
+    data, new = load_contract(contract), inputs.Reading(pending.day, pending.value)
+    keys = set(contract.installations.filter(meter=pending.meter_id).values_list("pk", flat=True))
+    meters = tuple(
+        replace(meter, readings=tuple(sorted([*meter.readings, new], key=lambda one: one.day)))
+        if meter.key in keys and new.day not in (one.day for one in meter.readings)
+        else meter
+        for meter in data.meters
+    )
+    supply, rules = Supply(replace(data, meters=meters)), current_utility().rules
+    found = (judge_step(supply, step, rules) for step in supply.steps if step.after is new)
+    return [Doubt(pending, contract.pk, excess) for excess in found if excess]
 
 
 def doubts_after_correcting(was: Reading, now: Reading) -> list[Doubt]:
@@ -128,4 +144,5 @@ def slip_text(guess: Guess | None) -> str:
     }[guess.slip]
     if guess.value is None:
         return slip
-    return f"{slip} {_('Should it be %s?') % formats.volume(guess.value)}"
+    question = _("Should it be %s?") % formats.volume(guess.value)
+    return f"{slip} {question}"

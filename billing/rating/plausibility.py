@@ -130,13 +130,16 @@ def judge_step(
     opening = _opening(supply, step.after.day, rules)
     vouched = (one.day for one in confirmed if one.day < mark.day and _stands(supply, one))
     since = min(max([opening, *vouched]), step.before.day)
-    if since == step.before.day and len(supply.meters) == 1 and step.volume < rules.implausible_m3:
+    so_far = Days(since + DAY, mark.day)
+    if sum(one.volume for one in supply.steps_on(so_far)) < rules.implausible_m3:
         return None
-    for days in dict.fromkeys([step.days, Days(since + DAY, mark.day)]):
+    for days in dict.fromkeys([step.days, so_far]):
         used = Used(days, supply.volume(days))
         if used.volume < rules.implausible_m3 or not contract.facts_on(mark.day).metered:
             continue
         last = _known_use(supply, Days(_opening(supply, opening, rules) + DAY, opening))
+        if last and not too_high(used, last.daily, rules):
+            continue
         usual = usual_daily(supply, days, last)
         if usual is None or not too_high(used, usual, rules) or not _leads(supply, step):
             continue

@@ -97,7 +97,7 @@ def _history(
     shown = [one for one in dial if since <= one.day <= (until or date.max)][-READINGS_SHOWN - 1 :]
     entries = []
     for before, one in zip([None, *shown], shown, strict=False):
-        use = before and advance(before.value, one.value, installation.meter.digits)
+        use = advance(before.value, one.value, installation.meter.digits) if before else None
         daily = use / (one.day - before.day).days if before and use is not None else None
         pk = ids.get((one.day, one.source))
         entries.append(Entry(one.day, one.value, one.source, pk, use, daily))

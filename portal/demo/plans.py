@@ -95,6 +95,9 @@ class Planner:
             facts |= at_home if facts["kind"] == "household" else {"monthly_m3": str(3 * persons)}
             return plan
         litres = litres or persons * _litres_a_unit(facts) + chance(plan.number, below=40)
+        if facts["kind"] == "household" and _litres_a_unit(facts) > 1000:
+            # A house that used this much would be held as implausible.
+            facts["building"] = "multi"
         if facts["forecast"] == "yes":
             facts["monthly_m3"] = str(litres * 30 // 1000)
         role = "flat" if facts["basis"] == "flat_meter" else "main"

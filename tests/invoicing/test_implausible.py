@@ -2,9 +2,11 @@
 
 import json
 from decimal import Decimal
+from importlib import import_module
 from io import StringIO
 
 import pytest
+from django.apps import apps
 from django.core.management import CommandError, call_command
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -17,7 +19,7 @@ from billing.invoicing import chunks, corrections, implausible, releases
 from billing.invoicing.models import Hold
 from billing.metering import confirmations
 from billing.metering.doubts import doubts_about, doubts_on
-from billing.metering.models import Alert, Confirmation, Reading
+from billing.metering.models import Alert, Confirmation, Reading, Standstill
 from billing.metering.readings import (
     confirm_reading,
     correct_reading,
@@ -205,7 +207,7 @@ def test_a_final_reading_is_judged_and_released_too():
     meter(home, {"2025-06-30": 5}, fitted="2025-06-15")
     assert len(bill(TODAY)) == 1
     [doubt] = doubts_on(home)
-    assert "15\u00a0m³?" in doubt
+    assert "Czy miało być 15\u00a0m³?" in doubt
     releases.release(home, "protokół", TODAY)
     assert (doubts_on(home), len(bill(TODAY))) == ([], 1)
 
@@ -227,9 +229,26 @@ def test_a_held_correction_is_released(listed):
     if listed:
         assert corrections.correct_partly(home, TODAY)[0] == []
         assert Hold.objects.get().correcting
+        assert command("bill", "--dry-run", "--json") == command("bill", "--json")
     releases.release(home, "wyciek", TODAY)
     [issued] = corrections.correct(home, TODAY)
     assert (issued.kind, Hold.objects.count()) == ("correction", 0)
+
+
+def test_an_upgrade_confirms_what_staff_had_accepted_and_notes_still_meters():
+    still = monthly(10, 0, 0)
+    fitted = meter(contract(starts="2025-05-01"))
+    sent = reading(fitted, "2025-06-30", 200, source="customer", state="pending")
+    review_reading(sent, True, TODAY)
+    Confirmation.objects.all().delete()
+    Standstill.objects.all().delete()
+    upgrade = import_module("billing.metering.migrations.0004_fill_brakes")
+    upgrade.confirm_accepted(apps, None)
+    upgrade.note_standstills(apps, None)
+    assert len(bill(TODAY)) == 4
+    assert list(Standstill.objects.values_list("installation__contract", "since")) == [
+        (still.pk, day("2025-04-30"))
+    ]
 
 
 def test_history_is_loaded_only_where_the_last_invoice_does_not_clear_the_bill(monkeypatch):

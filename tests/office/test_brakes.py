@@ -45,6 +45,20 @@ def test_a_correction_is_saved_and_warns_only_if_it_raises_the_use(desk, home):
         assert Reading.objects.filter(value=value).exists()
 
 
+def test_whoever_reviews_a_customers_reading_is_shown_the_likely_slip(desk, home):
+    sent = reading(home.installations.get(), "2025-05-14", 212, source="customer", state="pending")
+    assert "Should it be 122" in text(desk.get(url("reading", sent)))
+
+
+def test_a_billed_reading_is_withdrawn_with_a_preview_and_restored(desk, home):
+    billed = Reading.objects.get()
+    shown = submit(desk, url("withdraw", billed), reason="Omyłka", preview="1")
+    assert home.invoices.get().number in text(shown)
+    assert submit(desk, url("withdraw", billed), reason="Omyłka").url == url("correct", home)
+    desk.post(url("restore", billed))
+    assert Reading.objects.get().state == "accepted"
+
+
 def test_a_refused_reading_links_to_the_one_that_may_be_wrong(desk, home):
     refused = submit(desk, url("read", home), **{f"dial_{home.installations.get().pk}": "111"})
     assert f'{url("reading", Reading.objects.get())}">Correct or withdraw' in text(refused)

@@ -11,6 +11,7 @@ from billing.imports.models import UploadedFile
 from billing.invoicing import dry_runs
 from billing.invoicing.models import Invoice, Run
 from billing.metering.models import Reading
+from billing.metering.readings import confirm_reading
 from tests import builders
 from tests.office.helpers import errors, submit, text, url
 
@@ -59,7 +60,7 @@ def test_a_dry_run_in_small_chunks_comes_to_the_same(home):
 def test_the_biggest_change_from_the_last_invoice_comes_first(desk, home):
     leaking = builders.billed_household()
     builders.reading(home.installations.get(), "2025-05-15", 122)
-    builders.reading(leaking.installations.get(), "2025-05-15", 218)
+    confirm_reading(builders.reading(leaking.installations.get(), "2025-05-15", 218))
     for contract in (home, leaking):
         Contract.objects.filter(pk=contract.pk).update(last_day="2025-05-15")
     jumps = desk.get(submit(desk, url("runs"), on="2025-05-16")["Location"]).context["result"].jumps

@@ -18,7 +18,7 @@ from billing.contracts.queries import nearest_day
 from billing.invoicing.queries import last_reading_day
 from billing.invoicing.runs import recheck_hold
 from billing.metering import queries, readings, standstills
-from billing.metering.doubts import doubts_about, doubts_after_correcting
+from billing.metering.doubts import doubts_about, doubts_after_correcting, doubts_if_accepted
 from billing.metering.models import Installation, Reading, Source, Standstill
 from billing.workflows import meters
 from portal.office import duties
@@ -64,7 +64,7 @@ class _Entry:
             {} if "confirmed" in request.POST else {"confirmed": self.step.fields.popitem()[1]}
         )
 
-    def save(self, day: date, source: str, note: str = "") -> None:
+    def record(self, day: date, source: str, note: str = "") -> None:
         given = self.dials.dials()
         with _offering(self.remedies, given, day):
             meters.read_meters(given, day, source, timezone.localdate(), note)
@@ -102,7 +102,7 @@ def enter_readings(request: HttpRequest, pk: int) -> HttpResponse:
     def perform() -> HttpResponse:
         if not dials.dials():
             raise Refusal(_("Enter at least one reading."))
-        entry.save(**when.cleaned_data)
+        entry.record(**when.cleaned_data)
         return saved(request, contract, _("The reading is saved."))
 
     return task_page(
@@ -127,7 +127,7 @@ def accept_last_reading(request: HttpRequest, pk: int) -> HttpResponse:
     entry = _Entry(request, dials)
 
     def perform() -> HttpResponse:
-        entry.save(day, Source.AGREED, note.cleaned_data["note"])
+        entry.record(day, Source.AGREED, note.cleaned_data["note"])
         return saved(request, contract, _("The last reading is accepted."))
 
     intro = _("Nobody read the meter on %s. The invoice will mark this value as agreed.")
@@ -147,8 +147,9 @@ def reading(request: HttpRequest, pk: int) -> HttpResponse:
     """Review a reading that waits, or correct one that was accepted."""
     found = get_object_or_404(Reading.objects.select_related("meter"), pk=pk)
     contract, data = queries.contract_of(found), posted(request)
+    waits = found.state == Reading.State.PENDING
     # A second verdict must be refused as such, not be read as a correction.
-    reviewing = found.state == Reading.State.PENDING or "verdict" in request.POST
+    reviewing = waits or "verdict" in request.POST
     review = forms.ReviewForm(data)
     value = request.GET.get("wartosc", found.value)
     right = RightReadingForm(data, initial={"value": value, "day": found.day})
@@ -181,7 +182,7 @@ def reading(request: HttpRequest, pk: int) -> HttpResponse:
         contract=contract,
         remedies=remedies,
         reading=found,
-        doubts=doubts_about([found]),
+        doubts=doubts_if_accepted(found, contract) if waits else doubts_about([found]),
         confirmation=found.meter.confirmations.filter(day=found.day, value=found.value).first(),
         earlier=others.filter(day__lt=found.day)[:NEIGHBOURS_SHOWN],
         closed=found.state == Reading.State.REJECTED,

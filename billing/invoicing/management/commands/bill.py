@@ -74,12 +74,16 @@ def _run(on: date, documents: bool, bar: "tqdm[Any]") -> Summary:
 
 def _dry_run(on: date, bar: "tqdm[Any]") -> Summary:
     summary = Summary()
+    correcting = {hold.contract_id: hold for hold in Hold.objects.filter(correcting=True)}
     for chunk in runs.dry_run(on):
         for one in chunk:
             summary.issued += sum(bool(bill.lines) for bill in one.outcome.bills)
             summary.without_volume += sum(b.working.no_volume_known for b in one.outcome.bills)
             summary.waiting += one.outcome.waiting
-            if held := one.outcome.held:
+            held, old = one.outcome.held, correcting.get(one.contract.pk)
+            if old and holds.stays(old, held):
+                summary.held.append({"contract": one.contract.number, "reason": old.reason})
+            elif held:
                 summary.held.append({"contract": one.contract.number, "reason": holds.reason(held)})
         bar.update(len(chunk))
     return summary
