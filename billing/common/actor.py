@@ -22,3 +22,11 @@ def user_field(label: Any = None, on_delete: Any = models.PROTECT, **options: An
     """A foreign key to the user who acted. It is empty where a command or the scheduler did."""
     options = {"null": True, "related_name": "+", "verbose_name": label} | options
     return models.ForeignKey(settings.AUTH_USER_MODEL, on_delete, **options)
+
+
+def record_reason(history_instance: Any, **_signal: Any) -> None:
+    """Put the reason that staff gave for a task into the change log, billed time or not."""
+    reason = getattr(current_request(), "change_reason", "")
+    if reason and not history_instance.history_change_reason:
+        longest = history_instance._meta.get_field("history_change_reason").max_length
+        history_instance.history_change_reason = reason[:longest]

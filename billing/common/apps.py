@@ -6,8 +6,11 @@ class CommonConfig(AppConfig):
     name = "billing.common"
 
     def ready(self) -> None:
-        from billing.common import guards, roles
+        from simple_history.signals import pre_create_historical_record
 
+        from billing.common import actor, guards, roles
+
+        pre_create_historical_record.connect(actor.record_reason)
         # Only apps with models send the signal, and this one has none.
         sender = apps.get_app_config("auth")
         post_migrate.connect(guards.install, sender=sender)

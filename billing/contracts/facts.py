@@ -72,7 +72,10 @@ def check_facts(contract: Contract, rows: Sequence[ContractFacts], norms: Norms)
         _check_volume(row, norms)
         if row.valid_from < contract.starts:
             raise Refusal(
-                _("Terms can't apply before the contract starts on %s.")
+                _(
+                    "Terms can't apply before the contract starts on %s. Check the day, or first "
+                    "move the contract's first day on its page."
+                )
                 % formats.day(contract.starts),
                 "from",
             )

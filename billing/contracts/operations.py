@@ -13,8 +13,10 @@ from billing.common.validation import check_fields
 from billing.contracts import revisions
 from billing.contracts.facts import check_facts, facts_on, load_norms, values_of
 from billing.contracts.models import Contract, ContractFacts, Declaration, Pin, Release
+from billing.contracts.owners import former_owners, newest_owner
 from billing.contracts.parties import clean_postcode
-from tariffs.models import Group
+from billing.rating.days import DAY
+from tariffs.models import Area, Group
 
 
 def clean_contract(contract: Contract) -> None:
@@ -30,19 +32,37 @@ def clean_contract(contract: Contract) -> None:
     check_fields(contract)
     if contract.last_day and contract.last_day < contract.first_day:
         raise Refusal(
-            _("The contract can't end before its first day, %s.") % formats.day(contract.first_day),
+            _(
+                "The contract can't end before its first day, %s. Check the days, or withdraw a "
+                "contract that was entered by mistake."
+            )
+            % formats.day(contract.first_day),
             "to",
         )
     parent = contract.parent
     if parent and (parent.parent_id or parent.number == contract.number):
-        raise Refusal(
-            _("Contract %s is itself a flat, so it can't have flats under it.") % parent, "parent"
-        )
+        raise Refusal(is_a_flat(parent.number), "parent")
+    if parent and parent.withdrawn:
+        raise Refusal(parent.ended_text, "parent")
     contract.search_text = formats.fold(f"{contract.number} {contract.supply_address}")
+
+
+def is_a_flat(number: str) -> str:
+    message = _(
+        "Contract %s is itself a flat, so it can't have flats under it. Give the building's "
+        "contract, or first remove that link."
+    )
+    return message % number
+
+
+def has_flats(number: str) -> str:
+    message = _("Contract %s has flats under it, so it can't be a flat. First remove their links.")
+    return message % number
 
 
 @transaction.atomic
 def open_contract(contract: Contract, facts: ContractFacts) -> Contract:
+    contract.parent = newest_owner(contract.parent) if contract.parent else None
     clean_contract(contract)
     if Contract.objects.filter(number=contract.number).exists():
         raise Refusal(_("Contract number %s is already in use.") % contract.number, "contract")
@@ -64,7 +84,7 @@ def change_facts(
     """
     contract = revisions.lock([contract.pk])[contract.pk]
     if contract.last_day and since > contract.last_day:
-        raise Refusal(_("The contract ended on %s.") % formats.day(contract.last_day), "from")
+        raise Refusal(contract.ended_text, "from")
     if contract.starts < since <= contract.first_day:
         since = contract.starts
     rows = list(contract.facts.all())
@@ -88,8 +108,99 @@ def change_facts(
     return True
 
 
+@transaction.atomic
+def withdraw_facts(facts: ContractFacts, reason: str, alone: bool = False) -> None:
+    """Take back a set of facts, so that the one before it goes on.
+
+    Unless `alone`, what it changed is also undone in the later sets that it was carried into.
+    """
+    contract = revisions.lock([facts.contract_id])[facts.contract_id]
+    rows = list(contract.facts.all())
+    index = rows.index(facts)
+    if index == 0:
+        raise Refusal(_("A contract needs its first terms. Change them, or withdraw the contract."))
+    wrong = rows.pop(index)
+    before, carried = rows[index - 1], values_of(wrong)
+    touched = []
+    for row in [] if alone else rows[index:]:
+        # A set that only repeats the wrong one was entered on purpose, with the right day.
+        if values_of(row) == values_of(wrong):
+            break
+        carried = {n: v for n, v in carried.items() if getattr(before, n) != v == getattr(row, n)}
+        for name in carried:
+            setattr(row, name, getattr(before, name))
+        touched += [row] if carried else []
+    check_facts(contract, rows, load_norms())
+    for row in touched:
+        row.save()
+    wrong.delete()
+    revisions.note_change([contract], wrong.valid_from, reason)
+
+
 def terms_changed(since: date) -> str:
     return in_polish(lambda: _("Change of the contract's terms from %s") % formats.day(since))
+
+
+@transaction.atomic
+def set_first_day(
+    contract: Contract,
+    starts: date,
+    reason: str,
+    cycle_start: date | None = None,
+    handed_over: bool = False,
+) -> Contract:
+    """Move a contract's start. The facts in force on that day become its first.
+
+    With `handed_over`, that day is the seller's. Meters are the caller's concern.
+    """
+    family = revisions.lock([contract.pk])
+    contract = family[contract.pk]
+    was = (contract.starts, contract.first_day, contract.cycle_start)
+    contract.starts, contract.first_day = starts, starts + DAY if handed_over else starts
+    contract.cycle_start = cycle_start or contract.cycle_start
+    if was == (contract.starts, contract.first_day, contract.cycle_start):
+        return contract
+    clean_contract(contract)
+    rows = list(contract.facts.all())
+    index = rows.index(facts_on(rows, contract.first_day))
+    rows[index].valid_from = starts
+    check_facts(contract, rows[index:], load_norms())
+    contract.save()
+    for row in rows[:index]:
+        row.delete()
+    rows[index].save()
+    revisions.note_change(family.values(), min(was[1], contract.first_day), reason)
+    return contract
+
+
+@transaction.atomic
+def set_parent(contract: Contract, parent: Contract | None, reason: str) -> Contract:
+    """Set, change or remove a flat's link to its building, for all the flat's days."""
+    parent = newest_owner(Contract.objects.get(pk=parent.pk)) if parent else None
+    new = [parent.pk, *former_owners([parent.pk])] if parent else []
+    buildings = revisions.lock([contract.pk, *new])
+    if parent and newest_owner(buildings[contract.pk]) == parent:
+        raise Refusal(_("A contract can't be its own building. Give another number."), "parent")
+    contract = buildings.pop(contract.pk)
+    if contract.parent != parent:
+        if parent and newest_owner(contract).flats.exists():
+            raise Refusal(has_flats(contract.number), "parent")
+        contract.parent = parent
+        clean_contract(contract)
+        contract.save()
+        revisions.note_change(buildings.values(), contract.first_day, reason)
+    return contract
+
+
+@transaction.atomic
+def set_area(contract: Contract, area: Area, reason: str) -> Contract:
+    """Put a contract in its right area, for all its days."""
+    contract = revisions.lock([contract.pk])[contract.pk]
+    if contract.area_id != area.pk:
+        contract.area = area
+        contract.save()
+        revisions.note_change([contract], contract.first_day, reason)
+    return contract
 
 
 @transaction.atomic
@@ -139,19 +250,54 @@ def unpin(pin: Pin, since: date, reason: str) -> None:
 
 
 @transaction.atomic
-def declare_volume(contract: Contract, day: date, volume: Decimal, note: str = "") -> Declaration:
+def declare_volume(
+    contract: Contract, day: date, volume: Decimal, note: str = "", reason: str = ""
+) -> Declaration:
     """Enter declared water for a day, on top of any entered for that day before."""
     contract = revisions.lock([contract.pk])[contract.pk]
-    if not contract.first_day <= day <= (contract.last_day or date.max):
-        raise Refusal(_("The contract did not run on %s.") % formats.day(day), "day")
-    if facts_on(list(contract.facts.all()), day).basis != "declared":
-        raise Refusal(_("Contract %s is not billed by declared volume.") % contract, "day")
-    declaration = Declaration(contract=contract, day=day, volume=volume, note=note)
-    check_fields(declaration)
-    declaration.save()
-    reason = in_polish(lambda: _("Volume declared for %s") % formats.day(day))
+    declaration = _save_declaration(Declaration(contract=contract), day, volume, note)
+    reason = reason or in_polish(lambda: _("Volume declared for %s") % formats.day(day))
     revisions.note_change([contract], day, reason)
     return declaration
+
+
+@transaction.atomic
+def change_declaration(
+    declaration: Declaration, day: date, volume: Decimal, note: str, reason: str
+) -> Declaration:
+    contract = revisions.lock([declaration.contract_id])[declaration.contract_id]
+    declaration = contract.declarations.get(pk=declaration.pk)
+    if (declaration.day, declaration.volume) != (day, volume):
+        revisions.note_change([contract], min(declaration.day, day), reason)
+    return _save_declaration(declaration, day, volume, note)
+
+
+@transaction.atomic
+def withdraw_declaration(declaration: Declaration, reason: str) -> None:
+    contract = revisions.lock([declaration.contract_id])[declaration.contract_id]
+    declaration = contract.declarations.get(pk=declaration.pk)
+    revisions.note_change([contract], declaration.day, reason)
+    declaration.delete()
+
+
+def _save_declaration(row: Declaration, day: date, volume: Decimal, note: str) -> Declaration:
+    contract = row.contract
+    if not contract.first_day <= day <= (contract.last_day or date.max):
+        raise Refusal(
+            _("The contract did not run on %s. Check the day, or first move its first or last day.")
+            % formats.day(day),
+            "day",
+        )
+    if facts_on(list(contract.facts.all()), day).basis != "declared":
+        raise Refusal(
+            _("Contract %s is not billed by declared volume. First change the basis in its terms.")
+            % contract,
+            "day",
+        )
+    row.day, row.volume, row.note = day, volume, note
+    check_fields(row)
+    row.save()
+    return row
 
 
 @transaction.atomic
@@ -166,6 +312,14 @@ def release_at_zero(contract: Contract, last_day: date, reason: str, carry: bool
     release.save()
     revisions.note_change([contract], last_day, reason)
     return release
+
+
+@transaction.atomic
+def withdraw_release(release: Release, reason: str) -> None:
+    """Take back a release at zero. A total that is still below zero is held again."""
+    contract = revisions.lock([release.contract_id])[release.contract_id]
+    revisions.note_change([contract], release.last_day, reason)
+    contract.releases.filter(pk=release.pk).delete()
 
 
 @transaction.atomic

@@ -14,6 +14,7 @@ from billing.contracts import revisions
 from billing.contracts.models import Contract
 from billing.metering.loading import load_contract
 from billing.metering.models import Fault, Installation
+from billing.rating.closing import counted_meters
 from billing.rating.days import DAY, Days
 from billing.rating.inputs import FaultKind
 
@@ -72,6 +73,21 @@ def unmark_faulty(fault: Fault, reason: str) -> None:
     since = _spell_start(fault.installation, fault.first_day)
     revisions.note_change(family.values(), since, reason)
     fault.delete()
+
+
+def days_without_a_mean(contract: Contract, near: Days) -> tuple[int, Days] | None:
+    """An installation's id and its faulty days with no agreed use: the first `near`, or the last.
+
+    The meters of the contract's flats count too.
+    """
+    found = sorted(
+        (days, counted.meter.key)
+        for counted in counted_meters(load_contract(contract))
+        for days in counted.meter.faulty_days
+        if counted.meter.fault_on(days.first).daily_m3 is None
+    )
+    likeliest = [one for one in found if one[0].overlap(near)] or found[-1:]
+    return (likeliest[0][1], likeliest[0][0]) if likeliest else None
 
 
 def days_text(days: Days) -> str:

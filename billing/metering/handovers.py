@@ -5,7 +5,9 @@ by a meter that passed on overnight or, where there is none, by the address.
 """
 
 from django.db.models import F, Q, QuerySet
+from django.utils.translation import gettext as _
 
+from billing.common.refusal import Refusal
 from billing.contracts.models import Contract
 from billing.metering.models import Installation
 from billing.rating.days import DAY
@@ -30,6 +32,19 @@ def seller_of(buyer: Contract) -> Contract | None:
         near |= Q(successor=buyer) | _same_place(buyer)
     ended = _with_days().filter(near, last_day=buyer.first_day - DAY)
     return next((seller for seller in ended if buyer_of(seller) == buyer), None)
+
+
+def refuse_if_handed_over(contract: Contract) -> None:
+    """Refuse to move a seller's last day by itself, which would leave a gap or an overlap."""
+    if buyer := buyer_of(contract):
+        raise Refusal(
+            _(
+                "The property has since gone to contract %s. Correct that change of owner, or "
+                "take it back."
+            )
+            % buyer,
+            "to",
+        )
 
 
 def passed_on(installation: Installation) -> Installation | None:

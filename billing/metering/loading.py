@@ -1,7 +1,7 @@
 """Loading contracts from the database as the calculation's `ContractData`."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -12,6 +12,7 @@ from django.db.models import Q
 from billing.common.bulk import id_list
 from billing.contracts.facts import load_norms, rating_facts
 from billing.contracts.models import Contract, ContractFacts, Declaration, Pin, Release
+from billing.contracts.owners import newest_owner
 from billing.metering.models import Fault, Installation, Reading
 from billing.metering.timeline import with_ends
 from billing.rating import inputs
@@ -42,8 +43,9 @@ def load_contracts(
     `read_since` gives, by installation id, a day before which readings are not needed.
     """
     given = {contract.pk: contract for contract in contracts}
+    buildings = {key: newest_owner(contract).pk for key, contract in given.items()}
     # Sorted in Python: with ORDER BY id, PostgreSQL would scan every contract for the flats.
-    below = Contract.objects.filter(parent__in=id_list(given)).order_by()
+    below = list(Contract.objects.filter(parent__in=id_list(buildings.values())).order_by())
     everyone = {flat.pk: flat for flat in sorted(below, key=lambda flat: flat.pk)} | given
     ids, norms = id_list(everyone), load_norms()
     facts = _grouped(ContractFacts.objects.filter(contract__in=ids), lambda row: row.contract_id)
@@ -52,7 +54,10 @@ def load_contracts(
     )
     declared = _grouped(Declaration.objects.filter(contract__in=ids), lambda row: row.contract_id)
     released = _grouped(Release.objects.filter(contract__in=ids), lambda row: row.contract_id)
-    meters = _meters(everyone, read_since or {})
+    # A building's seller may be billed less far than the flats and the buyer are.
+    sold = {building for key, building in buildings.items() if building != key}
+    whole = {flat.pk for flat in below if flat.parent_id in sold}
+    meters = _meters(everyone, read_since or {}, whole)
     loaded = {
         key: ContractData(
             key,
@@ -70,8 +75,9 @@ def load_contracts(
         for key, contract in everyone.items()
     }
     flats = _grouped(everyone.values(), lambda contract: contract.parent_id or 0)
-    for key in given.keys() & flats.keys():
-        loaded[key] = replace(loaded[key], flats=tuple(loaded[flat.pk] for flat in flats[key]))
+    for key, building in buildings.items():
+        if building in flats:
+            loaded[key] = replace(loaded[key], flats=tuple(loaded[f.pk] for f in flats[building]))
     return loaded
 
 
@@ -90,7 +96,7 @@ def _pin(pin: Pin) -> inputs.Pin:
 
 
 def _meters(
-    contracts: Mapping[int, Contract], read_since: Mapping[int, date]
+    contracts: Mapping[int, Contract], read_since: Mapping[int, date], whole: Container[int]
 ) -> dict[int, tuple[MeterData, ...]]:
     ids = id_list(contracts)
     installations = {
@@ -105,11 +111,11 @@ def _meters(
         for key in contracts
     }
     since: dict[int, date] = {}
-    for meters in without_readings.values():
+    for key, meters in without_readings.items():
         # The mean for faulty days can come from any earlier reading.
-        faulty = any(meter.faulty_days for meter in meters)
+        all_needed = key in whole or any(meter.faulty_days for meter in meters)
         for meter in meters:
-            day = date.min if faulty else read_since.get(meter.key, date.min)
+            day = date.min if all_needed else read_since.get(meter.key, date.min)
             meter_id = installations[meter.key].meter_id
             since[meter_id] = min(day, since.get(meter_id, day))
     readings = _readings(since)

@@ -15,14 +15,14 @@ from billing.contracts import revisions
 from billing.contracts.models import Contract
 from billing.metering import succession
 from billing.metering.models import Installation, Meter, Reading
-from billing.metering.readings import accepted_readings, withdraw_reading
+from billing.metering.readings import accepted_readings, withdraw_readings
 from billing.metering.signals import readings_changed
 from billing.metering.timeline import Timeline, readable_days
 from billing.rating import inputs
 from billing.rating.days import DAY, Days
 
 # The field of a refusal that withdrawing some readings would overcome.
-STRAYS = "withdraw_readings"
+STRAYS = "withdraw_strays"
 _START = ("contract_id", "meter_id", "role", "fitted", "first_day", "initial")
 _END = ("removed", "final")
 
@@ -61,9 +61,14 @@ def save_installation(one: Installation) -> None:
     succession.check_removal_is_whole(one.removed, one.final)
     twins = Installation.objects.filter(meter=one.meter, contract=one.contract, fitted=one.fitted)
     if twins.exclude(pk=one.pk).exists():
-        raise Refusal(_("Meter %s is already fitted on this contract.") % one.meter, "meter")
+        raise already_fitted(one.meter)
     one.first_day = one.first_day or one.fitted
     one.save()
+
+
+def already_fitted(meter: Meter) -> Refusal:
+    message = _("Meter %s is already fitted on this contract. Edit that fitting's details instead.")
+    return Refusal(message % meter, "meter")
 
 
 def _values(one: Installation, names: Sequence[str]) -> list[object]:
@@ -141,8 +146,7 @@ class _State:
         if strays:
             days = [reading.day for reading in strays]
             rows = one.meter.readings.filter(day__in=days, state=Reading.State.ACCEPTED)
-            for row in rows:
-                withdraw_reading(row, reason)
+            withdraw_readings(list(rows), reason)
 
 
 def _meters_of(contract_ids: Iterable[int]) -> RawSQL:

@@ -1,26 +1,30 @@
 """A change of owner: one reading ends the seller's contract and opens the buyer's."""
 
-from dataclasses import replace
+from collections.abc import Iterable
 from datetime import date
 
 from django.db import transaction
-from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from billing.common import formats
 from billing.common.polish import in_polish
-from billing.common.refusal import Refusal, refusals_for
+from billing.common.refusal import Refusal
 from billing.common.validation import refuse_future
 from billing.contracts import revisions
 from billing.contracts.facts import calendar_of
-from billing.contracts.models import Contract, ContractFacts, Customer
-from billing.contracts.operations import set_last_day
-from billing.metering.fitting import Fitting, fit, removal
+from billing.contracts.models import Contract, ContractFacts, Customer, Declaration
+from billing.contracts.operations import move_flats, set_first_day, set_last_day
+from billing.contracts.owners import newest_owner
+from billing.metering import dividing
+from billing.metering.handovers import buyer_of
+from billing.metering.models import Installation, Source
+from billing.metering.refitting import refitting
 from billing.rating.days import DAY
+from billing.rating.inputs import MeterRole
 from billing.rating.periods import period_of
-from billing.workflows.contracts import sign_contract
+from billing.workflows.contracts import sign_contract, withdraw_contract
 from billing.workflows.ending import refuse_if_meters_moved_on
-from billing.workflows.meters import Dials, dial_field
+from billing.workflows.meters import Dials, dial_field, read_meters
 
 
 @transaction.atomic
@@ -32,14 +36,21 @@ def change_owner(
     number: str,
     facts: ContractFacts,
     today: date,
+    reason: str = "",
 ) -> Contract:
-    """End the seller's contract on `day` and open the buyer's, on the same meters and cycle."""
+    """End the seller's contract on `day` and open the buyer's, on the same meters and cycle.
+
+    What is on record for later days becomes the buyer's. A building's flats keep their
+    contracts, and `dials` may hold their meters' readings too.
+    """
     seller = revisions.lock([contract.pk])[contract.pk]
-    _check_handover(seller, day, today)
+    refuse_future(day, today, "to")
+    if seller.last_day and (seller.last_day < day or seller.withdrawn):
+        raise Refusal(seller.ended_text, "to")
+    refuse_if_meters_moved_on(seller)
     if buyer.pk == seller.customer_id:
         raise Refusal(_("The buyer is the contract's present customer."), "customer")
-    reason = in_polish(lambda: _("Change of owner on %s") % formats.day(day))
-    set_last_day(seller, day, reason)
+    reason = reason or in_polish(lambda: _("Change of owner on %s") % formats.day(day))
     bought = Contract(
         number=number,
         area=seller.area,
@@ -52,35 +63,102 @@ def change_owner(
         supply_city=seller.supply_city,
     )
     sign_contract(buyer, bought, facts, None, today)
-    for installation in seller.installations.filter(removed=None).select_related("meter"):
-        with refusals_for(dial_field(installation)):
-            if installation not in dials:
-                raise Refusal(_("Meter %s needs its handover reading.") % installation.meter)
-            value, same = dials[installation], Fitting.of(installation)
-            # The buyer goes first, so that readings taken since the handover become theirs.
-            fit(replace(same, contract_id=bought.pk, fitted=day, initial=value), reason=reason)
-            fit(removal(installation, day, value), reason=reason)
+    _divide(seller, bought, day, dials, reason, today)
     return bought
 
 
-def _check_handover(seller: Contract, day: date, today: date) -> None:
+@transaction.atomic
+def move_handover(seller: Contract, day: date, dials: Dials, reason: str, today: date) -> Contract:
+    """Give a change of owner its right day and readings, and return the buyer's contract."""
+    seller, buyer = _sides(seller)
     refuse_future(day, today, "to")
-    if seller.last_day and seller.last_day < day:
-        raise Refusal(_("The contract ended on %s.") % formats.day(seller.last_day), "to")
-    refuse_if_meters_moved_on(seller)
-    if seller.flats.exclude(last_day__lte=day).exists():
+    if buyer.last_day and day >= buyer.last_day:
+        raise Refusal(buyer.ended_text, "to")
+    _divide(seller, buyer, day, dials, reason, today)
+    return buyer
+
+
+@transaction.atomic
+def undo_handover(seller: Contract, reason: str, today: date) -> None:
+    """Give the buyer's days, and all entered for them, back to the seller.
+
+    The buyer's contract is withdrawn, and the handover reading goes with it.
+    """
+    seller, buyer = _sides(seller)
+    next_buyer = buyer_of(buyer)
+    with refitting([seller.pk, buyer.pk], reason):
+        set_last_day(seller, buyer.last_day, reason)
+        for stay in dividing.stays(seller, buyer):
+            dividing.give_whole(stay, seller)
+    _move_declarations(buyer.declarations.all(), seller)
+    _link(buyer, None)
+    _link(seller, next_buyer)
+    move_flats(buyer, newest_owner(seller))
+    withdraw_contract(buyer, reason, today)
+
+
+def meters_to_read(seller: Contract, day: date) -> list[Installation]:
+    """The property's own meters that a handover on this day passes on."""
+    return [stay.first for stay in dividing.stays(seller, buyer_of(seller)) if stay.spans(day)]
+
+
+def flat_meters_to_read(building: Contract, day: date) -> list[Installation]:
+    """The meters deducted from a building on this day. Its last bill needs them read."""
+    fitted = Installation.objects.filter(
+        contract__parent=newest_owner(building), role=MeterRole.FLAT, first_day__lte=day
+    )
+    serving = fitted.exclude(removed__lte=day).exclude(contract__last_day__lt=day)
+    return list(serving.filter(contract__first_day__lte=day).order_by("contract", "pk"))
+
+
+def _sides(seller: Contract) -> tuple[Contract, Contract]:
+    seller = Contract.objects.get(pk=seller.pk)
+    buyer = buyer_of(seller)
+    if buyer is None:
         raise Refusal(
-            _(
-                "Flats are billed under this contract. End their contracts on the handover day "
-                "first, and afterwards open new ones under the buyer's."
-            )
+            _("Contract %s did not end with a change of owner. Move its end, or take that back.")
+            % seller
         )
-    changed = seller.installations.filter(Q(fitted__gte=day) | Q(removed__gt=day)).first()
-    if changed and day >= seller.first_day:
-        raise Refusal(
-            _("Meter %s was fitted or removed since that day. Choose a later one.") % changed.meter,
-            "to",
-        )
+    locked = revisions.lock([seller.pk, buyer.pk])
+    return locked[seller.pk], locked[buyer.pk]
+
+
+def _divide(
+    seller: Contract, buyer: Contract, day: date, dials: Dials, reason: str, today: date
+) -> None:
+    """Give the days up to `day` to the seller and the rest to the buyer, with their records."""
+    with refitting([seller.pk, buyer.pk], reason) as fields:
+        set_last_day(seller, day, reason)
+        set_first_day(buyer, day, reason, handed_over=True)
+        _link(seller, buyer)
+        for stay in dividing.stays(seller, buyer):
+            if not stay.spans(day):
+                dividing.give_whole(stay, seller if stay.first.first_day <= day else buyer)
+                continue
+            meter, value = stay.first.meter, dials.get(stay.first, stay.value_on(day))
+            fields[meter.pk] = dial_field(stay.first)
+            if value is None:
+                raise Refusal(_("Meter %s needs its handover reading.") % meter, fields[meter.pk])
+            dividing.cut(stay, seller, buyer, day, value)
+    _move_declarations(seller.declarations.filter(day__gt=day), buyer)
+    _move_declarations(buyer.declarations.filter(day__lte=day), seller)
+    move_flats(seller, newest_owner(buyer))
+    own = (seller.pk, buyer.pk)
+    of_flats = {one: value for one, value in dials.items() if one.contract_id not in own}
+    read_meters(of_flats, day, Source.UTILITY, today)
+
+
+def _link(seller: Contract, buyer: Contract | None) -> None:
+    seller.refresh_from_db()
+    if seller.successor != buyer:
+        seller.successor = buyer
+        seller.save(update_fields=["successor"])
+
+
+def _move_declarations(declarations: Iterable[Declaration], contract: Contract) -> None:
+    for declaration in declarations:
+        declaration.contract = contract
+        declaration.save()
 
 
 def _cycle_start(contract: Contract, day: date) -> date:

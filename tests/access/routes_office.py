@@ -21,7 +21,10 @@ READ_ONLY = (
     "start records search reviews holds missing corrections fees-only high-use legalisation "
     "import sales misclassified changes staff"
 )
-CLERKS_TASKS = "address terms cycle pin change-owner end resume"
+CLERKS_TASKS = (
+    "address terms cycle pin change-owner move-handover undo-handover first-day building end "
+    "resume withdraw-contract"
+)
 UPKEEP_TASKS = "declare fit remove swap fault read last-reading correct bill-now release"
 
 
@@ -35,6 +38,8 @@ def routes(world):
     fault = Fault.objects.create(
         installation=world.installation, first_day=day, last_day=day, daily_m3=1, reason="Próba"
     )
+    declaration = world.contract.declarations.create(day=day, volume=1)
+    release = world.contract.releases.create(last_day=day, reason="Próba")
     dry_run = DryRun.objects.create(on=day, total=0, state="done")
     upload = UploadedFile(kind="readings", state="refused", user=world.users["clerk"])
     upload.bad_rows.save("rows.csv", ContentFile(b"row"))
@@ -45,6 +50,14 @@ def routes(world):
         ("contract", world.contract, NOBODY),
         ("unpin", pin, CLERK),
         ("meter", world.installation, UPKEEP),
+        ("unfit", world.installation, UPKEEP),
+        ("move-swap", world.installation, UPKEEP),
+        ("undo-swap", world.installation, UPKEEP),
+        ("withdraw-terms", world.contract.facts.first(), CLERK),
+        ("declaration", declaration, UPKEEP),
+        ("undeclare", declaration, UPKEEP),
+        ("unrelease", release, UPKEEP),
+        ("edit-fault", fault, UPKEEP),
         ("unmark-fault", fault, UPKEEP),
         ("reading", reading, UPKEEP),
         ("reading-photo", reading, NOBODY),

@@ -9,6 +9,8 @@ from billing.contracts.models import Contract, ContractFacts, Customer, Revision
 from billing.imports import grouping
 from billing.imports.kinds import run_import
 from billing.ledger.models import Entry
+from billing.workflows.contracts import withdraw_contract
+from billing.workflows.handover import change_owner
 from tests import builders
 from tests.imports.files import TODAY, attempt, load, places
 
@@ -321,3 +323,36 @@ def test_more_contracts_take_no_more_queries():
         return len(made)
 
     assert queries(100, 2) == queries(200, 30)
+
+
+def test_a_flat_is_linked_and_unlinked_in_billed_time():
+    load("contracts", {}, OTHER | {"basis": "flat_meter"})
+    building, flat = Contract.objects.all()
+    builders.meter(building, {"2025-04-30": 100})
+    builders.meter(flat, {"2025-04-30": 30}, role="flat")
+    builders.bill("2025-05-02")
+    for parent, linked in ((building.number, building), ("", building), ("nie", None)):
+        load("contracts", OTHER | {"basis": "flat_meter", "parent": parent})
+        assert Contract.objects.get(pk=flat.pk).parent == linked
+    assert [(one.contract, one.since) for one in Revision.objects.all()] == [
+        (building, flat.first_day)
+    ] * 2
+
+
+def test_a_sold_buildings_rows_change_nothing_and_cannot_move_its_end():
+    rows = ({}, OTHER | {"basis": "flat_meter", "parent": "A"})
+    load("contracts", *rows)
+    seller, facts = Contract.objects.get(number="A"), ContractFacts(**builders.HOUSEHOLD)
+    change_owner(seller, date(2025, 4, 10), {}, builders.customer(number="7"), "N", facts, TODAY)
+    assert load("contracts", *rows) == (0, 0, 2)
+    assert places(attempt("contracts", {"to": "2025-04-05"})) == [(2, "to")]
+
+
+def test_the_right_rows_take_a_withdrawn_contracts_place():
+    load("contracts", {"opening_balance": "50", "kind": "other"})
+    assert withdraw_contract(Contract.objects.get(), "Omyłka", TODAY).withdrawn
+    load("contracts", {"since": "2025-01-15", "opening_balance": "5"})
+    again = Contract.objects.get()
+    assert (again.first_day, again.last_day) == (date(2025, 1, 15), None)
+    assert terms("kind") == [("2025-01-15", "household")]
+    assert sum(entry.amount for entry in Entry.objects.all()) == 5

@@ -97,11 +97,6 @@ def test_a_property_is_not_handed_over_twice(desk, home):
     assert "has since gone" in errors(desk.post(url("resume", home)))[""]
 
 
-def test_a_building_with_running_flats_is_not_handed_over(desk, home):
-    builders.contract(parent=home, basis="flat_meter")
-    assert "Flats are billed under" in errors(hand_over(desk, home))[""]
-
-
 @pytest.mark.parametrize("side", ["seller", "buyer"])
 def test_a_mistyped_handover_reading_is_corrected_for_both_sides(desk, home, side):
     hand_over(desk, home)

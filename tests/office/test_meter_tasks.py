@@ -38,14 +38,14 @@ def test_a_refused_swap_leaves_the_old_meter_in_place(desk, home, typed, field):
     assert home.installations.get().removed is None
 
 
-def test_mistyped_dates_of_a_meter_are_mended_outside_billed_time(desk, home):
+def test_mistyped_dates_of_a_meter_are_mended(desk, home):
     swap(desk, home, fitted="2025-05-12", legalised="2052-01-01")
     old, new = home.installations.all()
     submit(desk, url("meter", new), fitted="2025-05-10", legalised="2025-01-01", reason="Omyłka")
     new = home.installations.last()
     assert (new.first_day, new.meter.legalised) == (date(2025, 5, 11), date(2025, 1, 1))
-    refused = submit(desk, url("meter", old), fitted="2025-03-02", reason="Omyłka")
-    assert "billed time" in errors(refused)["fitted"]
+    billed = submit(desk, url("meter", old), fitted="2025-02-20", reason="Omyłka")
+    assert billed["Location"] == url("correct", home)
 
 
 def test_fitting_a_known_meter_does_not_change_its_size(desk, home):
@@ -57,7 +57,7 @@ def test_fitting_a_known_meter_does_not_change_its_size(desk, home):
 
 def test_faulty_days_are_corrected_to_the_agreed_use_and_can_be_taken_back(desk, home):
     typed = {"first_day": "2025-03-01", "last_day": "2025-04-30", "reason": "Ekspertyza"}
-    submit(desk, url("fault", home), daily_m3="0,1", **typed)
+    submit(desk, url("fault", home), daily_m3="0,1", kind="miscounting", **typed)
     issue_corrections(desk, home)
     after = home.invoices.get(kind="correction").lines_after
     assert {x.quantity for x in after if x.item == "usage"} == {Decimal("6.1")}

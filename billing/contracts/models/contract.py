@@ -74,9 +74,13 @@ class Contract(models.Model):
         """Why nothing can be entered after the last day, and what to do about it."""
         if self.withdrawn:
             return gettext("Contract %s is withdrawn. Restore it on its page first.") % self
-        return gettext(
-            "The contract ended on %s. Check the day, or first move the end or take it back."
-        ) % formats.day(self.last_day or date.max)
+        return ended_on(self.last_day or date.max)
+
+
+def ended_on(day: date) -> str:
+    return gettext(
+        "The contract ended on %s. Check the day, or first move the end or take it back."
+    ) % formats.day(day)
 
 
 def contract_field(related_name: str, on_delete: Any = models.CASCADE) -> Any:

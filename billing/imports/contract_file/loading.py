@@ -72,7 +72,7 @@ class _Loader:
             terms = self._combine(register, sound, known)
         kept = {statement.row.number for statement in sound}
         lost = [row for row in rows if row.number not in kept and not known]
-        # Without its first row a new contract would start too late, and that can't be mended.
+        # Without its first row a new contract would start too late.
         if first := [row for row in lost if (row["from"] or date.min) < sound[0].since]:
             message = _("This row waits for row %s, which opens the contract.") % first[0].number
             for statement in sound:

@@ -1,7 +1,7 @@
 """The customers and contracts that one chunk of rows touches: read, then written, in bulk."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from django.db import models
@@ -15,16 +15,21 @@ from billing.common.refusal import Refusal
 from billing.contracts import revisions
 from billing.contracts.facts import facts_on, values_of
 from billing.contracts.models import Contract, ContractFacts, Customer
-from billing.contracts.operations import terms_changed
+from billing.contracts.operations import is_a_flat, terms_changed
+from billing.contracts.owners import former_owners, newest_owner
 from billing.imports.cells import shown
 from billing.imports.contract_file.statements import Statement
 from billing.imports.contract_file.terms import OnRecord, Terms
 from billing.imports.kinds import Saved
 from billing.imports.lookups import find_contracts, with_bare_numbers
 from billing.ledger.models import Entry
+from billing.ledger.opening import opening_balances
 from billing.ledger.operations import post
 from billing.rating.days import DAY
 from tariffs.models import Area
+
+# A blank keeps a flat's link, as blanks keep other values. These words remove it.
+NO_PARENT = ("none", "nie")
 
 
 def state_of(record: models.Model) -> list[object]:
@@ -38,9 +43,13 @@ class Register:
         self._ids = _contract_ids(statements)
         self._parents = find_contracts(filter(None, (s.row["parent"] for s in statements)))
         own = [key for key in self._ids.values() if key]
-        self._locked = revisions.lock(
-            [*own, *(key for key in self._parents.values() if isinstance(key, int))]
+        named = Contract.objects.filter(
+            pk__in=[key for key in self._parents.values() if isinstance(key, int)]
         )
+        self._newest = {one.pk: newest_owner(one).pk for one in named}
+        buildings = set(self._newest.values())
+        self._locked = revisions.lock([*own, *buildings, *former_owners(buildings)])
+        self._sellers = {c.successor_id: c for c in self._locked.values() if c.successor_id}
         owners = Customer.objects.filter(pk__in={self._locked[key].customer_id for key in own})
         customers = (owners | Customer.objects.filter(serial__in=serials)).order_by("pk")
         by_id = {c.pk: c for c in customers.select_for_update(no_key=True)}
@@ -50,8 +59,7 @@ class Register:
         facts, areas = defaultdict(list), Area.objects.in_bulk()
         for row in ContractFacts.objects.filter(contract__in=own):
             facts[row.contract_id].append(row)
-        openings = Entry.objects.filter(contract__in=own, kind=Entry.Kind.OPENING)
-        opened = dict(openings.values_list("contract", "amount"))
+        opened = opening_balances(own)
         with_flats = set(Contract.objects.filter(parent__in=own).values_list("parent", flat=True))
         self._known = {}
         for key in own:
@@ -62,6 +70,7 @@ class Register:
         self._stored_customers = {c.serial: state_of(c) for c in self.customers.values()}
         self._contracts: list[Contract] = []
         self._facts: list[ContractFacts] = []
+        self._restored: list[int] = []
         self._openings: list[Entry] = []
         self._changes: list[tuple[Contract, date, str]] = []
 
@@ -69,15 +78,15 @@ class Register:
         key = self._ids[number]
         return self._known[key] if key else None
 
-    def parent(self, number: str) -> Contract:
+    def parent(self, number: str) -> Contract | None:
+        """The building that a row names, under its newest owner. None removes a flat's link."""
         key = self._parents[number]
         if isinstance(key, int):
-            return self._locked[key]
+            return self._locked[self._newest[key]]
         if number in self._ids:
-            raise Refusal(
-                _("Contract %s is itself a flat, so it can't have flats under it.") % number,
-                "parent",
-            )
+            raise Refusal(is_a_flat(number), "parent")
+        if number.lower() in NO_PARENT:
+            return None
         raise Refusal(
             _("Contract “%s” is neither on record nor in a sound row of this file.")
             % shown(number),
@@ -99,19 +108,27 @@ class Register:
             self.contract_counts[contract.customer.serial] += 1
             return True
         was = known.contract
-        parents = {parent for parent in (was.parent, contract.parent) if parent}
+        parents = {*self._owners(was.parent), *self._owners(contract.parent)}
+        if was.withdrawn:
+            self._restored.append(was.pk)
         if was.last_day != contract.last_day:
             since = min(day for day in (was.last_day, contract.last_day) if day)
             reason = in_polish(lambda: _("Change of the contract's last day"))
             self._changes += [(one, since, reason) for one in (contract, *parents)]
         if was.parent != contract.parent:
-            self._changes += [(one, was.first_day, terms_changed(was.first_day)) for one in parents]
+            reason = in_polish(lambda: _("Change of the building of flat %s") % contract)
+            self._changes += [(one, was.first_day, reason) for one in parents]
         return True
+
+    def _owners(self, building: Contract | None) -> Iterator[Contract]:
+        while building:
+            yield building
+            building = self._sellers.get(building.pk)
 
     def put_facts(self, contract: Contract, facts: ContractFacts, known: OnRecord | None) -> Saved:
         """Queue facts, even unchanged ones from a new day: they end older ones imported later."""
         facts.contract, since = contract, facts.valid_from
-        current = facts_on(known.facts, since) if known else None
+        current = facts_on(known.facts, since) if known and not known.contract.withdrawn else None
         same = bool(current and values_of(current) == values_of(facts))
         if current and current.valid_from == since:
             if same:
@@ -126,6 +143,8 @@ class Register:
         stored = self._stored_customers
         _write([c for c in self.customers.values() if state_of(c) != stored.get(c.serial)])
         _write(self._contracts)
+        if self._restored:
+            ContractFacts.objects.filter(contract__in=self._restored).delete()
         _write(self._facts)
         if self._openings:
             post(self._openings)

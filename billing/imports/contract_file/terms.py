@@ -12,9 +12,11 @@ from billing.common import formats
 from billing.common.refusal import Refusal
 from billing.contracts.facts import FACT_NAMES, Norms, calendar_of, check_facts
 from billing.contracts.models import Contract, ContractFacts
-from billing.contracts.operations import clean_contract
+from billing.contracts.models.contract import ended_on
+from billing.contracts.operations import clean_contract, has_flats
 from billing.imports.contract_file.customers import check_same
 from billing.imports.contract_file.statements import Statement
+from billing.metering.handovers import refuse_if_handed_over
 from billing.rating.days import DAY
 from billing.rating.periods import next_period_start
 
@@ -40,12 +42,16 @@ def combine(statements: Sequence[Statement], known: OnRecord | None, norms: Norm
     """Merge a contract's rows, in date order and with parents set. A refusal is about the last."""
     contract = copy(known.contract if known else statements[0].contract)
     facts = {row.valid_from: row for row in known.facts} if known else {}
+    if contract.withdrawn:
+        _start_afresh(contract, statements[0])
+        facts.clear()
     for count, statement in enumerate(statements):
         for earlier in statements[:count]:
             _check_pair(earlier, statement)
         if known:
             _set_undated(contract, statement, known)
-        contract.parent = statement.contract.parent or contract.parent
+        if statement.row["parent"]:
+            contract.parent = statement.contract.parent
         facts[statement.since] = statement.facts
     contract.last_day = _last_day(statements, known)
     in_order = [facts[day] for day in sorted(facts)]
@@ -56,6 +62,12 @@ def combine(statements: Sequence[Statement], known: OnRecord | None, norms: Norm
     for statement in statements:
         _check_cycle_start(contract, in_order, statement)
     return Terms(contract, in_order, _opening_balance(statements, known))
+
+
+def _start_afresh(contract: Contract, first: Statement) -> None:
+    """A withdrawn contract keeps its number, so that the right rows can take its place."""
+    for name in ("starts", "first_day", "cycle_start", "area", "parent"):
+        setattr(contract, name, getattr(first.contract, name))
 
 
 def _check_pair(earlier: Statement, later: Statement) -> None:
@@ -82,24 +94,32 @@ def _check_pair(earlier: Statement, later: Statement) -> None:
 
 
 def _set_undated(contract: Contract, statement: Statement, known: OnRecord) -> None:
-    """Set the area, parent and cycle start. They are not dated, so can't change once billed."""
+    """Set the area and cycle start. Once billed, they change only on the page, with a reason."""
     new = statement.contract
     if statement.customer.serial != contract.customer.serial:
         raise Refusal(
-            _("Contract %(contract)s is on record for another customer, %(customer)s.")
+            _(
+                "Contract %(contract)s is on record for another customer, %(customer)s. "
+                "Give this customer's contract a number of its own."
+            )
             % {"contract": contract, "customer": contract.customer.number},
             "customer",
         )
     if new.parent and known.has_flats:
-        raise Refusal(_("Contract %s has flats under it, so it can't be a flat.") % new, "parent")
-    fixed: dict[str, object] = {"area": new.area, "parent": new.parent}
+        raise Refusal(has_flats(new.number), "parent")
+    fixed: dict[str, object] = {"area": new.area}
     if statement.since == contract.starts:
         fixed["cycle_start"] = statement.row["cycle_start"]
     for name, value in fixed.items():
         if value and value != getattr(contract, name):
             if contract.billed_to:
                 raise Refusal(
-                    _("Contract %s has been billed, so this can no longer change.") % contract, name
+                    _(
+                        "Contract %s has been billed, so change this on its page, which shows the "
+                        "corrections that follow."
+                    )
+                    % contract,
+                    name,
                 )
             setattr(contract, name, value)
 
@@ -108,10 +128,13 @@ def _last_day(statements: Sequence[Statement], known: OnRecord | None) -> date |
     starts = {statement.since for statement in statements}
     # Some systems end each row on the eve of the next, which does not end the contract.
     ends = [s.row["to"] for s in statements if s.row["to"] and s.row["to"] + DAY not in starts]
-    last_day = ends[-1] if ends else known.contract.last_day if known else None
-    on_record = {row.valid_from for row in known.facts} if known else set()
+    kept = known if known and not known.contract.withdrawn else None
+    last_day = ends[-1] if ends else kept.contract.last_day if kept else None
+    on_record = {row.valid_from for row in kept.facts} if kept else set()
     if last_day and any(s.since > last_day and s.since not in on_record for s in statements):
-        raise Refusal(_("The contract ended on %s.") % formats.day(last_day), "from")
+        raise Refusal(ended_on(last_day), "from")
+    if kept and kept.contract.last_day != last_day:
+        refuse_if_handed_over(kept.contract)
     return last_day
 
 
@@ -121,7 +144,10 @@ def _check_cycle_start(contract: Contract, facts: list[ContractFacts], one: Stat
         return
     if day < contract.first_day or next_period_start(calendar_of(contract, facts), day) != day:
         raise Refusal(
-            _("The cycle of contract %(contract)s counts from %(day)s, and can't be moved.")
+            _(
+                "The cycle of contract %(contract)s counts from %(day)s. Change that on the "
+                "contract's page, with its first day."
+            )
             % {"contract": contract, "day": formats.day(contract.cycle_start)},
             "cycle_start",
         )
@@ -133,7 +159,7 @@ def _opening_balance(statements: Sequence[Statement], known: OnRecord | None) ->
     posted = known.opening_balance if known else None
     if amount and posted and amount != posted:
         raise Refusal(
-            _("An opening balance of %s has been posted, and the ledger can't be changed.")
+            _("An opening balance of %s has been posted. Change it on the customer's page.")
             % formats.money(posted),
             "opening_balance",
         )

@@ -68,3 +68,7 @@ def reason_field(required: bool = True, printed: bool = True) -> forms.CharField
 
 class ReasonForm(Step):
     reason = reason_field()
+
+
+class OptionalReasonForm(Step):
+    reason = reason_field(required=False)

@@ -1,4 +1,6 @@
 from collections.abc import Iterable
+from copy import copy
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -11,11 +13,13 @@ from django_stubs_ext import StrOrPromise
 
 from billing.common import formats
 from billing.metering.fitting import Fitting
-from billing.metering.models import ROLES, Fault, Installation, Meter, Source
+from billing.metering.models import FAULT_KINDS, ROLES, Fault, Installation, Meter, Source
 from billing.metering.queries import last_reading
 from billing.workflows.meters import dial_field
+from billing.workflows.swaps import Swap
 from portal.office.forms.base import Step, dial, reason_field
 from portal.ui.forms import DayField
+from portal.ui.pickers import ContractField
 
 DETAILS = ("q3", "digits", "radio_id", "legalised")
 USUAL_METER = {"q3": Decimal("2.5"), "digits": 5, "initial": 0}
@@ -65,11 +69,59 @@ class RemovalForm(MeterChoice):
     final = dial(_("Final reading in m³"))
 
 
-class FaultForm(MeterChoice):
+class StraysForm(Step):
+    """The end of a task that may leave readings outside a meter's days."""
+
+    withdraw_strays = forms.BooleanField(
+        label=_("Withdraw readings that don't fit these days"), required=False
+    )
+    reason = reason_field(required=False)
+
+
+class FaultDaysForm(Step):
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         self.add_fields(Fault, ["first_day", "last_day", "daily_m3"])
+        self.fields["kind"] = forms.ChoiceField(
+            label=_("Kind of fault"),
+            choices=list(FAULT_KINDS.items()),
+            required=False,
+            help_text=_(
+                "If it stood still, these days' use is added to the dial's. If it counted "
+                "wrongly, that use replaces the dial's."
+            ),
+        )
         self.fields["reason"] = reason_field()
+
+
+class FaultForm(MeterChoice, FaultDaysForm):
+    pass
+
+
+class SwapForm(Step):
+    aliases = {"to": "day", "from": "fitted", "initial": "initial_value"}
+    day = DayField(label=_("Day of removal"))
+    final = dial(_("Final reading in m³"))
+    fitted = DayField(
+        label=_("Day of fitting"),
+        required=False,
+        help_text=_("Only if it is later. The days in between are billed at the usual use."),
+    )
+    initial_value = dial(_("Initial reading in m³"))
+
+    def __init__(self, *args: Any, old: Installation, new: Installation, **options: Any) -> None:
+        options["initial"] = {
+            "day": old.removed,
+            "final": old.final,
+            "fitted": None if new.fitted == old.removed else new.fitted,
+            "initial_value": new.initial,
+        }
+        super().__init__(*args, **options)
+        self.fields["final"].help_text = str(old.meter)
+        self.fields["initial_value"].help_text = str(new.meter)
+
+    def swap(self) -> Swap:
+        return Swap(*self.values(["day", "final", "initial_value", "fitted"]).values())
 
 
 class NewMeterForm(Step):
@@ -127,20 +179,38 @@ class FirstMeterForm(FittingForm):
 
 
 class MeterDetailsForm(Step):
-    aliases = {"to": "removed", "from": "fitted"}
+    aliases = {"to": "removed", "from": "fitted", "number": "meter"}
+    meter = forms.CharField(label=_("Meter number"), max_length=40, required=False)
+    contract = ContractField(
+        required=False, help_text=_("Change it if the meter was put on the wrong contract.")
+    )
 
     def __init__(self, *args: Any, installation: Installation, **options: Any) -> None:
         own = ["role", "fitted", "initial", *(["removed", "final"] if installation.removed else [])]
         initial = {name: getattr(installation, name) for name in own}
         initial |= {name: getattr(installation.meter, name) for name in DETAILS}
+        self.installation, self.names = installation, list(initial)
+        initial |= {"meter": installation.meter.number, "contract": installation.contract}
         options["initial"] = initial
         super().__init__(*args, **options)
-        self.names = list(initial)
         self.add_fields(Installation, own)
         self.add_fields(Meter, DETAILS)
-        for name in own:
-            self.fields[name].required = True
+        if installation.removed:
+            self.fields["removed"].help_text = _(
+                "Empty this and the final reading if the meter was not removed."
+            )
+        self.fields["withdraw_strays"] = copy(StraysForm.base_fields["withdraw_strays"])
         self.fields["reason"] = reason_field()
+
+    def fitting(self) -> Fitting:
+        """The right `Fitting`. An empty number or contract stays as it is."""
+        was, given = Fitting.of(self.installation), self.cleaned_data
+        return replace(
+            was,
+            meter=given["meter"] or was.meter,
+            contract_id=given["contract"].pk if given["contract"] else was.contract_id,
+            **self.values(self.names),
+        )
 
 
 class ReadingForm(Step):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from django.contrib import messages
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
@@ -14,17 +15,21 @@ from billing.contracts.facts import FACT_NAMES, facts_on, values_of
 from billing.contracts.models import Contract, Customer, Pin
 from billing.contracts.parties import save_customer
 from billing.contracts.queries import next_period, suggested_number
-from billing.metering.queries import fitted_meters
+from billing.metering.queries import with_last_reading
 from billing.rating.days import DAY
 from billing.workflows import handover
 from billing.workflows.contracts import change_terms as save_terms
 from billing.workflows.contracts import sign_contract
-from billing.workflows.ending import end_contract, resume_contract
+from billing.workflows.ending import end_contract, resume_contract, taken_out_at_the_end
+from billing.workflows.meters import dial_field
 from portal.office import duties
 from portal.office.forms import contracts as forms
-from portal.office.forms.meters import DialsForm, FirstMeterForm
+from portal.office.forms.base import OptionalReasonForm
+from portal.office.forms.mending import ResumeForm
+from portal.office.forms.meters import DialsForm, FirstMeterForm, StraysForm
 from portal.office.staff import staff_view
-from portal.office.views.guided import contract_or_404, saved, task_page
+from portal.office.views.guided import contract_or_404, saved, task_page, warn_of_doubts
+from portal.office.views.handover_tasks import dial_forms, handover_pages
 from portal.ui.forms import posted
 
 USUAL_TERMS = {
@@ -78,7 +83,8 @@ def new_contract(request: HttpRequest) -> HttpResponse:
 def change_owner(request: HttpRequest, pk: int) -> HttpResponse:
     contract, data, today = contract_or_404(pk), posted(request), timezone.localdate()
     when = forms.HandoverForm(data, initial={"day": contract.last_day or today})
-    dials = DialsForm(data, meters=fitted_meters(contract))
+    dials, flats = dial_forms(request, contract, when, contract.last_day or today)
+    why = OptionalReasonForm(data)
     address = {name.removeprefix("supply_"): getattr(contract, name) for name in forms.SUPPLY}
     buyer = forms.PartyForm(data, initial=address)
     buyer.heading = _("Buyer")
@@ -89,20 +95,24 @@ def change_owner(request: HttpRequest, pk: int) -> HttpResponse:
         bought = handover.change_owner(
             contract,
             when.cleaned_data["day"],
-            dials.dials(),
+            dials.dials() | flats.dials(),
             buyer.party(),
             number.cleaned_data["number"],
             terms.facts(),
             today,
+            **why.cleaned_data,
         )
+        warn_of_doubts(request, contract, bought)
         message = _("Contract %(old)s has ended, and the buyer's contract %(new)s is open.")
         return saved(request, contract, message % {"old": contract, "new": bought})
 
     return task_page(
         request,
         _("Change of owner"),
-        [when, dials, buyer, number, terms],
+        [when, dials, flats, buyer, number, terms, why],
         perform,
+        preview=True,
+        remedies=handover_pages(contract),
         contract=contract,
         intro=_("One reading closes the seller's contract and opens the buyer's."),
         submit=_("Hand over"),
@@ -112,31 +122,56 @@ def change_owner(request: HttpRequest, pk: int) -> HttpResponse:
 @staff_view(*duties.CONTRACTS)
 def end(request: HttpRequest, pk: int) -> HttpResponse:
     contract, data, today = contract_or_404(pk), posted(request), timezone.localdate()
-    when = forms.EndForm(data, initial={"day": contract.last_day or today})
-    dials = DialsForm(data, meters=fitted_meters(contract), required=False)
+    out = taken_out_at_the_end(contract)
+    when = forms.EndForm(data, initial={"day": contract.last_day or today, "removed": bool(out)})
+    meters = contract.installations.filter(Q(removed=None) | Q(pk__in=[one.pk for one in out]))
+    finals = {dial_field(one): one.final for one in out}
+    dials = DialsForm(data, meters=with_last_reading(meters), required=False, initial=finals)
     dials.hint = _("Without them, the last invoice is held until they are entered or accepted.")
+    why = StraysForm(data)
 
     def perform() -> HttpResponse:
         day, removed = when.cleaned_data["day"], when.cleaned_data["removed"]
-        end_contract(contract, day, dials.dials(), removed, today)
+        end_contract(contract, day, dials.dials(), removed, today, **why.cleaned_data)
+        warn_of_doubts(request, contract)
         return saved(request, contract, _("The contract's last day is saved."))
 
-    intro = _("The first run after the last day issues the last invoice.")
     return task_page(
-        request, _("End a contract"), [when, dials], perform, contract=contract, intro=intro
+        request,
+        _("Move the last day") if contract.last_day else _("End a contract"),
+        [when, dials, why],
+        perform,
+        preview=True,
+        contract=contract,
+        intro=_("The first run after the last day issues the last invoice."),
+        remedies=handover_pages(contract),
     )
 
 
 @staff_view(*duties.CONTRACTS)
 def resume(request: HttpRequest, pk: int) -> HttpResponse:
     contract = contract_or_404(pk)
+    form = ResumeForm(posted(request), meters_out=bool(taken_out_at_the_end(contract)))
 
     def perform() -> HttpResponse:
-        resume_contract(contract)
+        resume_contract(contract, **form.cleaned_data)
         return saved(request, contract, _("The contract runs on."))
 
     title, intro = _("Take back the end"), _("The contract will run on as if it had never ended.")
-    return task_page(request, title, [], perform, contract=contract, intro=intro, submit=title)
+    if contract.withdrawn:
+        title = _("Restore the contract")
+        intro = _("The contract will run from its first day again. Then fit its meters.")
+    return task_page(
+        request,
+        title,
+        [form],
+        perform,
+        preview=True,
+        contract=contract,
+        intro=intro,
+        submit=title,
+        remedies=handover_pages(contract),
+    )
 
 
 @staff_view(*duties.CONTRACTS)
@@ -167,7 +202,13 @@ def _terms_task(
         return saved(request, contract, _("The new terms are saved."))
 
     return task_page(
-        request, page["title"], [when, terms], perform, contract=contract, intro=page["intro"]
+        request,
+        page["title"],
+        [when, terms],
+        perform,
+        preview=True,
+        contract=contract,
+        intro=page["intro"],
     )
 
 
@@ -210,7 +251,9 @@ def pin(request: HttpRequest, pk: int) -> HttpResponse:
         "A pin overrides the terms for one service in one tariff. Prefer correcting the terms: "
         "they carry over to the next tariff, and a pin does not."
     )
-    return task_page(request, _("Pin a group"), [form], perform, contract=contract, intro=intro)
+    return task_page(
+        request, _("Pin a group"), [form], perform, preview=True, contract=contract, intro=intro
+    )
 
 
 @staff_view(*duties.CONTRACTS)
@@ -219,25 +262,34 @@ def unpin(request: HttpRequest, pk: int) -> HttpResponse:
     form = forms.UnpinForm(posted(request), initial={"since": timezone.localdate()})
 
     def perform() -> HttpResponse:
-        operations.unpin(found, **form.cleaned_data)
+        operations.unpin(Pin.objects.get(pk=pk), **form.cleaned_data)
         return saved(request, found.contract, _("The terms decide the group again."))
 
     title = _("Unpin group %s") % found.group
-    return task_page(request, title, [form], perform, contract=found.contract)
+    return task_page(request, title, [form], perform, preview=True, contract=found.contract)
 
 
 @staff_view(*duties.UPKEEP)
 def declare(request: HttpRequest, pk: int) -> HttpResponse:
     contract, today = contract_or_404(pk), timezone.localdate()
     form = forms.DeclarationForm(posted(request), initial={"day": today})
+    why = OptionalReasonForm(posted(request))
 
     def perform() -> HttpResponse:
-        operations.declare_volume(contract, **form.cleaned_data)
+        operations.declare_volume(contract, **form.cleaned_data, **why.cleaned_data)
         return saved(request, contract, _("The declared volume is saved."))
 
     intro = _(
         "For water that no meter measures, such as the fire brigade's. The contract's basis must "
-        "be “declared volume”. A second entry for one day replaces the first. Where the tariff "
-        "has no group for such water, pin one."
+        "be “declared volume”. Entries for one day add up; a wrong one is changed or withdrawn on "
+        "the contract's page. Where the tariff has no group for such water, pin one."
     )
-    return task_page(request, _("Declared water"), [form], perform, contract=contract, intro=intro)
+    return task_page(
+        request,
+        _("Declared water"),
+        [form, why],
+        perform,
+        preview=True,
+        contract=contract,
+        intro=intro,
+    )

@@ -16,6 +16,7 @@ from django_stubs_ext import StrOrPromise
 
 from billing.common.refusal import Refusal
 from billing.contracts.models import Contract
+from billing.metering.doubts import doubts_on
 from billing.workflows import previews
 from portal.office.staff import office_page
 
@@ -43,12 +44,14 @@ def task_page(
     refused = ""
     context["preview"] = preview
     if request.method == "POST" and not any(errors):
+        reasons = [step.cleaned_data.get("reason") for step in steps]
+        vars(request)["change_reason"] = next(filter(None, reasons), "")
         try:
             if preview and "preview" in request.POST:
                 context |= _try_out(request, perform)
             else:
                 with transaction.atomic():
-                    request.noted_before = previews.last_revision()  # type: ignore[attr-defined]
+                    vars(request)["noted_before"] = previews.last_revision()
                     return perform()
         except Refusal as refusal:
             refused = "" if _shown_on_a_field(refusal, steps) else str(refusal)
@@ -85,17 +88,24 @@ def _shown_on_a_field(refusal: Refusal, steps: Sequence[Form]) -> bool:
     return False
 
 
+def warn_of_doubts(request: HttpRequest, *contracts: Contract) -> None:
+    """Warn at once of use that a run would hold as implausible."""
+    for contract in contracts:
+        for doubt in doubts_on(contract):
+            messages.warning(request, doubt)
+
+
 def saved(request: HttpRequest, contract: Contract, message: str) -> HttpResponse:
     """Go back to the contract, or on to the corrections of all whose billed time has changed."""
     messages.success(request, message)
-    touched = set(previews.noted_since(getattr(request, "noted_before", None)))
-    if contract.revisions.filter(settled_on=None).exists():
-        touched.add(contract.pk)
+    pending = [contract.pk] if contract.revisions.filter(settled_on=None).exists() else []
+    return on_to_corrections(request, pending) or redirect("office-contract", contract.pk)
+
+
+def on_to_corrections(request: HttpRequest, also: Sequence[int] = ()) -> HttpResponse | None:
+    """A redirect to the corrections of the contracts that this task touched, if there are any."""
+    touched = {*also, *previews.noted_since(getattr(request, "noted_before", None))}
     if len(touched) > 1:
         wanted = urlencode({"umowa": sorted(touched)}, doseq=True)
         return redirect(f"{reverse('office-correct-several')}?{wanted}")
-    return (
-        redirect("office-correct", *touched)
-        if touched
-        else redirect("office-contract", contract.pk)
-    )
+    return redirect("office-correct", *touched) if touched else None
