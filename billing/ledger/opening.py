@@ -79,6 +79,6 @@ def _amendment(first: Entry, difference: Decimal, withdrawn: bool) -> Entry:
         customer_id=first.customer_id,
         day=first.day,
         amount=difference,
-        reference=f"{'Wycofanie' if withdrawn else 'Zmiana'} salda początkowego",
+        reference="wycofanie" if withdrawn else "zmiana kwoty",
         cancels=first,
     )

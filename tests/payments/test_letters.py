@@ -12,6 +12,7 @@ from pypdf import PdfReader
 
 from billing.common.refusal import Refusal
 from billing.delivery.models import Message, Notice
+from billing.ledger.deferrals import record_sending
 from billing.ledger.queries import account
 from billing.payments import cut_offs, letters, notes, tasks
 from billing.payments.booking import Share, record_cash
@@ -177,6 +178,31 @@ def test_cut_off_needs_two_overdue_periods_that_began_after_the_reminder_arrived
     last = debtor.invoices.latest("pk")
     pay(debtor.customer, "2025-12-06", last.gross, last)
     assert listed("2025-12-06") == []
+
+
+def test_an_invoice_that_covers_two_stretches_is_one_unpaid_period(debtor):
+    post_the_reminder()
+    last, before = debtor.stretches.order_by("-first_day")[:2]
+    pay(debtor.customer, "2025-11-10", last.invoice.gross, last.invoice)
+    debtor.stretches.filter(pk=last.pk).update(invoice=before.invoice)
+    assert listed("2025-12-01") == []
+
+
+def test_cut_off_waits_for_an_invoice_that_was_sent_late(debtor):
+    post_the_reminder()
+    record_sending([debtor.invoices.latest("pk").entry_id], day("2025-11-20"), day("2025-11-20"))
+    assert listed("2025-12-04") == []
+    assert listed("2025-12-05") == [["2025-07-01", "2025-09-01"]]
+
+
+def test_corrections_take_a_period_off_the_cut_off_list_and_put_it_back(debtor):
+    post_the_reminder()
+    last = debtor.invoices.latest("pk")
+    invoice(debtor.customer, "2025-11-24", 0, corrects=last)
+    assert listed("2025-11-24") == []
+    invoice(debtor.customer, "2025-11-25", 100, corrects=last)
+    assert listed("2025-12-09") == []
+    assert listed("2025-12-10") == [["2025-07-01", "2025-09-01"]]
 
 
 def test_a_person_gives_notice_twenty_days_ahead_to_the_customer_and_both_offices(debtor, printed):
