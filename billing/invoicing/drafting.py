@@ -1,6 +1,6 @@
 """Setting bills against the invoices that billed their days before."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -194,4 +194,7 @@ def _working(bills: Sequence[Bill]) -> Working:
         period=Days(each[0].period.first, each[-1].period.last),
         meters=tuple(use for one in each for use in one.meters),
         groups=tuple(group for one in each for group in one.groups),
+        unread_flats=tuple(flat for one in each for flat in one.unread_flats),
+        released_at_zero=any(one.released_at_zero for one in each),
+        shortfall_deducted=dict(sum((Counter(one.shortfall_deducted) for one in each), Counter())),
     )
