@@ -66,18 +66,26 @@ def load(job: Job) -> None:
         known = _Known([row for group in chunk for row in group])
         sound = [pair for group in chunk for pair in _fittings(job, group, known)]
         results = fit_meters([fitting for _row, fitting in sound])
-        contracts = defaultdict(set)
-        for _row, fitting in sound:
-            contracts[fitting.meter].add(fitting.contract_id)
+        in_file: dict[str, dict[int, str]] = defaultdict(dict)
+        for row, fitting in sound:
+            in_file[fitting.meter][fitting.contract_id] = row["contract"]
         for (row, fitting), result in zip(sound, results, strict=True):
-            others = contracts[fitting.meter] | {one.contract_id for one in known.fitted(fitting)}
-            is_new_here = len(others) > 1 and not known.restates(fitting)
             if isinstance(result, Saved):
                 job.record(row, _point_out(job, row, fitting, known, result))
-            elif is_new_here and result.field in ("from", "initial"):
-                job.record(row, Refusal(f"{result} {_another_maker(fitting)}", result.field))
             else:
-                job.record(row, Refusal(str(result), result.field.replace("number", "meter")))
+                job.record(row, _explained(result, fitting, known, in_file[fitting.meter]))
+
+
+def _explained(
+    refusal: Refusal, fitting: Fitting, known: "_Known", in_file: dict[int, str]
+) -> Refusal:
+    """The refusal, with a hint where the cause may be a serial that two meters share."""
+    others = in_file | {one.contract_id: one.contract.number for one in known.fitted(fitting)}
+    del others[fitting.contract_id]
+    if not others or known.restates(fitting) or refusal.field not in ("from", "initial"):
+        return Refusal(str(refusal), refusal.field.replace("number", "meter"))
+    also = _("This number is also on: %s.") % ", ".join(sorted(others.values()))
+    return Refusal(f"{refusal} {also} {_another_maker(fitting)}", refusal.field)
 
 
 def _another_maker(fitting: Fitting) -> str:

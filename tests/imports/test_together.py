@@ -1,9 +1,10 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from django.db import connection
+from django.db import connection, transaction
 
-from billing.contracts.models import Contract
+from billing.contracts.models import Contract, Customer
+from billing.imports.traces import Tracer
 from tests import builders
 from tests.imports.files import load
 
@@ -25,3 +26,23 @@ def test_a_file_sent_twice_at_once_is_loaded_once():
 
     assert results == [(0, 0, 39), (39, 0, 0)]
     assert Contract.objects.count() == 39
+
+
+@pytest.mark.postgres
+@pytest.mark.django_db(transaction=True)
+def test_an_import_does_not_claim_what_others_commit_meanwhile():
+    def add():
+        try:
+            builders.customer(number="2")
+        finally:
+            connection.close()
+
+    with transaction.atomic(), ThreadPoolExecutor(1) as pool:
+        tracer = Tracer([Customer])
+        # SQLite lets nobody else write meanwhile.
+        if connection.vendor == "postgresql":
+            pool.submit(add).result()
+        with transaction.atomic():
+            own = builders.customer(number="1")
+
+        assert tracer.written()["added"] == {"contracts.Customer": [[own.pk, own.pk]]}

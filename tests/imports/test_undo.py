@@ -12,11 +12,11 @@ from billing.effluent.models import Result, Sample
 from billing.imports import traces
 from billing.imports.kinds import all_kinds, run_import
 from billing.imports.models import PastImport
-from billing.imports.past_imports import find_import, undo_import
 from billing.imports.undoing import undo_of
 from billing.metering.models import Fault, Installation, Meter, Reading
 from billing.metering.readings import correct_reading, withdraw_reading
 from billing.payments.models import Payment
+from billing.workflows.past_imports import find_import, undo_import
 from tariffs.models import Subsidy
 from tests import builders
 from tests.effluent import lab
@@ -239,3 +239,18 @@ def test_laboratory_results_are_put_back():
     undo()
 
     assert (Result.objects.get().value, Sample.objects.count()) == (900, 1)
+
+
+def test_a_contract_with_an_opening_balance_makes_way_for_the_right_row():
+    load("contracts", OTHER | {"since": "2024-09-01", "opening_balance": "90"})
+    customer = Customer.objects.get(number="1002")
+
+    for _ in range(2):
+        undo()
+        assert (bank.balance(customer), builders.bill("2025-03-02")) == (0, [])
+        load("contracts", OTHER | {"basis": "norm", "monthly_m3": "2", "opening_balance": "9"})
+
+    assert [invoice.gross for invoice in builders.bill("2025-04-01")] == [Decimal("21.60")]
+    assert bank.balance(customer) == Decimal("30.60")
+    with pytest.raises(Refusal, match="Contract B has been billed"):
+        undo()

@@ -19,13 +19,14 @@ from billing.contracts.parties import save_customer
 from billing.effluent.models import Result
 from billing.imports.traces import Change, Trace, batches
 from billing.imports.undoing import Undo
+from billing.invoicing.models import Hold, Wait
 from billing.ledger.models import Entry
 from billing.ledger.opening import opening_balances, set_opening_balance
+from billing.metering.handovers import buyer_of
 from billing.metering.models import Installation
 from billing.payments.booking import standing_bookings
 from billing.payments.models import Payment
-from billing.workflows.contracts import withdraw_contract
-from billing.workflows.ending import refuse_if_meters_moved_on
+from billing.rating.days import DAY
 
 M = TypeVar("M", bound=models.Model)
 _PRICED = {"area_id", "parent_id", "starts", "first_day", "cycle_start"}
@@ -47,10 +48,11 @@ def take_back(trace: Trace, reason: str, today: date) -> None:
     _restore_opening_balances(trace, set(new), reason, today)
     for change in trace.changes(Customer):
         save_customer(change.restored())
+    going = {*new, *reopened}
     for one in changes:
-        _restore_contract(one, reason)
+        _restore_contract(trace, one, going, reason)
     _restore_facts(trace, set(new), reason)
-    _remove_contracts(trace, reason, today)
+    _remove_contracts(trace)
     for customers in trace.added(Customer):
         _unprotected(customers).delete()
 
@@ -75,7 +77,7 @@ def _refuse_if_built_upon(trace: Trace, contracts: models.QuerySet[Contract]) ->
         _("A contract from this import has a laboratory result (%s). Delete that sample first."),
     )
     trace.refuse_if_any(
-        standing.exclude(successor=None),
+        standing.exclude(successor=None, predecessor=None),
         _("Contract %s has since changed owner. Take that back first, on its page."),
     )
 
@@ -93,12 +95,15 @@ def _restore_opening_balances(trace: Trace, new: set[int], reason: str, today: d
                 trace.notes.append(message % contract)
 
 
-def _restore_contract(change: Change[Contract], reason: str) -> None:
+def _restore_contract(trace: Trace, change: Change[Contract], going: set[int], reason: str) -> None:
     key, before = change.row.pk, change.before
     family = revisions.lock(filter(None, [key, before.get("parent_id")]))
     now = family[key]
-    if "last_day" in before:
-        refuse_if_meters_moved_on(now)
+    if "last_day" in before and (buyer := buyer_of(now)) and buyer.pk not in going:
+        trace.refuse_if_any(
+            Contract.objects.filter(pk=buyer.pk),
+            _("Contract %s has since taken over a property. Take that back first, on its page."),
+        )
     contract = change.restored()
     if not _was_withdrawn(Change(now, before)):
         clean_contract(contract)
@@ -132,7 +137,7 @@ def _restore_facts(trace: Trace, new: set[int], reason: str) -> None:
     revisions.note_with_buildings(family, touched)
 
 
-def _remove_contracts(trace: Trace, reason: str, today: date) -> None:
+def _remove_contracts(trace: Trace) -> None:
     """Delete the new contracts. Those that the ledger or a letter names stay, withdrawn."""
     new, kept = trace.added_ids(Contract), 0
     trace.refuse_if_any(
@@ -145,7 +150,11 @@ def _remove_contracts(trace: Trace, reason: str, today: date) -> None:
             contracts = batch.filter(parent__isnull=is_building)
             _unprotected(contracts).delete()
             for contract in contracts.exclude(last_day__lt=F("first_day")):
-                kept += bool(withdraw_contract(contract, reason, today))
+                contract.last_day = contract.first_day - DAY
+                contract.save(update_fields=["last_day"])
+                kept += 1
+            for listed in (Hold.objects, Wait.objects):
+                listed.filter(contract__in=contracts).delete()
     if kept:
         message = _("Contracts kept as withdrawn, as the ledger or a document names them: %s.")
         trace.notes.append(message % kept)

@@ -16,8 +16,8 @@ from billing.common.roles import Role, has_role
 from billing.imports import limits, uploads
 from billing.imports.kinds import ImportKind, all_kinds, label_of
 from billing.imports.models import UploadedFile
-from billing.imports.past_imports import past_imports, undo_import
 from billing.imports.traces import BuiltUpon
+from billing.workflows.past_imports import past_imports, undo_import
 from portal.accounts.access import user_of
 from portal.office.forms.base import ReasonForm
 from portal.office.forms.office import ConfirmImportForm, FileForm

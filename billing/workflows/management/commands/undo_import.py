@@ -8,7 +8,7 @@ from billing.common import formats
 from billing.common.commands import StrugaCommand
 from billing.imports.kinds import label_of
 from billing.imports.models import PastImport
-from billing.imports.past_imports import Undone, find_import, past_imports, undo_import
+from billing.workflows.past_imports import Undone, find_import, past_imports, undo_import
 
 LISTED = 50
 
