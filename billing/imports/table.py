@@ -171,7 +171,7 @@ class Table:
                 self._habits.check_number(cell, small_unit=bool(factor))
             elif self._grid.separator and column.read in (cells.text, cells.identifier):
                 _refuse_saved_date(cell)
-        if column.name in ("house", "flat") and _HOUSE_AS_DATE.fullmatch(cells.plain(cell)):
+        if column.name.endswith(("house", "flat")) and _HOUSE_AS_DATE.fullmatch(cells.plain(cell)):
             raise cells.mangled(cell)
         if factor and column.measure:
             cell = units.convert(cell, factor, column.measure)
