@@ -90,10 +90,11 @@ def test_a_customers_reading_is_reviewed_once_with_its_photo(desk, home):
     assert reading.state == "accepted"
 
 
-def test_only_an_unbilled_reading_can_be_withdrawn(desk, home):
+def test_a_reading_can_be_withdrawn_billed_or_not(desk, home):
     billed = home.installations.get().meter.readings.get()
     fresh = builders.reading(home.installations.get(), "2025-05-14", 120)
-    assert "billed time" in errors(submit(desk, url("withdraw", billed), reason="Omyłka"))[""]
+    response = submit(desk, url("withdraw", billed), reason="Omyłka")
+    assert response["Location"] == url("correct", home)
     submit(desk, url("withdraw", fresh), reason="Omyłka")
     fresh.refresh_from_db()
     assert fresh.state == "rejected"
