@@ -301,7 +301,9 @@ def _save_declaration(row: Declaration, day: date, volume: Decimal, note: str) -
 
 
 @transaction.atomic
-def release_at_zero(contract: Contract, last_day: date, reason: str, carry: bool = True) -> Release:
+def release_at_zero(
+    contract: Contract, last_day: date, reason: str, carry: bool = False
+) -> Release:
     """Let the invoice that ends on `last_day` bill a total below zero as zero.
 
     With `carry` the shortfall comes off the next invoice. Otherwise it is dropped.

@@ -119,6 +119,8 @@ def _mark(row: Row, installation: Installation, days: Days) -> Saved:
             change_fault(same, *stated)
     else:
         reason = row["reason"] or in_polish(lambda: _("Faulty meter"))
+        if not any(fault.days.overlap(days) for fault in faults):
+            kind = kind or FaultKind.STOPPED
         mark_faulty(installation, days, reason, daily_m3, kind)
     after = list(installation.faults.values())
     if len(after) > len(before):

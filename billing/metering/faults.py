@@ -29,8 +29,8 @@ def mark_faulty(
 ) -> Fault:
     """Mark a meter's days as faulty. They may reach into the gap before its successor.
 
-    A fault that goes on ends on `date.max`. With no `kind` the dial stood still. Days that are
-    marked already stay so, and their faults take an agreed `daily_m3`.
+    A fault that goes on ends on `date.max`. With no `kind` it is miscounting, as all faults were
+    before they had kinds. Days that are marked already stay so, and take an agreed `daily_m3`.
     """
     family = revisions.lock([installation.contract_id])
     _check_days(installation, family, days)
@@ -41,7 +41,7 @@ def mark_faulty(
             agreed = one.daily_m3 if daily_m3 is None else daily_m3
             one.daily_m3, one.kind, one.reason = agreed, kind or one.kind, reason
             _save(one, one.days, family, one.first_day)
-    kind = kind or (met[0].kind if met else FaultKind.STOPPED)
+    kind = kind or (met[0].kind if met else FaultKind.MISCOUNTING)
     for piece in days.without(one.days for one in met):
         fault = Fault(installation=installation, kind=kind, daily_m3=daily_m3, reason=reason)
         met.append(_save(fault, piece, family, piece.first))

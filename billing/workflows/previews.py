@@ -53,7 +53,7 @@ def effects(contract_ids: Iterable[int], on: date) -> list[Effect]:
     found = []
     for contract in sorted(contracts.select_related("customer"), key=lambda c: not c.parent_id):
         try:
-            found.append(Effect(contract, corrections.review(contract, on)))
+            found.append(Effect(contract, corrections.review(contract, on, partly=True)))
         except Refusal as refusal:
             found.append(Effect(contract, None, str(refusal)))
     return found
@@ -74,6 +74,6 @@ def issue_all(
     if fingerprint_of(found) != fingerprint:
         raise Refusal(_("Something changed since you opened this preview. Check it again."))
     ready = [one.contract for one in found if one.review]
-    issued = [invoice for one in ready for invoice in corrections.correct(one, on, reason)]
+    issued = [new for one in ready for new in corrections.correct_partly(one, on, reason)[0]]
     issuing.request_documents()
     return issued

@@ -5,9 +5,9 @@ from django.core.files.base import ContentFile
 
 from billing.contracts.models import Pin
 from billing.delivery import storage
-from billing.imports.models import UploadedFile
+from billing.imports.models import PastImport, UploadedFile
 from billing.invoicing.models import DryRun, Run
-from billing.metering.models import Fault
+from billing.metering.models import Confirmation, Fault, Standstill
 from tariffs.models import Group
 from tests.access.table import ANYONE, NOBODY, STAFF, Route
 from tests.office.helpers import blank_pdf
@@ -19,13 +19,16 @@ DRY_RUNS = {"billing", "tariffs"}
 
 READ_ONLY = (
     "start records search reviews holds missing corrections fees-only high-use legalisation "
-    "import sales misclassified changes staff"
+    "import past-imports sales misclassified changes staff confirmed zero-use"
 )
 CLERKS_TASKS = (
     "address terms cycle pin change-owner move-handover undo-handover first-day building end "
     "resume withdraw-contract"
 )
-UPKEEP_TASKS = "declare fit remove swap fault read last-reading correct bill-now release"
+UPKEEP_TASKS = (
+    "declare fit remove swap fault read last-reading correct bill-now release release-use "
+    "opening-balance"
+)
 
 
 def routes(world):
@@ -43,6 +46,10 @@ def routes(world):
     dry_run = DryRun.objects.create(on=day, total=0, state="done")
     upload = UploadedFile(kind="readings", state="refused", user=world.users["clerk"])
     upload.bad_rows.save("rows.csv", ContentFile(b"row"))
+    confirmation = Confirmation.objects.create(meter=reading.meter, day=day, value=1)
+    standstill = Standstill.objects.create(
+        installation=world.installation, since=day, read_on=day, value=1
+    )
     storage.store(blank_pdf(), world.invoice)
     of_records = [
         ("customer", world.customer, NOBODY),
@@ -62,6 +69,13 @@ def routes(world):
         ("reading", reading, UPKEEP),
         ("reading-photo", reading, NOBODY),
         ("withdraw", reading, UPKEEP),
+        ("confirm", reading, UPKEEP),
+        ("restore", reading, UPKEEP),
+        ("unconfirm", confirmation, UPKEEP),
+        ("empty", standstill, UPKEEP),
+        ("undo-import", past_import("readings"), UPKEEP),
+        ("undo-import", past_import("subsidies"), {"tariffs"}),
+        ("rebate", world.invoice, UPKEEP),
         ("invoice", world.invoice, NOBODY),
         ("invoice-pdf", world.invoice, NOBODY),
         ("reissue", world.invoice, UPKEEP),
@@ -76,6 +90,8 @@ def routes(world):
         *(Route(f"office-{name}", STAFF, contract, UPKEEP) for name in UPKEEP_TASKS.split()),
         *(Route(f"office-{name}", STAFF, {"pk": row.pk}, post) for name, row, post in of_records),
         Route("office-correct-several", STAFF, post=UPKEEP),
+        Route("office-release-many", STAFF, post=UPKEEP),
+        Route("office-rebate-back", STAFF, {"pk": world.invoice.pk, "unit": "water"}, UPKEEP),
         Route("office-choose", STAFF, {"task": "wymiana"}),
         Route("office-new-customer", STAFF, post=CLERK),
         Route("office-new-contract", STAFF, post=CLERK),
@@ -88,6 +104,11 @@ def routes(world):
         Route("office-edit-staff", NOBODY, {"pk": world.users["clerk"].pk}),
         *admin_routes(world),
     ]
+
+
+def past_import(kind):
+    nothing = {"added": {}, "changed": {}}
+    return PastImport.objects.create(kind=kind, new=1, changed=0, written=nothing)
 
 
 def admin_routes(world):

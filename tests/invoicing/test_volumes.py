@@ -165,7 +165,7 @@ def test_flats_above_the_main_meter_hold_it_until_it_is_released_at_zero(rybnik)
     bill("2025-04-01")
     hold = Hold.objects.get()
     assert "−2\u00a0m³" in hold.reason
-    release_at_zero(block, hold.last_day, "różnica klas wodomierzy", carry=False)
+    release_at_zero(block, hold.last_day, "różnica klas wodomierzy")
     bill("2025-05-01")
     assert [water(one) for one in block.invoices.order_by("pk")] == [[], ["water usage 3 × 7.22"]]
 

@@ -196,6 +196,8 @@ def test_redis_restarted_empty_in_mid_run_loses_neither_the_run_nor_its_document
 
 def test_a_full_disk_records_no_half_pdf_and_rendering_goes_on_once_there_is_room(town):
     town.with_redis()
+    # Python would leave a cut-off bytecode file behind, which breaks every later import.
+    town.env["PYTHONDONTWRITEBYTECODE"] = "1"
     worker = town.worker("--pool", "solo", stdout=subprocess.DEVNULL)
     # Past this limit a write fails part-way, as it does on a full disk.
     unlimited = resource.prlimit(worker.pid, resource.RLIMIT_FSIZE)

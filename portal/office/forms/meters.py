@@ -15,6 +15,7 @@ from billing.common import formats
 from billing.metering.fitting import Fitting
 from billing.metering.models import FAULT_KINDS, ROLES, Fault, Installation, Meter, Source
 from billing.metering.queries import last_reading
+from billing.rating.inputs import FaultKind
 from billing.workflows.meters import dial_field
 from billing.workflows.swaps import Swap
 from portal.office.forms.base import Step, dial, reason_field
@@ -95,7 +96,8 @@ class FaultDaysForm(Step):
 
 
 class FaultForm(MeterChoice, FaultDaysForm):
-    pass
+    def clean_kind(self) -> str:
+        return self.cleaned_data["kind"] or FaultKind.STOPPED
 
 
 class SwapForm(Step):

@@ -34,7 +34,7 @@ def _report_issued(request: HttpRequest, pk: int, invoices: Sequence[Invoice]) -
 def correct(request: HttpRequest, pk: int) -> HttpResponse:
     contract, today = contract_or_404(pk), timezone.localdate()
     try:
-        review, problem = corrections.review(contract, today), ""
+        review, problem = corrections.review(contract, today, partly=True), ""
     except Refusal as refusal:
         review, problem = None, str(refusal)
     form = CorrectionForm(posted(request))
