@@ -18,6 +18,7 @@ from billing.imports.table import Column, Row
 from billing.metering.doubts import doubts_about
 from billing.metering.models import Reading, Source
 from billing.metering.readings import correct_reading, find_meters, record_readings
+from billing.metering.timeline import Conflict
 
 SOURCES = cells.Choice(
     {
@@ -60,7 +61,7 @@ class Options(forms.Form):
 
 
 def load(job: Job) -> None:
-    passed_over = 0
+    passed_over = conflicts = 0
     for chunk in grouped_chunks(job.rows(), lambda row: row["meter"].lstrip("0")):
         pairs, earlier = _readings(job, [row for group in chunk for row in group])
         passed_over += earlier
@@ -70,6 +71,7 @@ def load(job: Job) -> None:
         results = record_readings([reading for _row, reading in pairs], job.today)
         for (row, reading), result in zip(pairs, results, strict=True):
             job.record(row, result)
+            conflicts += isinstance(result, Conflict)
             if result == Saved.NEW:
                 saved.append((row, reading))
         rows = {reading.pk: row for row, reading in saved}
@@ -77,6 +79,14 @@ def load(job: Job) -> None:
             job.warn(rows[doubt.reading.pk], doubt.message)
     if passed_over:
         job.note(_("Readings passed over for a later one of the same day: %s.") % passed_over)
+    if conflicts:
+        job.note(
+            _(
+                "If it is the reading on record that is wrong, correct or withdraw it on its "
+                "contract's page, or take back the import that brought it (Past imports, or "
+                "undo_import). Then load this file again."
+            )
+        )
 
 
 def _readings(job: Job, rows: Sequence[Row]) -> tuple[Pairs, int]:

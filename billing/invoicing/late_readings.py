@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from billing.common import formats
@@ -19,15 +18,11 @@ from billing.rating.replay import could_use
 
 def note_late_readings(since: Mapping[int, date] | None = None, **_signal: Any) -> None:
     """Note a change for each reopened stretch that a reading of these contracts could alter."""
-    earliest = dict(since or {})
-    flats = Contract.objects.filter(pk__in=id_list(earliest), parent__isnull=False)
-    own_or_parents = Q(contract__in=id_list(earliest)) | Q(contract__in=flats.values("parent"))
-    reopened = Stretch.objects.filter(own_or_parents, reopened=True).select_related("contract")
-    stretches = list(reopened.order_by("-first_day"))
+    earliest = _with_buildings(since or {})
+    reopened = Stretch.objects.filter(contract__in=id_list(earliest), reopened=True)
+    stretches = list(reopened.select_related("contract").order_by("-first_day"))
     if not stretches:
         return
-    for flat, parent in flats.values_list("pk", "parent"):
-        earliest[parent] = min(earliest[flat], earliest.get(parent, date.max))
     rules = current_utility().rules
     first_wanting = {
         one.contract_id: one
@@ -37,6 +32,19 @@ def note_late_readings(since: Mapping[int, date] | None = None, **_signal: Any) 
     revisions.note_changes(
         (one.contract, one.first_day, _reason(earliest[key])) for key, one in first_wanting.items()
     )
+
+
+def _with_buildings(since: Mapping[int, date]) -> dict[int, date]:
+    """Add each flat's building, under its present and former owners."""
+    earliest = dict(since)
+    flats = Contract.objects.filter(pk__in=id_list(since), parent__isnull=False)
+    links = list(flats.values_list("parent", "pk"))
+    while links:
+        for building, below in links:
+            earliest[building] = min(earliest[below], earliest.get(building, date.max))
+        sold = Contract.objects.filter(successor__in=id_list({building for building, _x in links}))
+        links = list(sold.values_list("pk", "successor"))
+    return earliest
 
 
 def _reason(day: date) -> str:

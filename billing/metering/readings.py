@@ -23,7 +23,7 @@ from billing.metering.confirmations import confirm, confirm_use
 from billing.metering.doubts import doubts_about
 from billing.metering.models import Confirmation, Installation, Meter, Reading, Source
 from billing.metering.signals import readings_changed
-from billing.metering.timeline import Timeline, check_dial
+from billing.metering.timeline import Conflict, Timeline, check_dial
 from billing.rating import inputs
 
 
@@ -94,7 +94,7 @@ def _check_and_add(reading: Reading, timelines: Sequence[Timeline], today: date)
     if known := [found for timeline in covering if (found := timeline.on(reading.day))]:
         if any(found.value == reading.value for found in known):
             return Saved.UNCHANGED
-        raise Refusal(
+        raise Conflict(
             _("Meter %(meter)s already has another reading on %(day)s: %(value)s.")
             % {
                 "meter": reading.meter,
@@ -178,11 +178,8 @@ def _note_changes(
     reason: str,
 ) -> None:
     """Note a change of these readings on the contracts that they serve, and on their parents."""
-    since: dict[int, date] = {}
-    for key, day in _first_days(readings, timelines).items():
-        for one in filter(None, (key, contracts[key].parent_id)):
-            since[one] = min(day, since.get(one, day))
-    revisions.note_changes((contracts[key], day, reason) for key, day in since.items())
+    first_days = _first_days(readings, timelines).items()
+    revisions.note_with_buildings(contracts, ((key, day, reason) for key, day in first_days))
 
 
 def _forget_confirmations(readings: Iterable[Reading]) -> None:

@@ -16,6 +16,10 @@ from billing.rating.dials import Flaw, flaw
 from billing.rating.inputs import Reading
 
 
+class Conflict(Refusal):
+    """Two readings of a meter can't both be right."""
+
+
 def readable_days(installation: Installation) -> Days:
     """The days on which a reading of the meter belongs to this installation's contract."""
     ends = (installation.removed, installation.contract.last_day)
@@ -89,7 +93,7 @@ class Timeline:
             message = _("%(value)s is lower than the reading of %(day)s, %(other)s.")
         else:
             message = _("%(value)s is higher than the later reading of %(day)s, %(other)s.")
-        raise Refusal(
+        raise Conflict(
             message
             % {
                 "meter": meter,
