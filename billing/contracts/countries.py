@@ -3,6 +3,7 @@
 import re
 from functools import cache
 
+from babel import Locale
 from django.utils.translation import get_language
 from holidays.registry import COUNTRIES
 
@@ -11,7 +12,7 @@ from billing.common.formats import fold
 POLAND = "PL"
 
 # Where customers commonly live: the Polish name, then other names, then after | some large towns.
-# Any other country is known by its code and its English name.
+# Any other country is known by its code, and by its Polish and English names.
 _COMMON = {
     "PL": "Polska, Rzeczpospolita Polska, RP",
     "AT": "Austria, Österreich | Wien, Wiedeń, Vienna, Graz, Linz, Salzburg, Innsbruck",
@@ -75,6 +76,7 @@ _POSTCODES = {
     "NL": r"[1-9][0-9]{3} ?[A-Z]{2}",
     "DE": r"DE?[- ]?[0-9]{5}",
 }
+_POLISH = Locale("pl").territories
 _ENGLISH = {code: re.sub(r"(?<=.)(?=[A-Z])", " ", name) for name, code, *_ in COUNTRIES.values()}
 
 
@@ -85,6 +87,7 @@ def _key(name: str) -> str:
 @cache
 def _codes_by_name() -> dict[str, str]:
     listed = {_key(name): row[1] for row in COUNTRIES.values() for name in row}
+    listed |= {_key(_POLISH.get(code, code)): code for code in _ENGLISH}
     for code, names in _COMMON.items():
         listed |= {_key(name): code for name in names.partition("|")[0].split(",")}
     return listed
@@ -111,7 +114,7 @@ def likely_code(postcode: str, town: str) -> str | None:
 
 
 def polish_name(code: str) -> str:
-    return re.split(r",| \|", _COMMON.get(code) or _ENGLISH.get(code, code))[0]
+    return re.split(r",| \|", _COMMON.get(code) or _POLISH.get(code, code))[0]
 
 
 def choices() -> list[tuple[str, str]]:

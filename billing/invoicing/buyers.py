@@ -29,8 +29,8 @@ def is_same_buyer(standing: Invoice, customer: Customer) -> bool:
     return (standing.customer_id, standing.buyer.nip) == (customer.pk, customer.nip)
 
 
-def buyer_today(standing: Invoice) -> Buyer:
-    return Buyer.of(standing.customer, standing.contract, current_utility())
+def buyer_today(standing: Invoice, customer: Customer | None = None) -> Buyer:
+    return Buyer.of(customer or standing.customer, standing.contract, current_utility())
 
 
 def _mendable(customer: Customer) -> QuerySet[Invoice]:

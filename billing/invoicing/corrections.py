@@ -37,8 +37,8 @@ from billing.rating.engine import still_fits
 from billing.rating.holds import Cause, Held
 from billing.rating.inputs import ContractData, Rules
 from billing.rating.replay import Billed, Replay, Replayed
-from billing.rating.results import Bill, Kind, Position, Working
-from billing.rating.rounding import ZERO
+from billing.rating.results import Bill, Kind, Plan, Position, Working
+from billing.rating.rounding import ZERO, gross_of
 from tariffs.book import PriceBook
 from tariffs.criteria import Service
 from tariffs.queries import price_books
@@ -66,6 +66,7 @@ class Review:
     """What correcting a contract would do. `bills` are its days from the first one touched.
 
     They take the place of the `replaced` stretches. The days `held_on` can't be corrected yet.
+    `coming` has the days that have ended unbilled, with the gross that the next run will bill.
     """
 
     contract: Contract
@@ -74,6 +75,15 @@ class Review:
     replaced: tuple[Stretch, ...] = ()
     held: Held | None = None
     held_on: Days | None = None
+    coming: tuple[tuple[Days, Decimal], ...] = ()
+
+    def hold(self, since: date) -> Hold | None:
+        """The unsaved row that lists the contract as held for the days `held_on`."""
+        if self.held is None:
+            return None
+        hold = holds.hold_of(self.contract, self.held, self.held_on, since)
+        hold.correcting = True
+        return hold
 
     @property
     def problem(self) -> str:
@@ -132,8 +142,9 @@ def review(
         if some[0].invoice_id
     ]
     brake = _brake(data, rules, earlier, standing)
-    replay = Replay(data, book, rules, on, _flat_positions(data), brake)
-    replayed = replay.run(earlier[-1].position if earlier else Position(), billed)
+    replay = Replay(data, book, rules, on, _flats_billed(data), brake)
+    start = earlier[-1].position if earlier else Position()
+    replayed = replay.run(start, billed)
     drafting = Drafting(
         contract,
         vat_rate(on),
@@ -158,6 +169,10 @@ def review(
         tuple(s for some in invoices for s in some if not _left(s, replayed)),
         replayed.held,
         replayed.held_on,
+        tuple(
+            (bill.plan.days, gross_of(bill.net, drafting.percent))
+            for bill in replay.still_due(start, replayed)
+        ),
     )
 
 
@@ -181,16 +196,12 @@ def _left(stretch: Stretch, replayed: Replayed) -> bool:
     return any(days.covers(stretch.first_day) for days in replayed.left)
 
 
-def _flat_positions(data: ContractData) -> Callable[[date], dict[int, Position]]:
-    """A function that gives each flat's position after the runs up to a day."""
+def _flats_billed(data: ContractData) -> dict[int, list[tuple[Plan, Position]]]:
     by_flat = defaultdict(list)
     stretches = Stretch.objects.filter(contract__in=[flat.key for flat in data.flats])
-    for stretch in stretches.order_by("-first_day"):
-        by_flat[stretch.contract_id].append(stretch)
-    return lambda day: {
-        key: next((s.position for s in newest_first if s.plan.issued <= day), Position())
-        for key, newest_first in by_flat.items()
-    }
+    for stretch in stretches.order_by("first_day"):
+        by_flat[stretch.contract_id].append((stretch.plan, stretch.position))
+    return by_flat
 
 
 def _brake(
@@ -265,9 +276,7 @@ def carry_out(found: Review, on: date) -> list[Invoice]:
     # A hold that a run made for later days stays, unless this one takes its place.
     if hold and (found.held or hold.correcting or hold.cause == Cause.NEEDS_CORRECTION):
         hold.delete()
-    if found.held:
-        renewed = holds.hold_of(contract, found.held, found.held_on, hold.since if hold else on)
-        renewed.correcting = True
+    if renewed := found.hold(hold.since if hold else on):
         renewed.save()
         if not contract.revisions.filter(settled_on=None).exists():
             first = found.held_on.first if found.held_on else contract.first_day

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 from simple_history.models import HistoricalRecords
 
+from billing.common import formats
 from billing.common.actor import user_field
 from billing.contracts.models import contract_field
 from billing.rating.days import DAY, Days
@@ -133,7 +134,7 @@ class Reading(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.meter}, {self.day}"
+        return f"{self.meter}, {formats.day(self.day)}"
 
 
 class Confirmation(models.Model):

@@ -10,6 +10,7 @@ from django.db.models.functions import Coalesce
 
 from billing.contracts.facts import calendar_of
 from billing.contracts.models import Contract, Customer
+from billing.contracts.owners import newest_owner
 from billing.contracts.queries import running
 from billing.metering.models import Alert, Installation, Meter, Reading
 from billing.metering.timeline import readable_days
@@ -42,11 +43,17 @@ def fitted_meters(contract: Contract) -> QuerySet[Installation]:
     return with_last_reading(contract.installations.filter(removed=None))
 
 
+def counted_by(contract: Contract) -> Q:
+    """A filter for the contract's own installations, and those of the flats that it deducts."""
+    return Q(contract=contract) | Q(contract__parent=newest_owner(contract), role=MeterRole.FLAT)
+
+
 def unread_on(contract: Contract, day: date) -> QuerySet[Installation]:
     """The contract's meters, and its flats', that have no accepted reading on a day."""
-    counted = Q(contract=contract) | Q(contract__parent=contract, role=MeterRole.FLAT)
     read = Reading.objects.filter(day=day, state=Reading.State.ACCEPTED).values("meter")
-    serving = Installation.objects.filter(counted, first_day__lte=day).exclude(removed__lte=day)
+    serving = Installation.objects.filter(counted_by(contract), first_day__lte=day).exclude(
+        removed__lte=day
+    )
     return with_last_reading(serving.exclude(contract__last_day__lt=day).exclude(meter__in=read))
 
 

@@ -237,7 +237,8 @@ def correct_reading(
     was, own = copy(reading), timelines[reading.meter_id]
     reading.value, reading.day = value, day or was.day
     if reading.day == was.day:
-        for timeline in _covering(reading, own):
+        # An end on the wrong day may have left the reading outside every contract's days.
+        for timeline in (one for one in own if one.days.covers(reading.day)):
             known = timeline.on(reading.day)
             if known and known.source in (Source.INITIAL, Source.FINAL):
                 raise Refusal(_("This is an initial or final reading: correct it on the meter."))

@@ -42,6 +42,16 @@ def refuse_another_size(known: Meter, fitting: Fitting) -> None:
         )
 
 
+def _refuse_if_in_use(meter: Meter, chain: Sequence[Installation]) -> None:
+    begun = meter.installations.filter(first_day__lte=chain[-1].removed or date.max)
+    if other := begun.exclude(removed__lt=chain[0].first_day).first():
+        message = _(
+            "Meter %(meter)s was on contract %(contract)s in these days. Check the number, or "
+            "first correct that fitting."
+        )
+        raise Refusal(message % {"meter": meter, "contract": other.contract}, "meter")
+
+
 def describe_meter(chain: Sequence[Installation], right: Fitting) -> None:
     """Give the meter of these installations its right number and details."""
     wrong = chain[0].meter
@@ -59,6 +69,7 @@ def describe_meter(chain: Sequence[Installation], right: Fitting) -> None:
             check_fields(meter)
             meter.save()
     if meter != wrong:
+        _refuse_if_in_use(meter, chain)
         move_readings(readings_during(chain), meter)
         for one in chain:
             one.meter = meter

@@ -62,7 +62,13 @@ def plan_days(
     if any(not counted.deducted for counted, _days in closings.unread):
         return plan_provisional(Kind.ESTIMATE, contract, position, days, on)
     unread = tuple(_unread_flat(*flat, flat_positions) for flat in closings.unread)
-    return Plan(kind, days, on, metered=True, spans=closings.spans, unread_flats=unread)
+    billed_to = {
+        key: flat_positions.get(key, Position()).billed_to or date.min
+        for key in (counted.owner.key for counted, _days in closings.unread)
+    }
+    return Plan(
+        kind, days, on, True, closings.spans, unread_flats=unread, flats_billed_to=billed_to
+    )
 
 
 def _require_a_meter(contract: ContractData, days: Days) -> None:

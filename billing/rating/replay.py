@@ -1,12 +1,12 @@
 """Running the calculation again over billed days, with today's facts."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from billing.rating.closing import counted_meters
 from billing.rating.days import DAY, Days
-from billing.rating.engine import still_fits
+from billing.rating.engine import bill_due, still_fits
 from billing.rating.holds import Held, Waiting
 from billing.rating.inputs import ContractData, Rules
 from billing.rating.planning import first_unbilled, next_days, plan_days, plan_provisional
@@ -42,13 +42,13 @@ class Replayed:
 
 @dataclass(frozen=True)
 class Replay:
-    """`flat_positions` gives the flats' positions as of a day. `brake` may raise `Held`."""
+    """`flats` has each flat's plans and the positions after them. `brake` may raise `Held`."""
 
     contract: ContractData
     book: PriceBook
     rules: Rules
     on: date
-    flat_positions: Callable[[date], Mapping[int, Position]] = lambda _day: {}
+    flats: Mapping[int, Sequence[tuple[Plan, Position]]] = field(default_factory=dict)
     brake: Callable[[Sequence[Bill], Bill], None] = lambda _earlier, _bill: None
 
     def run(self, position: Position, billed: Sequence[Billed]) -> Replayed:
@@ -76,6 +76,15 @@ class Replay:
                 kept_to = days.last
         return replace(result, bills=(*result.bills, *new))
 
+    def still_due(self, start: Position, replayed: Replayed) -> list[Bill]:
+        """What a run would bill once the replay from `start` has been carried out."""
+        if replayed.held:
+            return []
+        position = replayed.bills[-1].position if replayed.bills else start
+        flats = self._flat_positions(self.on, None)
+        outcome = bill_due(self.contract, self.book, position, self.on, self.rules, flats)
+        return [bill for bill in outcome.bills if bill.lines]
+
     def _next_days(
         self, position: Position, plans: Sequence[Plan]
     ) -> tuple[Days, date, Plan | None] | None:
@@ -102,14 +111,24 @@ class Replay:
             reopened = True
         kept = None if reopened else old
         try:
-            flats = self.flat_positions(issued)
+            flats = self._flat_positions(issued, kept)
             plan = plan_days(contract, position, days, issued, self.rules, flats, kept)
         except Waiting:
             # The invoice is known to be wrong, so a guess is better than waiting on.
-            flats = self.flat_positions(self.on)
+            flats = self._flat_positions(self.on, kept)
             plan = plan_days(contract, position, days, self.on, self.rules, flats, kept, wait=False)
             reopened = True
         return replace(plan, reopened=reopened or plan.kind == Kind.ESTIMATE)
+
+    def _flat_positions(self, on: date, kept: Plan | None) -> dict[int, Position]:
+        """Each flat's position after the runs up to a day, and no further than `kept` saw it."""
+        seen = kept.flats_billed_to if kept else {}
+        return {
+            key: position
+            for key, history in self.flats.items()
+            for plan, position in history
+            if plan.issued <= on and plan.days.last <= seen.get(key, date.max)
+        }
 
 
 def _lost_a_reading(contract: ContractData, plan: Plan) -> bool:

@@ -127,6 +127,8 @@ class Plan:
     provisional_why: Why | None = None
     unread_flats: tuple[UnreadFlat, ...] = ()
     reopened: bool = False
+    # How far each unread flat had been billed, which tells whose mean was taken.
+    flats_billed_to: dict[int, date] = field(default_factory=dict)
 
     @property
     def measured(self) -> bool:

@@ -30,7 +30,8 @@ def likely_slip(step: Step, expected: Decimal, most: Decimal) -> Guess | None:
     fitting = [
         (slip, value)
         for slip, value in _mendings(typed)
-        if before < value <= before + most
+        if value != typed
+        and before < value <= before + most
         and value < 10**step.meter.digits
         and value == round(value, 3)
     ]

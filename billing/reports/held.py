@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 
+from billing.contracts.owners import newest_owner
 from billing.invoicing.models import Hold
 from billing.metering.models import Installation, Reading
 from billing.metering.timeline import with_ends
@@ -79,11 +80,12 @@ def _day_named(hold: Hold) -> date | None:
 def _installation(hold: Hold, fitted: Sequence[Installation]) -> Installation | None:
     if hold.excess:
         return next((one for one in fitted if one.pk == hold.excess.suspect.key), None)
+    building = newest_owner(hold.contract).pk
     named = [
         one
         for one in fitted
         if one.meter.number == hold.meter
-        and hold.contract_id in (one.contract_id, one.contract.parent_id)
+        and (one.contract_id == hold.contract_id or one.contract.parent_id == building)
     ]
     begun = [one for one in named if one.fitted <= (hold.day or date.max)]
     return (begun or named)[-1] if named else None

@@ -20,17 +20,23 @@ from billing.rating.planning import next_days
 
 
 class Preview(NamedTuple):
-    """What billing one contract now would issue. `coming` is its next days, if not yet over."""
+    """What billing one contract now would issue. `coming` is its next days, if not yet over.
+
+    `hold` is unsaved: it is how a run would list the contract.
+    """
 
     outcome: Outcome
     due: list[tuple[issuing.Draft, issuing.Totals]]
     coming: Days | None
     problem: str
+    hold: Hold | None = None
 
 
 def preview_due(contract: Contract, on: date) -> Preview:
     family = chunks.rate(list(runs.family_of(contract)), on)
-    outcome, data = next((one.outcome, one.data) for one in family if one.contract == contract)
+    rated = next(one for one in family if one.contract == contract)
+    outcome, data = rated.outcome, rated.data
+    hold = holds.hold_of(contract, outcome.held, rated.stuck_on, on) if outcome.held else None
     # With no limit on the date, the next days to bill are a whole period.
     coming = next_days(data, outcome.position, date.max)
     problem = holds.reason(outcome.held) if outcome.held else ""
@@ -40,7 +46,7 @@ def preview_due(contract: Contract, on: date) -> Preview:
         due = [(draft, draft.totals(issuing.vat_rate(on))) for draft in drafts]
     except Refusal as refusal:
         due, problem = [], str(refusal)
-    return Preview(outcome, due, coming if coming and coming.last >= on else None, problem)
+    return Preview(outcome, due, coming if coming and coming.last >= on else None, problem, hold)
 
 
 @transaction.atomic

@@ -1,3 +1,4 @@
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -31,7 +32,11 @@ class AmountField(forms.DecimalField):
 
     def to_python(self, value: Any) -> Any:
         if isinstance(value, str):
-            value = "".join(value.split()).replace(",", ".")
+            value = "".join(value.split())
+            # Only a decimal comma tells that the points are between thousands.
+            if re.fullmatch(r"-?[0-9]{1,3}(\.[0-9]{3})+,[0-9]+", value):
+                value = value.replace(".", "")
+            value = value.replace(",", ".")
         return super().to_python(value)
 
 

@@ -254,3 +254,10 @@ def test_a_contract_with_an_opening_balance_makes_way_for_the_right_row():
     assert bank.balance(customer) == Decimal("30.60")
     with pytest.raises(Refusal, match="Contract B has been billed"):
         undo()
+
+
+def test_a_file_that_conflicts_with_the_record_names_the_way_out():
+    load("readings", MARCH)
+    report = attempt("readings", {"date": "2025-04-30", "value": "105"})
+    assert report.refused
+    assert any("undo_import" in note for note in report.notes)

@@ -285,3 +285,14 @@ def test_declared_volumes_add_up_and_are_priced_on_their_own_days():
     [invoice] = bill("2025-08-01")
     usage = [(x.quantity, x.price) for x in invoice.lines_after if x.item == "usage"]
     assert usage == [(10, 5), (4, 6)]
+
+
+def test_a_flat_billed_later_on_the_same_day_changes_no_provisional_deduction():
+    block = round_contract(building="multi")
+    flat = round_contract(basis="flat_meter", parent=block)
+    meter(block, {"2025-01-31": 50, "2025-02-28": 100, "2025-03-31": 150})
+    in_flat = meter(flat, {"2025-01-31": 10}, role="flat")
+    bill("2025-04-01")
+    reading(in_flat, "2025-03-31", 45)
+    bill("2025-04-01")
+    assert correct("2025-04-01", "--all") == []

@@ -5,6 +5,8 @@ import time_machine
 
 from billing.common import background
 from tests import builders
+from tests.builders import bill, contract, meter
+from tests.office.mending import TODAY, water
 
 
 @pytest.fixture
@@ -17,6 +19,18 @@ def may_2025():
 @pytest.fixture
 def home(db, may_2025):
     return builders.billed_household()
+
+
+@pytest.fixture
+def building(home):
+    """100 m³ on the main meter in March and April, of which a flat used 30."""
+    main = contract("P")
+    flat = contract("F", parent=main)
+    meter(main, {"2025-04-30": 100})
+    meter(flat, {"2025-04-30": 30}, role="flat")
+    bill(TODAY)
+    assert (water(main), water(flat)) == (70, 30)
+    return main, flat
 
 
 @pytest.fixture

@@ -9,62 +9,13 @@ from django.contrib.messages import get_messages
 from billing.contracts.models import Contract, Revision
 from billing.contracts.operations import declare_volume, release_at_zero
 from billing.invoicing import corrections
-from billing.invoicing.models import Hold, Invoice
+from billing.invoicing.models import Invoice
 from billing.metering.models import Fault, Meter, Reading
+from portal.ui.forms import AmountField
 from tests import builders
 from tests.builders import bill, contract, meter
 from tests.office.helpers import errors, submit, text, url
-
-TODAY = date(2025, 5, 15)
-WHY = {"reason": "Omyłka"}
-
-
-def water(one):
-    lines = [line for invoice in one.invoices.all() for line in invoice.lines.all()]
-    return sum(x.quantity for x in lines if x.service == "water" and x.item != "fee")
-
-
-def net(one):
-    return sum(invoice.net for invoice in one.invoices.all())
-
-
-def settle():
-    for one in sorted(corrections.awaiting_correction(), key=lambda c: not c.parent_id):
-        corrections.correct(one, TODAY)
-    bill(TODAY)
-    assert [hold.reason for hold in Hold.objects.all()] == []
-
-
-def done(response):
-    assert response.status_code == 302, errors(response)
-    return response
-
-
-def dial(installation):
-    return f"dial_{installation.pk}"
-
-
-def hand_over(desk, seller, day, value, number="B", **typed):
-    fitted = seller.installations.filter(fitted__lte=day).last()
-    typed |= {"name": "Anna Nowa", "day": day, "number": number, dial(fitted): value}
-    done(submit(desk, url("change-owner", seller), **typed))
-    return Contract.objects.get(number=number)
-
-
-def swap(desk, one, day, final, **typed):
-    return submit(desk, url("swap", one), **{"day": day, "final": final, "meter": "N"} | typed)
-
-
-@pytest.fixture
-def building(home):
-    """100 m³ on the main meter in March and April, of which a flat used 30."""
-    main = contract("P")
-    flat = contract("F", parent=main)
-    meter(main, {"2025-04-30": 100})
-    meter(flat, {"2025-04-30": 30}, role="flat")
-    bill(TODAY)
-    assert (water(main), water(flat)) == (70, 30)
-    return main, flat
+from tests.office.mending import TODAY, WHY, dial, done, hand_over, net, settle, swap, water
 
 
 def test_a_preview_shows_the_correction_and_saves_nothing(desk, home):
@@ -253,115 +204,6 @@ def test_an_unbilled_contract_is_deleted_from_its_page(desk, home):
     assert (response["Location"], Contract.objects.get()) == (url("customer", wrong.customer), home)
 
 
-@pytest.mark.parametrize("billed", [False, True])
-def test_a_change_of_owner_is_undone_with_the_buyers_swap_and_fault(desk, home, billed):
-    bought = hand_over(desk, home, "2025-03-31", "105")
-    done(swap(desk, bought, "2025-05-05", "120"))
-    done(submit(desk, url("fault", bought), first_day="2025-05-10", **WHY))
-    if billed:
-        settle()
-        assert (water(home), water(bought)) == (5, 13)
-    done(submit(desk, url("undo-handover", home), **WHY))
-    settle()
-    assert (net(home), net(bought)) == (Decimal("330.30"), 0)
-    assert Contract.objects.filter(number="B").exists() == billed
-    assert [(one.final, one.faults.count()) for one in home.installations.all()] == [
-        (120, 0),
-        (None, 1),
-    ]
-
-
-@pytest.mark.parametrize(("day", "value"), [("2025-03-10", 102), ("2025-04-20", 115)])
-def test_a_billed_change_of_owner_moves_either_way(desk, home, day, value):
-    clean = builders.billed_household()
-    its_buyer = hand_over(desk, clean, day, value, "C")
-    bought = hand_over(desk, home, "2025-03-31", "105")
-    settle()
-    typed = {"day": day, dial(home.installations.get()): value}
-    done(submit(desk, url("move-handover", home), **typed, **WHY))
-    settle()
-    assert (water(home), water(bought)) == (value - 100, 118 - value)
-    assert (net(home), net(bought)) == (net(clean), net(its_buyer))
-
-
-def test_a_handover_moved_across_a_swap_and_a_fault_divides_them_anew(desk, home):
-    done(submit(desk, url("fault", home), first_day="2025-05-01", daily_m3=1, **WHY))
-    bought = hand_over(desk, home, "2025-05-03", "118")
-    done(swap(desk, bought, "2025-05-06", "118"))
-    new = bought.installations.last()
-    asked = submit(desk, url("move-handover", home), day="2025-05-10", **WHY)
-    assert list(errors(asked)) == [dial(new)]
-    done(submit(desk, url("move-handover", home), day="2025-05-10", **{dial(new): 2}, **WHY))
-    assert [one.final for one in home.installations.all()] == [118, 2]
-    assert (bought.installations.get().pk, Fault.objects.get().last_day) == (new.pk, None)
-    settle()
-    assert water(home) == 18 + 6 + 2
-
-
-def test_the_days_of_a_handover_move_only_together(desk, home):
-    bought = hand_over(desk, home, "2025-05-10", "121")
-    for page, typed in (
-        (url("end", home), {"day": "2025-05-05"}),
-        (url("resume", home), {}),
-        (url("first-day", bought), {"day": "2025-05-13"}),
-        (url("meter", bought.installations.get()), {"fitted": "2025-05-13"}),
-        (url("meter", home.installations.get()), {"removed": "", "final": ""}),
-    ):
-        refused = submit(desk, page, **typed, **WHY)
-        assert "change of owner" in "".join(errors(refused).values())
-        assert url("move-handover", home) in text(refused)
-
-
-def test_a_handover_that_came_from_files_is_undone_too(desk, home):
-    done(submit(desk, url("end", home), day="2025-05-10"))
-    bought = contract(starts="2025-05-11")
-    meter(bought, {"2025-05-14": 123}, number="00000001", initial=121)
-    done(submit(desk, url("undo-handover", home), **WHY))
-    assert (Contract.objects.get().last_day, home.installations.get().removed) == (None, None)
-
-
-def test_the_first_of_two_handovers_is_undone(desk, home):
-    second = hand_over(desk, hand_over(desk, home, "2025-03-20", "104"), "2025-04-10", "110", "C")
-    settle()
-    done(submit(desk, url("undo-handover", home), **WHY))
-    settle()
-    assert (water(home), water(second), Contract.objects.get(pk=home.pk).successor) == (
-        10,
-        8,
-        second,
-    )
-
-
-def test_a_wrong_buyer_is_withdrawn_and_the_right_one_takes_over(desk, home):
-    wrong = hand_over(desk, home, "2025-03-31", "105")
-    done(submit(desk, url("withdraw-contract", wrong), **WHY))
-    right = hand_over(desk, home, "2025-03-31", "105")
-    settle()
-    assert (water(home), water(right)) == (5, 13)
-
-
-def test_a_building_is_sold_with_its_flats_deducted_from_each_owner(desk, building):
-    main, flat = building
-    in_flat = flat.installations.get()
-    bought = hand_over(desk, main, "2025-03-31", "40", **{dial(in_flat): "10"})
-    settle()
-    assert (water(main), water(bought), flat.invoices.count()) == (30, 40, 1)
-    done(submit(desk, url("meter", in_flat), initial="4", **WHY))
-    settle()
-    assert (water(main), water(bought), water(flat)) == (34, 40, 26)
-    assert contract(parent=Contract.objects.get(pk=main.pk), starts="2025-05-14").parent == bought
-    done(submit(desk, url("undo-handover", main), **WHY))
-    settle()
-    assert (water(main), net(bought), main.flats.count()) == (74, 0, 2)
-
-
-def test_a_flat_sold_in_billed_time_gives_its_building_no_document(desk, building):
-    main, flat = building
-    bought = hand_over(desk, flat, "2025-03-10", "4")
-    settle()
-    assert (main.invoices.count(), water(flat), water(bought)) == (1, 4, 26)
-
-
 def test_a_flats_link_is_changed_and_removed_in_billed_time(desk, home, building):
     main, flat = building
     other = contract("R")
@@ -413,3 +255,43 @@ def test_a_release_at_zero_is_taken_back(desk, home):
     done(submit(desk, url("unrelease", release), **WHY))
     settle()
     assert (home.releases.count(), Invoice.objects.count()) == (0, 1)
+
+
+def test_a_number_that_is_in_use_elsewhere_names_that_contract(desk, home):
+    other = builders.billed_household()
+    typed = {"meter": other.installations.get().meter.number} | WHY
+    refused = errors(submit(desk, url("meter", home.installations.get()), **typed))
+    assert f"was on contract {other.number}" in refused["meter"]
+
+
+def test_a_correction_that_would_be_held_offers_its_remedies_at_once(desk, home):
+    reading = Reading.objects.get()
+    done(submit(desk, url("reading", reading), value="1180"))
+    page = text(desk.get(url("correct", home)))
+    assert f"{url('reading', reading)}?wartosc=118" in page
+    assert "take the contract off the list" not in page
+    done(submit(desk, url("release-use", home), **WHY))
+    settle()
+    assert water(home) == 1080
+
+
+def test_a_link_fills_in_a_faults_first_day_and_an_overlap_links_to_the_other(desk, home):
+    done(submit(desk, f"{url('fault', home)}?od=2025-05-01", daily_m3="1", **WHY))
+    fault = Fault.objects.get(first_day="2025-05-01")
+    again = submit(desk, url("fault", home), first_day="2025-05-03", daily_m3="2", **WHY)
+    assert url("edit-fault", fault) in text(again)
+
+
+def test_a_reading_left_outside_the_contract_by_a_wrong_end_can_be_corrected(desk, home):
+    fitted = home.installations.get()
+    typo = builders.reading(fitted, "2025-05-10", 150)
+    done(submit(desk, url("end", home), day="2025-05-05", **{dial(fitted): "120"}))
+    done(submit(desk, url("reading", typo), value="121"))
+    done(submit(desk, url("end", home), day="2025-05-12", **{dial(fitted): "122"}))
+    settle()
+    assert water(home) == 22
+
+
+def test_an_amount_may_have_points_between_its_thousands():
+    assert AmountField().clean("1.200,50") == Decimal("1200.50")
+    assert AmountField().clean("1.200") == Decimal("1.2")

@@ -77,3 +77,12 @@ def test_an_invoice_that_ksef_rejected_is_issued_again_even_to_the_same_buyer(de
     Submission.objects.create(invoice=invoice, environment="test", state="rejected")
     mend(desk, invoice)
     assert grosses(home) == ["356.72", "-356.72", "356.72"]
+
+
+def test_another_buyer_is_shown_by_name_before_anything_is_issued(desk, home):
+    invoice, other = home.invoices.get(), builders.customer(name="Zenon Obcy")
+    page = text(mend(desk, invoice, buyer=other.number, shown=home.customer.number))
+    assert ("Zenon Obcy" in page, f'name="shown" value="{other.number}"' in page) == (True, True)
+    assert home.invoices.count() == 1
+    mend(desk, invoice, buyer=other.number, shown=other.number)
+    assert other.invoices.get().gross == invoice.gross

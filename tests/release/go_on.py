@@ -1,7 +1,9 @@
 """Run by today's code on the town of `store_town.py`: opens its records and finishes its work."""
 
+import runpy
 from datetime import UTC, datetime
 from decimal import Decimal
+from pathlib import Path
 
 import time_machine
 from celery import current_app
@@ -88,6 +90,7 @@ with time_machine.travel(datetime(2025, 5, 2, 9, tzinfo=UTC)):
     call_command("verify")
     open_records()
     finish_work()
+runpy.run_path(str(Path(__file__).with_name("mend_town.py")))
 with time_machine.travel(datetime(2025, 7, 14, 9, tzinfo=UTC)):
     bill_on()
     call_command("verify")

@@ -109,7 +109,12 @@ def reissue(request: HttpRequest, pk: int) -> HttpResponse:
     if not (others := buyers.others_to_mend(standing)):
         del form.fields["others_too"]
 
+    chosen = form.cleaned_data["buyer"] if form.is_valid() else standing.customer
+
     def perform() -> HttpResponse:
+        # A mistyped number would send the invoice to a stranger, so their name is shown first.
+        if request.POST.get("shown", chosen.number) != chosen.number:
+            raise Refusal(_("Nothing is issued yet. Check the new buyer's details, and confirm."))
         issued = buyers.correct_buyer(standing, **form.cleaned_data, on=timezone.localdate())
         if issued[0].corrects_id:
             text = _("The buyer's details are corrected, and no amount changes. Issued: %s.")
@@ -127,7 +132,8 @@ def reissue(request: HttpRequest, pk: int) -> HttpResponse:
         contract=standing.contract,
         invoice=standing,
         was=standing.buyer,
-        now=buyer_today(standing),
+        now=buyer_today(standing, chosen),
+        chosen=chosen,
         others=others,
         rejected=buyers.was_rejected(standing),
         submit=_("Issue the correction"),

@@ -7,6 +7,7 @@ from django.contrib import messages
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -27,6 +28,7 @@ from portal.office.forms import contracts as forms
 from portal.office.forms.base import OptionalReasonForm
 from portal.office.forms.mending import ResumeForm
 from portal.office.forms.meters import DialsForm, FirstMeterForm, StraysForm
+from portal.office.remedies import Remedy
 from portal.office.staff import staff_view
 from portal.office.views.guided import contract_or_404, saved, task_page, warn_of_doubts
 from portal.office.views.handover_tasks import dial_forms, handover_pages
@@ -274,6 +276,7 @@ def declare(request: HttpRequest, pk: int) -> HttpResponse:
     contract, today = contract_or_404(pk), timezone.localdate()
     form = forms.DeclarationForm(posted(request), initial={"day": today})
     why = OptionalReasonForm(posted(request))
+    terms = Remedy(_("Change terms"), reverse("office-terms", args=[pk]))
 
     def perform() -> HttpResponse:
         operations.declare_volume(contract, **form.cleaned_data, **why.cleaned_data)
@@ -292,4 +295,5 @@ def declare(request: HttpRequest, pk: int) -> HttpResponse:
         preview=True,
         contract=contract,
         intro=intro,
+        remedies=[] if contract.facts.filter(basis="declared") else [terms],
     )

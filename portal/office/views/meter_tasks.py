@@ -7,6 +7,7 @@ from django.contrib import messages
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -21,6 +22,7 @@ from billing.workflows import meters, swaps
 from portal.office import duties
 from portal.office.forms import meters as forms
 from portal.office.forms.base import OptionalReasonForm, ReasonForm
+from portal.office.remedies import Remedy
 from portal.office.staff import staff_view
 from portal.office.views.guided import contract_or_404, saved, task_page, warn_of_doubts
 from portal.office.views.handover_tasks import handover_pages
@@ -232,7 +234,15 @@ def mark_faulty(request: HttpRequest, pk: int) -> HttpResponse:
     held = _held_fault(contract)
     offered = Installation.objects.filter(Q(contract=pk) | Q(pk=held.get("installation")))
     newest_first = offered.select_related("meter").reverse()
-    form = forms.FaultForm(posted(request), meters=newest_first, initial=held)
+    linked = {"installation": request.GET.get("wodomierz"), "first_day": request.GET.get("od")}
+    form = forms.FaultForm(posted(request), meters=newest_first, initial=linked | held)
+    remedies = [
+        Remedy(
+            _("Change the fault: %s.") % faults.days_text(fault.days),
+            reverse("office-edit-fault", args=[fault.pk]),
+        )
+        for fault in Fault.objects.filter(installation__contract=pk)
+    ]
 
     def perform() -> HttpResponse:
         meters.report_fault(**form.cleaned_data, today=timezone.localdate())
@@ -243,7 +253,14 @@ def mark_faulty(request: HttpRequest, pk: int) -> HttpResponse:
         "the same days a year earlier; failing that, of the previous year."
     )
     return task_page(
-        request, _("Faulty meter"), [form], perform, preview=True, contract=contract, intro=intro
+        request,
+        _("Faulty meter"),
+        [form],
+        perform,
+        preview=True,
+        contract=contract,
+        intro=intro,
+        remedies=remedies,
     )
 
 
