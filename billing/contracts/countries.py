@@ -29,7 +29,7 @@ _COMMON = {
     "DE": (
         "Niemcy, Deutschland, RFN, D | Berlin, Hamburg, München, Monachium, Köln, Frankfurt, "
         "Stuttgart, Düsseldorf, Dortmund, Essen, Leipzig, Bremen, Dresden, Hannover, Nürnberg, "
-        "Potsdam, Cottbus, Görlitz"
+        "Potsdam, Cottbus, Görlitz, Guben, Schwedt, Löcknitz, Pasewalk, Zittau"
     ),
     "DK": "Dania, Danmark | København, Kopenhaga, Aarhus, Odense",
     "EE": "Estonia, Eesti | Tallinn",
@@ -110,7 +110,7 @@ def likely_code(postcode: str, town: str) -> str | None:
         if re.fullmatch(shape, postcode.upper()):
             return code
     # “Frankfurt (Oder)”, “Frankfurt am Main” and “Praha 4” are known by how they begin.
-    return _codes_by_town().get(_key(re.split(r"[(/,0-9]| am | an der ", town)[0]))
+    return _codes_by_town().get(_key(re.split(r"[(/,0-9]| am | an der | nad ", town)[0]))
 
 
 def polish_name(code: str) -> str:

@@ -32,7 +32,7 @@ _MADE_A_DATE = re.compile(
     rf"\d\d?[-./ ](?:{_SHORT_MONTH})(?:[-./ ]\d\d(?:\d\d)?)?|(?:{_SHORT_MONTH})[-./ ]\d\d"
 )
 _LOST_LETTER = re.compile(r"\?[\w?]")
-_LOST_LAST_LETTER = re.compile(r"\w\?")
+_LOST_LAST_LETTER = re.compile(r"\w\?|\?\.|\? \?")
 _FIRM = re.compile(r'["„”“]|\b(sp\.|s\.a\.|s\.c\.|spółka|fundacja|stowarzyszenie)', re.IGNORECASE)
 
 

@@ -1,7 +1,7 @@
 """The faults file: a row for each spell in which a meter could not be trusted."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 
 from django.db import transaction
@@ -17,8 +17,8 @@ from billing.imports import cells, units, vocabulary
 from billing.imports.grouping import grouped_chunks
 from billing.imports.kinds import ImportKind, Job, Saved
 from billing.imports.table import Column, Row
-from billing.metering.faults import change_fault, mark_faulty
-from billing.metering.models import Installation
+from billing.metering.faults import change_fault, days_text, mark_faulty, unmark_faulty
+from billing.metering.models import Fault, Installation
 from billing.metering.readings import find_meters
 from billing.metering.timeline import readable_days
 from billing.rating.days import DAY, Days
@@ -55,6 +55,7 @@ def load(job: Job) -> None:
         fitted = defaultdict(list)
         for one in Installation.objects.filter(meter__in=known).select_related("contract"):
             fitted[one.meter_id].append(one)
+        starts = {(row["meter"].lstrip("0"), row["from"]) for row in rows}
         alike: dict[tuple[int, date], list[Row]] = defaultdict(list)
         for row in sorted(rows, key=lambda row: row["from"]):
             try:
@@ -62,7 +63,10 @@ def load(job: Job) -> None:
                     raise Refusal(str(meter), "meter")
                 refuse_future(row["from"], job.today, "from")
                 _check_against(row, alike[meter.pk, row["from"]])
-                job.record(row, _save(row, fitted[meter.pk]))
+                result = _save(row, fitted[meter.pk], starts)
+                job.record(row, result)
+                if result == Saved.UNCHANGED:
+                    _warn_if_within_another(job, row, fitted[meter.pk])
                 alike[meter.pk, row["from"]].append(row)
             except Refusal as refusal:
                 job.record(row, Refusal(str(refusal), _COLUMN_OF.get(refusal.field, refusal.field)))
@@ -77,9 +81,38 @@ def _check_against(row: Row, earlier: Sequence[Row]) -> None:
 
 
 @transaction.atomic
-def _save(row: Row, fitted: Sequence[Installation]) -> Saved:
-    results = {_mark(row, one, days) for one, days in _by_contract(row, fitted)}
+def _save(row: Row, fitted: Sequence[Installation], starts: Collection[tuple[str, date]]) -> Saved:
+    """`starts` has the meter and first day of each row in the file."""
+    parts = list(_by_contract(row, fitted))
+    passed_on = list(_passed_on(*parts[-1], fitted)) if row["to"] else []
+    results = {_mark(row, one, days) for one, days in parts}
+    for fault in passed_on:
+        if (row["meter"].lstrip("0"), fault.first_day) in starts:
+            break
+        unmark_faulty(fault, row["reason"] or fault.reason)
+        results.add(Saved.CHANGED)
     return next(result for result in Saved if result in results)
+
+
+def _passed_on(sold: Installation, days: Days, fitted: Sequence[Installation]) -> Iterator[Fault]:
+    """The later owners' parts of the fault that starts with these days."""
+    fault = sold.faults.filter(first_day=days.first).first()
+    for bought in fitted[fitted.index(sold) + 1 :]:
+        rest = bought.faults.filter(first_day=bought.first_day).first()
+        if not (fault and rest and fault.last_day == rest.first_day - DAY and fault.is_like(rest)):
+            return
+        yield (fault := rest)
+
+
+def _warn_if_within_another(job: Job, row: Row, fitted: Sequence[Installation]) -> None:
+    installation, days = next(_by_contract(row, fitted))
+    for fault in installation.faults.filter(first_day__lt=days.first):
+        if fault.days.covers(days.first):
+            message = _(
+                "These days are already part of the fault %s. To move its first day, change it "
+                "on the contract's page or undo the import that brought it."
+            )
+            job.warn(row, message % days_text(fault.days))
 
 
 def _by_contract(row: Row, fitted: Sequence[Installation]) -> Iterator[tuple[Installation, Days]]:

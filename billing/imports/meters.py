@@ -15,6 +15,7 @@ from billing.imports.grouping import grouped_chunks
 from billing.imports.kinds import ImportKind, Job, Saved
 from billing.imports.lookups import find_contracts
 from billing.imports.table import Column, Row
+from billing.metering.doubts import describe, excesses_since
 from billing.metering.fitting import Fitting, fit_meters
 from billing.metering.models import Installation
 from billing.metering.readings import find_meters
@@ -74,6 +75,20 @@ def load(job: Job) -> None:
                 job.record(row, _point_out(job, row, fitting, known, result))
             else:
                 job.record(row, _explained(result, fitting, known, in_file[fitting.meter]))
+        saved = (Saved.NEW, Saved.CHANGED)
+        _warn_of_finals(
+            job, [p for p, result in zip(sound, results, strict=True) if result in saved]
+        )
+
+
+def _warn_of_finals(job: Job, saved: Sequence[tuple[Row, Fitting]]) -> None:
+    rows = {(one.meter, one.removed): row for row, one in saved if one.removed}
+    last_first = sorted(((one.removed, one.contract_id) for _row, one in saved if one.removed))[
+        ::-1
+    ]
+    for _contract, excess in excesses_since({key: day for day, key in last_first}):
+        if row := rows.get((excess.meter, excess.suspect.day)):
+            job.warn(row, describe(excess))
 
 
 def _explained(

@@ -24,7 +24,7 @@ _COMPARE = {
     ">": operator.gt,
     "=": operator.eq,
 }
-_USUAL_UNIT = re.compile(r"(zł|pln|m[3³])?(/(h|m[3³]))?\.?|mg/l", re.IGNORECASE)
+_USUAL_UNIT = re.compile(r"(?!\.)(zł|pln|m[3³])?(/(h|m[3³]))?\.?|mg/l", re.IGNORECASE)
 _DIGITS = ("0", "#", "?")
 _LONGEST = 255
 

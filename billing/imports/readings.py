@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.common import formats
+from billing.common.bulk import id_list
 from billing.common.refusal import Refusal
 from billing.common.roles import Role
 from billing.imports import cells, units, vocabulary
@@ -16,6 +17,7 @@ from billing.imports.grouping import grouped_chunks
 from billing.imports.kinds import ImportKind, Job, Saved
 from billing.imports.table import Column, Row
 from billing.metering.doubts import doubts_about
+from billing.metering.faults import stopped_but_turning, turning_text
 from billing.metering.models import Reading, Source
 from billing.metering.readings import correct_reading, find_meters, record_readings
 from billing.metering.timeline import Conflict
@@ -77,6 +79,9 @@ def load(job: Job) -> None:
         rows = {reading.pk: row for row, reading in saved}
         for doubt in doubts_about(reading for _row, reading in saved):
             job.warn(rows[doubt.reading.pk], doubt.message)
+        latest = {new.meter_id: row for row, new in sorted(saved, key=lambda pair: pair[1].day)}
+        for fault in stopped_but_turning().filter(installation__meter__in=id_list(latest)):
+            job.warn(latest[fault.installation.meter_id], turning_text(fault))
     if passed_over:
         job.note(_("Readings passed over for a later one of the same day: %s.") % passed_over)
     if conflicts:

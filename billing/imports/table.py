@@ -27,9 +27,11 @@ HEADER_WITHIN_ROWS = 50
 _NOTHING = ("-", "–", "—", "NULL", "brak", "Brak", "BRAK")
 _DAY_READERS = (cells.day, cells.day_or_year, cells.moment)
 # What a spreadsheet saves in a CSV file for 3/4/25. With slashes it may be a contract's number.
-_SAVED_DATE = re.compile(r"[0-3]\d\.[01]\d\.(19|20)\d\d|(19|20)\d\d-[01]\d-[0-3]\d")
-# No house has such a number: it is 3/4 as an American date, or as the count of days behind a date.
-_HOUSE_AS_DATE = re.compile(r"\d\d?/\d\d?/\d{4}|[34]\d{4}")
+_SAVED_DATE = re.compile(
+    r"([0-3]\d\.[01]\d\.(19|20)\d\d|(19|20)\d\d-[01]\d-[0-3]\d)( 00:00(:00)?)?"
+)
+# No house has such a number: it is 3/4 as a short date, or as the count of days behind a date.
+_HOUSE_AS_DATE = re.compile(r"\d\d?/\d\d?/\d{4}|\d\d\.\d\d\.\d\d|[34]\d{4}")
 
 
 @dataclass(frozen=True, slots=True)

@@ -33,7 +33,7 @@ _VOLUMES = _factors(
     {
         "1": "m3 kl",
         "0.1": "hl hektolitry hektolitrach",
-        "0.001": "l dm3 ltr litr litry litrow litrach litre litres liter liters",
+        "0.001": "l dm3 dcm3 ltr lit litr litry litrow litrach litre litres liter liters",
     }
 )
 _MONEY = _factors({"1": "zl pln zlote zlotych", "0.01": "gr grosz grosze groszy groszach"})
@@ -57,9 +57,11 @@ _KNOWN = {name for one in (DAILY_VOLUME, FLOW, PRICE, CONCENTRATION) for name in
 _FOREIGN = re.compile(
     r"eur\w*|usd|gbp|chf|czk|uah|sek|nok|dkk|huf|ron|bgn|cad|aud|jpy|cny|rub|byn|dolar\w*|kc|"
     r"[€$£¥₴%]|tys\w*|mln|gal\w*|ft3|cm3|dam3|ml|[km]wh|gj|[mμµunk]?g|impuls\w*|imp|"
-    r"[x×*]|[x×*]?10+|[x×*]?0[.,]0*1"
+    r"[x×*]|[x×*]?10+|[x×*]?0[.,]0*1|1/10+"
 )
 _WORD = re.compile(r"[€$£¥₴%]|[x×*]?[0-9]+(?:[.,/-][0-9]+)*|[^\W_]+(?:/[^\W_]+)*|[×*]")
+# “m sześc.”, “decymetry sześcienne”, and “dm?” from a code page that has no ³.
+_CUBIC = re.compile(r"\b(decy|centy|d|c|)m(?:(?:etr\w*)?\.? ?szesc\w*\.?|\?)")
 _FILLERS = {"w", "in", "za", "per", "netto", "net", "brutto", "gross"}
 _BRACKETS = re.compile(r"(.*?)([(\[].*[)\]])\W*")
 _LAST_WORD = re.compile(r"(.+?)(?:[ ,_]+(?:w |in )?([^ _]+)| ?([€$£¥₴%]))")
@@ -67,12 +69,13 @@ _LAST_WORD = re.compile(r"(.+?)(?:[ ,_]+(?:w |in )?([^ _]+)| ?([€$£¥₴%]))"
 
 def _words(hint: str) -> list[str]:
     written = fold(hint).replace("³", "3").replace("^3", "3").replace("m-c", "mc")
+    written = _CUBIC.sub(lambda found: f"{found[1][:1]}m3", written)
     return _WORD.findall(re.sub(r"\.? ?/ ?| (?:za|na|per) (?=[a-z])", "/", written))
 
 
 def _is_unit(word: str) -> bool:
     first = word.partition("/")[0]
-    return first in _KNOWN or bool(_FOREIGN.fullmatch(first))
+    return first in _KNOWN or any(map(_FOREIGN.fullmatch, (first, word)))
 
 
 def split_title(title: str) -> tuple[str, str]:
@@ -97,7 +100,8 @@ def factor(hint: str, measure: Measure) -> Decimal:
     if measure in (PRICE, FEE) and {"brutto", "gross"} & set(words):
         raise Refusal(_("Prices must be net of VAT. Give the net ones, and say so in the header."))
     # Round brackets may hold any remark, but square ones hold a unit.
-    named = [w for w in words if _is_unit(w) or (hint.startswith("[") and w not in _FILLERS)]
+    square = _words(hint.partition("]")[0]) if hint.startswith("[") else []
+    named = [w for w in words if _is_unit(w) or (w in square and w not in _FILLERS)]
     factors = {measure.factors.get(word) for word in named}
     if None in factors or len(factors) > 1:
         raise Refusal(

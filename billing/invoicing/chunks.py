@@ -21,6 +21,7 @@ from billing.rating.engine import Outcome, bill_due, still_fits
 from billing.rating.holds import Cause, Held
 from billing.rating.inputs import ContractData, Rules
 from billing.rating.planning import next_days
+from billing.rating.plausibility import Excess
 from billing.rating.results import Position
 from tariffs.book import PriceBook
 from tariffs.queries import price_books
@@ -61,6 +62,7 @@ def rate(contracts: Sequence[Contract], on: date) -> list[Rated]:
     pending = Revision.objects.filter(contract__in=id_list(loaded), settled_on=None)
     changed = set(pending.values_list("contract", flat=True))
     positions: dict[int, Position] = {}
+    doubts: list[Excess] = []
     rated = []
     # Flats go first: a parent may need their daily means as updated by this run.
     for flats in (True, False):
@@ -78,6 +80,11 @@ def rate(contracts: Sequence[Contract], on: date) -> list[Rated]:
                 books[contract.area_id],
                 outcomes[contract.pk],
             )
+            if flats and outcome.held and outcome.held.cause == Cause.IMPLAUSIBLE:
+                doubts.append(outcome.held.details["excess"])
+            elif data.flats and doubts:
+                start = latest[contract.pk].position if contract.pk in latest else Position()
+                outcome = implausible.before_doubted_flat(outcome, start, doubts)
             if contract.pk in changed and outcome.held and outcome.held.cause in AFTER_A_CHANGE:
                 outcome = replace(outcome, held=Held(Cause.NEEDS_CORRECTION))
             outcome = _with_surcharges(outcome, surcharges, contract.pk, book, on)

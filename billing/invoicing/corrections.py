@@ -141,20 +141,21 @@ def review(
         for one, some in zip(billed, invoices, strict=True)
         if some[0].invoice_id
     ]
-    brake = _brake(data, rules, earlier, standing)
-    replay = Replay(data, book, rules, on, _flats_billed(data), brake)
-    start = earlier[-1].position if earlier else Position()
-    replayed = replay.run(start, billed)
     drafting = Drafting(
         contract,
         vat_rate(on),
         reason or _pending_reasons(contract),
-        [(days, document) for days, document in standing if days not in replayed.left],
+        standing,
         voided_documents([contract])[contract.pk],
         rates_billed([contract.pk], date.min)[contract.pk],
         data.facts_on(on).delivery,
     )
-    matches = drafting.match(replayed.bills)
+    brake = _brake(data, rules, earlier, standing)
+    replay = Replay(data, book, rules, on, _flats_billed(data), brake, drafting.differs)
+    start = earlier[-1].position if earlier else Position()
+    replayed = replay.run(start, billed)
+    priced = [(days, document) for days, document in standing if days not in replayed.left]
+    matches = replace(drafting, standing=priced).match(replayed.bills)
     drafts = [match.draft for match in matches]
     try:
         drafts += _surcharge_corrections(drafting, data, book, on)

@@ -146,6 +146,11 @@ class Drafting:
             matches.append((days.last, Match(tuple(some), document, draft)))
         return [match for _day, match in sorted(matches, key=lambda pair: pair[0])]
 
+    def differs(self, bill: Bill) -> bool:
+        """Whether an invoice for just this bill's days would be corrected."""
+        own = [(days, one) for days, one in self.standing if days == bill.plan.days]
+        return bool(own) and any(match.draft for match in replace(self, standing=own).match([bill]))
+
     def correct(self, document: Invoice, bill: Bill) -> Draft | None:
         return self._corrected([document], [bill], document.days, bill.lines)
 

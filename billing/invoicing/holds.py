@@ -92,6 +92,10 @@ def _template(cause: Cause) -> str:
             "The use is implausible. %(excess)s Correct the reading, or release the bill if it "
             "is true."
         ),
+        Cause.FLAT_IMPLAUSIBLE: _(
+            "This bill deducts the use of flat %(flat)s, whose own bill is held as implausible. "
+            "Correct the reading of meter %(meter)s on %(day)s, or release the flat's bill."
+        ),
         Cause.NO_NORM: _("The contract's norm has no value on %(day)s. Enter one."),
         Cause.NO_FAULT_HISTORY: _(
             "Meter %(meter)s was faulty or missing on %(days)s, and earlier readings give no "

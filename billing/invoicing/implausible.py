@@ -15,7 +15,14 @@ from billing.rating.days import DAY, Days
 from billing.rating.engine import Outcome
 from billing.rating.holds import Cause, Held
 from billing.rating.inputs import ContractData, Rules
-from billing.rating.plausibility import FEWEST_DAYS_KNOWN, Mark, judge_bill, own_use, too_high
+from billing.rating.plausibility import (
+    FEWEST_DAYS_KNOWN,
+    Excess,
+    Mark,
+    judge_bill,
+    own_use,
+    too_high,
+)
 from billing.rating.results import Bill, Kind, Plan, Position
 from billing.rating.supply import SUPPLY
 from tariffs.criteria import Service
@@ -76,6 +83,20 @@ def cut_short(
             earlier.append(bill.plan)
             position = bill.position
     return cut
+
+
+def before_doubted_flat(outcome: Outcome, start: Position, doubts: Sequence[Excess]) -> Outcome:
+    """A building's outcome, ending before the first bill that deducts a flat's implausible use."""
+    for index, bill in enumerate(outcome.bills):
+        for use in (one for one in bill.working.meters if one.flat):
+            for mark in (excess.suspect for excess in doubts):
+                if mark.key == use.key and use.days.covers(mark.day):
+                    held = Held(
+                        Cause.FLAT_IMPLAUSIBLE, flat=use.flat, meter=use.number, day=mark.day
+                    )
+                    position = outcome.bills[index - 1].position if index else start
+                    return Outcome(outcome.bills[:index], position, held=held)
+    return outcome
 
 
 def _held(

@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from billing.contracts.models import Contract
+from billing.metering.faults import cut_fault
 from billing.metering.models import Fault, Installation
 from billing.metering.refitting import save_installation
 from billing.rating.days import DAY
@@ -57,11 +58,9 @@ def cut(stay: Stay, seller: Contract, buyer: Contract, day: date, value: Decimal
     save_installation(sold)
     save_installation(bought)
     for fault in faults:
-        if fault.first_day <= day < fault.days.last:
-            rest = copy(fault)
-            rest.pk, rest.first_day, fault.last_day = None, day + DAY, day
-            _move_fault(rest, bought)
         _move_fault(fault, sold if fault.first_day <= day else bought)
+        if fault.first_day <= day < fault.days.last:
+            cut_fault(fault, day, bought)
 
 
 def _part(stay: Stay, row: Installation, contract: Contract) -> Installation:
@@ -82,16 +81,12 @@ def _joined_faults(stay: Stay) -> list[Fault]:
             fault.last_day = handover
     for fault in stay.last.faults.all():
         head = faults[-1] if faults and faults[-1].last_day == handover else None
-        if head and fault.first_day == handover + DAY and _alike(head, fault):
+        if head and fault.first_day == handover + DAY and head.is_like(fault):
             head.last_day = fault.last_day
             fault.delete()
         else:
             faults.append(fault)
     return faults
-
-
-def _alike(one: Fault, other: Fault) -> bool:
-    return (one.kind, one.daily_m3, one.reason) == (other.kind, other.daily_m3, other.reason)
 
 
 def _move_fault(fault: Fault, installation: Installation) -> None:

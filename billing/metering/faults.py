@@ -1,19 +1,22 @@
 """Marking the days on which a meter could not be trusted."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from copy import copy
 from datetime import date
 from decimal import Decimal
 
 from django.db import transaction
+from django.db.models import F, OuterRef, Q, QuerySet, Subquery
 from django.utils.translation import gettext as _
 
 from billing.common import formats
+from billing.common.bulk import id_list
 from billing.common.refusal import Refusal
 from billing.common.validation import check_fields
 from billing.contracts import revisions
 from billing.contracts.models import Contract
 from billing.metering.loading import load_contract
-from billing.metering.models import Fault, Installation
+from billing.metering.models import Fault, Installation, Reading
 from billing.rating.closing import counted_meters
 from billing.rating.days import DAY, Days
 from billing.rating.inputs import FaultKind
@@ -75,6 +78,29 @@ def unmark_faulty(fault: Fault, reason: str) -> None:
     fault.delete()
 
 
+def pass_faults_on(pairs: Iterable[tuple[Installation, Installation]]) -> None:
+    """Give each buyer's installation the faulty days that the seller's has after the handover."""
+    bought = {sold.pk: new for sold, new in pairs}
+    if not Fault.objects.filter(installation__in=id_list(bought)).exists():
+        return
+    # In order of days, since a meter may pass on twice in one file.
+    for key, new in sorted(bought.items(), key=lambda pair: pair[1].first_day):
+        for fault in Fault.objects.filter(installation=key).exclude(last_day__lt=new.first_day):
+            cut_fault(fault, new.first_day - DAY, new)
+
+
+def cut_fault(fault: Fault, day: date, bought: Installation) -> None:
+    """Move a fault's days after a handover `day` to the buyer's installation."""
+    if fault.first_day <= day:
+        rest = copy(fault)
+        fault.last_day = day
+        fault.save()
+        rest.pk, rest.first_day = None, day + DAY
+        fault = rest
+    fault.installation = bought
+    fault.save()
+
+
 def days_without_a_mean(contract: Contract, near: Days) -> tuple[int, Days] | None:
     """An installation's id and its faulty days with no agreed use: the first `near`, or the last.
 
@@ -88,6 +114,36 @@ def days_without_a_mean(contract: Contract, near: Days) -> tuple[int, Days] | No
     )
     likeliest = [one for one in found if one[0].overlap(near)] or found[-1:]
     return (likeliest[0][1], likeliest[0][0]) if likeliest else None
+
+
+def stopped_but_turning() -> QuerySet[Fault]:
+    """Open faults of a stopped meter whose dial moved between its last two readings.
+
+    Such days are billed twice, by the dial and by the mean, so staff should close the fault.
+    """
+    values = (
+        Reading.objects.filter(
+            meter=OuterRef("installation__meter"),
+            state=Reading.State.ACCEPTED,
+            day__gte=OuterRef("first_day"),
+        )
+        .order_by("-day")
+        .values("value")
+    )
+    still_open = Fault.objects.filter(
+        kind=FaultKind.STOPPED.value, last_day=None, installation__removed=None
+    )
+    turning = still_open.annotate(last=Subquery(values[:1]), before=Subquery(values[1:2]))
+    return turning.filter(Q(last__gt=F("before")) | Q(last__lt=F("before"))).select_related(
+        "installation__meter", "installation__contract__customer"
+    )
+
+
+def turning_text(fault: Fault) -> str:
+    return _(
+        "Meter %(meter)s is marked as stopped since %(day)s, but its dial has moved. Close the "
+        "fault or change its kind, or both the dial and the mean will be billed."
+    ) % {"meter": fault.installation.meter, "day": formats.day(fault.first_day)}
 
 
 def days_text(days: Days) -> str:

@@ -20,6 +20,7 @@ from billing.common.refusal import Refusal
 from billing.common.validation import check_fields
 from billing.contracts import revisions
 from billing.metering import succession
+from billing.metering.faults import pass_faults_on
 from billing.metering.models import Installation, Meter
 from billing.metering.readings import Saved, accepted_readings
 from billing.metering.refitting import refitting
@@ -125,6 +126,9 @@ class _Register:
             installation.meter = by_id[installation.meter_id]
             installation.contract = self.contracts[installation.contract_id]
             self._enter(installation)
+        self.fitting_days: dict[str, list[date]] = defaultdict(list)
+        for fitting in fittings:
+            self.fitting_days[fitting.meter].append(fitting.fitted)
         self.stored = {id(row): _values(row) for row in self._rows()}
 
     def _installations(self) -> list[Installation]:
@@ -182,7 +186,11 @@ class _Register:
         readings = self.readings[draft.meter.pk] if draft.meter.pk else []
         succession.check_installation(draft, others, readings)
         as_before = known and (known.removed, known.final) == (draft.removed, draft.final)
-        if not as_before and (late := succession.against_removal(draft, others, readings)):
+        # Readings from a later row's fitting on are that row's, as when a sale is learnt late.
+        later = (day for day in self.fitting_days[draft.meter.number] if day > draft.fitted)
+        refitted = min(later, default=date.max)
+        own = [one for one in readings if one.day < refitted or one.day == draft.removed]
+        if not as_before and (late := succession.against_removal(draft, others, own)):
             raise Refusal(
                 _(
                     "Meter %(meter)s was still read on or after the day of this removal: "
@@ -216,6 +224,12 @@ class _Register:
         bulk_create_with_history(new_meters, Meter, batch_size=1000, default_user=user)
         new = [one for one in self._installations() if one.pk is None]
         bulk_create_with_history(new, Installation, batch_size=1000, default_user=user)
+        pass_faults_on(
+            (sold, one)
+            for one in new
+            for sold in self.of_meter[one.meter.number]
+            if sold.removed == one.first_day - DAY and sold.contract_id != one.contract_id
+        )
         revisions.note_with_buildings(self.contracts, touched)
 
     def _first_day_affected(self, one: Installation) -> date | None:

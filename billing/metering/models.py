@@ -222,6 +222,10 @@ class Fault(models.Model):
     def days(self) -> Days:
         return Days(self.first_day, self.last_day or date.max)
 
+    def is_like(self, other: "Fault") -> bool:
+        """Whether the two differ only in their days, as the parts of one that a handover cut."""
+        return (self.kind, self.daily_m3, self.reason) == (other.kind, other.daily_m3, other.reason)
+
 
 class Alert(models.Model):
     """One spell of unusually high use. Further high readings lengthen it."""

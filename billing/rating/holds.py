@@ -11,6 +11,7 @@ class Cause(StrEnum):
     BACKWARD_READING = "backward_reading"
     BELOW_ZERO = "below_zero"
     IMPLAUSIBLE = "implausible"
+    FLAT_IMPLAUSIBLE = "flat_implausible"
     NO_NORM = "no_norm"
     NO_FAULT_HISTORY = "no_fault_history"
     NEEDS_CORRECTION = "needs_correction"

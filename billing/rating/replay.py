@@ -42,7 +42,10 @@ class Replayed:
 
 @dataclass(frozen=True)
 class Replay:
-    """`flats` has each flat's plans and the positions after them. `brake` may raise `Held`."""
+    """`flats` has each flat's plans and the positions after them. `brake` may raise `Held`.
+
+    `differs` says whether a bill would lead to a correction.
+    """
 
     contract: ContractData
     book: PriceBook
@@ -50,6 +53,7 @@ class Replay:
     on: date
     flats: Mapping[int, Sequence[tuple[Plan, Position]]] = field(default_factory=dict)
     brake: Callable[[Sequence[Bill], Bill], None] = lambda _earlier, _bill: None
+    differs: Callable[[Bill], bool] = lambda _bill: False
 
     def run(self, position: Position, billed: Sequence[Billed]) -> Replayed:
         """Bill the days of `billed` again, from the position before the first of them."""
@@ -61,7 +65,7 @@ class Replay:
         while found := self._next_days(position, plans):
             days = found[0]
             try:
-                bill = price(self.contract, self.book, position, self._plan(position, *found))
+                bill = self._bill(position, self._plan(position, *found))
                 self.brake([*result.bills, *new], bill)
             except Held as held:
                 result = result if result.held else replace(result, held=held, held_on=days)
@@ -102,6 +106,14 @@ class Replay:
                 return days, issued, old if old.days.last == days.last else None
         return None
 
+    def _bill(self, position: Position, plan: Plan) -> Bill:
+        """Readings that came late cause no correction, but count in one that is due anyway."""
+        bill = price(self.contract, self.book, position, plan)
+        fuller = _with_every_reading(self.contract, plan)
+        if fuller != plan and self.differs(bill):
+            return price(self.contract, self.book, position, fuller)
+        return bill
+
     def _plan(self, position: Position, days: Days, issued: date, old: Plan | None) -> Plan:
         contract = self.contract
         reopened = bool(old and (old.reopened or _lost_a_reading(contract, old)))
@@ -129,6 +141,17 @@ class Replay:
             for plan, position in history
             if plan.issued <= on and plan.days.last <= seen.get(key, date.max)
         }
+
+
+def _with_every_reading(contract: ContractData, plan: Plan) -> Plan:
+    """The plan with all that has been read between its opening and closing readings."""
+    meters = {counted.meter.key: counted.meter for counted in counted_meters(contract)}
+    spans = []
+    for span in plan.spans:
+        read = Days(span.readings[0], span.readings[-1])
+        days = (reading.day for reading in meters[span.meter].readings)
+        spans.append(replace(span, readings=tuple(filter(read.covers, days))))
+    return replace(plan, spans=tuple(spans))
 
 
 def _lost_a_reading(contract: ContractData, plan: Plan) -> bool:

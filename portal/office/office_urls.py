@@ -90,6 +90,7 @@ urlpatterns = [
     path("same-oplaty/", lists.fees_only, name="office-fees-only"),
     path("wysokie-zuzycie/", lists.high_use, name="office-high-use"),
     path("zerowe-zuzycie/", lists.zero_use, name="office-zero-use"),
+    path("wodomierze-ruszyly/", lists.turning, name="office-turning"),
     path("zerowe-zuzycie/<int:pk>/", reading_tasks.mark_empty, name="office-empty"),
     path("legalizacja/", lists.legalisation, name="office-legalisation"),
     path("fakturowanie/", runs.overview, name="office-runs"),

@@ -41,6 +41,8 @@ def _ways_out(case: Case) -> Iterator[Remedy]:
         case Cause.IMPLAUSIBLE if case.releasable:
             yield from _mend_reading(case)
             yield _link(_("Release the bill"), "office-release-use", pk)
+        case Cause.FLAT_IMPLAUSIBLE:
+            yield _link(_("Go to the flat's contract"), "office-contract", owner)
         case Cause.BACKWARD_READING:
             yield from _mend_reading(case) if case.suspect else [readings]
         case Cause.NO_TARIFF:

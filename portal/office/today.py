@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from billing.common import formats
 from billing.invoicing import pauses
 from billing.invoicing.models import Run
+from billing.metering.faults import stopped_but_turning
 from billing.reports import work
 from portal.slots import Todo
 
@@ -21,6 +22,7 @@ def todos(request: HttpRequest, today: date) -> list[Todo]:
         "office-fees-only": (_("Invoices with fees only"), work.fees_only(today)),
         "office-high-use": (_("High use"), work.high_use(today)),
         "office-zero-use": (_("Meters that stand at zero use"), work.zero_use(today)),
+        "office-turning": (_("Stopped meters that have moved"), stopped_but_turning()),
         "office-legalisation": (_("Meters due for legalisation"), work.legalisation_ending(today)),
     }
     found = [Todo(_("Held contracts"), work.held().count(), reverse("office-holds"), urgent=True)]

@@ -19,7 +19,7 @@ DRY_RUNS = {"billing", "tariffs"}
 
 READ_ONLY = (
     "start records search reviews holds missing corrections fees-only high-use legalisation "
-    "import past-imports sales misclassified changes staff confirmed zero-use"
+    "import past-imports sales misclassified changes staff confirmed zero-use turning"
 )
 CLERKS_TASKS = (
     "address terms cycle pin change-owner move-handover undo-handover first-day building end "

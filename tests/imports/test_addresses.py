@@ -38,7 +38,7 @@ def mailing(postcode, city, country=""):
         (mailing("01067", "Dresden"), ("01067 Dresden", "NIEMCY")),
         (mailing("737 01", "Český Těšín", "cz"), ("737 01 Český Těšín", "CZECHY")),
         (mailing("YO1 7HH", "York"), ("York YO1 7HH", "WIELKA BRYTANIA")),
-        (mailing("", "Doha", "QAT"), ("Doha", "QATAR")),
+        (mailing("", "Doha", "QAT"), ("Doha", "KATAR")),
         (mailing("66400", "Gorzów", "Polska"), ("66-400 Gorzów",)),
         (mailing("78-611", "Wałcz, Szwecja"), ("78-611 Wałcz, Szwecja",)),
         (mailing("02400", "Warszawa, Włochy"), ("02-400 Warszawa, Włochy",)),

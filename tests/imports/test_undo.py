@@ -113,7 +113,7 @@ def test_a_reading_mended_by_hand_is_left_and_named():
 
     [note] = undo().notes
 
-    assert (values(), "00100001, 2025-04-30" in note) == ([119], True)
+    assert (values(), "00100001, 30.04.2025" in note) == ([119], True)
 
 
 def test_an_undo_that_is_refused_halfway_leaves_everything():
@@ -152,7 +152,7 @@ def test_what_builds_on_an_import_is_named_and_goes_first(home):
 
     with pytest.raises(Refusal, match=f"Undo import {meters} first"):
         undo(contracts)
-    with pytest.raises(Refusal, match=r"2025-03-31\. Withdraw that reading"):
+    with pytest.raises(Refusal, match=r"31\.03\.2025\. Withdraw that reading"):
         undo(meters)
     withdraw_reading(by_hand, "pomyłka")
     with pytest.raises(Refusal, match=f"Undo import {readings} first"):

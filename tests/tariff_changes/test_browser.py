@@ -22,7 +22,7 @@ def test_a_tariff_is_copied_edited_pasted_and_published_and_splits_the_next_bill
     builders.utility()
     builders.tariff("jaswily", "2024-05-01")
     home = builders.contract(area="jaswily", starts="2024-10-01", cycle_months=3)
-    meter = builders.meter(home, {"2024-12-31": 30})
+    meter = builders.meter(home, {"2024-12-31": 80})
     builders.bill("2025-01-02")
     log_in(page, live_server, client, builders.staff("tariffs"))
 
@@ -68,7 +68,7 @@ def test_a_tariff_is_copied_edited_pasted_and_published_and_splits_the_next_bill
 
     # 90 m³ in 90 days, of which 31 are before 1 February.
     time_machine.move_to("2025-04-02 12:00Z")
-    builders.reading(meter, "2025-03-31", 120)
+    builders.reading(meter, "2025-03-31", 170)
     (invoice,) = builders.bill("2025-04-02")
     assert builders.lines(invoice) == [
         "sewage fee 1 × 7.55",

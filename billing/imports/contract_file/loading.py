@@ -8,9 +8,9 @@ from django.utils.translation import gettext as _
 from billing.common.refusal import Refusal
 from billing.contracts.operations import clean_contract
 from billing.contracts.parties import clean_customer, current_utility
-from billing.imports.contract_file.customers import Details
+from billing.imports.contract_file.customers import Details, assign, values
 from billing.imports.contract_file.register import Register, state_of
-from billing.imports.contract_file.statements import Reader, Statement
+from billing.imports.contract_file.statements import CUSTOMER, Reader, Statement
 from billing.imports.contract_file.terms import OnRecord, Terms, combine
 from billing.imports.grouping import grouped_chunks
 from billing.imports.kinds import Job, Saved
@@ -88,8 +88,9 @@ class _Loader:
                 statement.contract.parent = register.parent(statement.row["parent"])
         terms = combine(statements, known, self.reader.norms)
         if customer := register.customers.get(statements[0].customer.serial):
+            may_change = known is not None or customer.serial in register.left_over
             for statement in statements:
-                self.details.check_identity(statement, customer, known is not None)
+                self.details.check_identity(statement, customer, may_change)
         return terms
 
     def _valid_statements(
@@ -115,6 +116,9 @@ class _Loader:
         customer = register.customers.setdefault(latest.customer.serial, latest.customer)
         contract.customer, before = customer, (state_of(customer), contract.supply_address)
         others = register.contract_counts[customer.serial] - bool(known)
+        if customer.serial in register.left_over:
+            register.left_over.remove(customer.serial)
+            assign(customer, CUSTOMER, values(latest.customer, CUSTOMER))
         self.details.take(customer, statements)
         self.details.take_addresses(contract, statements, only_contract=not others)
         if changed := (state_of(customer), contract.supply_address) != before:
@@ -136,7 +140,10 @@ class _Loader:
 
     def add_notes(self) -> None:
         notes = {
-            _("A customer's name or NIP changes in rows: %s."): self.details.renamed,
+            _(
+                "A customer's name or NIP changes in rows: %s. Invoices already issued keep the "
+                "old one. If it was a mistake, correct them from the customer's page."
+            ): self.details.renamed,
             _("A customer has one e-mail address, so a second was ignored in rows: %s."): (
                 self.details.second_emails
             ),
@@ -145,7 +152,7 @@ class _Loader:
             ),
             _("E-invoices are chosen without an e-mail address in rows: %s."): self.without_email,
         }
-        for note, rows in notes.items():
+        for note, rows in (notes | self.reader.doubts).items():
             if rows:
                 listed = ", ".join(map(str, sorted(set(rows))[:20]))
                 self.job.note(note % (f"{listed}… ({len(rows)})" if len(rows) > 20 else listed))

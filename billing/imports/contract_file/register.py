@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from django.db import models
-from django.db.models import Count, Q
+from django.db.models import Count, Exists, F, OuterRef, Q
 from django.utils.translation import gettext as _
 from simple_history.utils import bulk_create_with_history
 
@@ -22,6 +22,7 @@ from billing.imports.contract_file.statements import Statement
 from billing.imports.contract_file.terms import OnRecord, Terms
 from billing.imports.kinds import Saved
 from billing.imports.lookups import find_contracts, with_bare_numbers
+from billing.invoicing.models import Invoice
 from billing.ledger.models import Entry
 from billing.ledger.opening import opening_balances
 from billing.ledger.operations import post
@@ -56,6 +57,14 @@ class Register:
         self.customers = {customer.serial: customer for customer in by_id.values()}
         counts = theirs.order_by().values_list("customer__serial").annotate(Count("pk"))
         self.contract_counts = defaultdict(int, counts)
+        invoiced = Invoice.objects.filter(customer=OuterRef("customer"))
+        in_use = theirs.filter(
+            Q(last_day=None) | Q(last_day__gte=F("first_day")) | Exists(invoiced)
+        )
+        # Customers that only an undone import has left behind. A file may describe them anew.
+        self.left_over = set(self.contract_counts) - set(
+            in_use.order_by().values_list("customer__serial", flat=True).distinct()
+        )
         facts, areas = defaultdict(list), Area.objects.in_bulk()
         for row in ContractFacts.objects.filter(contract__in=own):
             facts[row.contract_id].append(row)

@@ -25,7 +25,7 @@ MAILING = ("mailing_street", "mailing_postcode", "mailing_city")
 # What an envelope needs besides. A supply address has neither.
 POSTAL = ("country", "post_office")
 MAILING_POSTAL = ("mailing_country", "mailing_post_office")
-_CUSTOMER = ("name", "nip", "email", "phone", *ADDRESS, *POSTAL, *MAILING, *MAILING_POSTAL)
+CUSTOMER = ("name", "nip", "email", "phone", *ADDRESS, *POSTAL, *MAILING, *MAILING_POSTAL)
 _FACTS = (*(criterion.name for criterion in STATED), "monthly_m3", "persons")
 _OUTLETS = {
     "kanalizacja": "sewer",
@@ -63,7 +63,7 @@ class Reader:
     def statement(self, row: Row) -> Statement:
         _complete_addresses(row)
         number = row["customer"].replace(" ", "")
-        customer = Customer(number=number, **{n: row[n] or "" for n in _CUSTOMER})
+        customer = Customer(number=number, **{n: row[n] or "" for n in CUSTOMER})
         clean_customer(customer, self._utility)
         self._note_doubts(row, "", customer.home)
         if customer.mailing_street:

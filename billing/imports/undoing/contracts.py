@@ -29,6 +29,7 @@ from billing.payments.models import Payment
 from billing.rating.days import DAY
 
 M = TypeVar("M", bound=models.Model)
+NUMBER_LENGTH = Contract._meta.get_field("number").max_length or 0
 _PRICED = {"area_id", "parent_id", "starts", "first_day", "cycle_start"}
 
 
@@ -151,13 +152,20 @@ def _remove_contracts(trace: Trace) -> None:
             _unprotected(contracts).delete()
             for contract in contracts.exclude(last_day__lt=F("first_day")):
                 contract.last_day = contract.first_day - DAY
-                contract.save(update_fields=["last_day"])
+                # The right file may give this number to another customer.
+                contract.number = _withdrawn_number(contract)
+                contract.save(update_fields=["last_day", "number", "search_text"])
                 kept += 1
             for listed in (Hold.objects, Wait.objects):
                 listed.filter(contract__in=contracts).delete()
     if kept:
         message = _("Contracts kept as withdrawn, as the ledger or a document names them: %s.")
         trace.notes.append(message % kept)
+
+
+def _withdrawn_number(contract: Contract) -> str:
+    suffix = f" (wycofana {contract.pk})"
+    return contract.number[: NUMBER_LENGTH - len(suffix)] + suffix
 
 
 def _unprotected(rows: models.QuerySet[M]) -> models.QuerySet[M]:

@@ -17,6 +17,12 @@ from billing.metering.refitting import refitting, save_installation
 def take_back(trace: Trace, reason: str, today: date) -> None:
     # A first day follows from the other fittings, and is settled again.
     fittings, meters = trace.changes(Installation, ignoring=["first_day"]), trace.changes(Meter)
+    # A sale in the file passed the faulty days after it on to the buyer.
+    faults = trace.changes(Fault)
+    for passed_on in trace.added(Fault):
+        passed_on.delete()
+    for fault in faults:
+        fault.restored().save()
     for batch in trace.added(Installation):
         _refuse_if_built_upon(trace, batch)
     for new in trace.added(Meter):
@@ -45,7 +51,10 @@ def _refuse_if_built_upon(trace: Trace, fittings: QuerySet[Installation]) -> Non
         meter=OuterRef("meter"),
         first_day__lte=OuterRef("day"),
     )
-    readings = Reading.objects.filter(meter__in=fittings.values("meter"))
+    # Earlier readings were the seller's before a sale in the file, and are so again.
+    readings = Reading.objects.filter(
+        meter__in=fittings.values("meter"), created_at__gte=trace.past.created_at
+    )
     _refuse_if_read(trace, readings.filter(Exists(during)))
     trace.refuse_if_any(
         Fault.objects.filter(installation__in=fittings),
@@ -64,4 +73,4 @@ def _refuse_if_built_upon(trace: Trace, fittings: QuerySet[Installation]) -> Non
             )
 
 
-UNDO = Undo((Meter, Installation), take_back)
+UNDO = Undo((Meter, Installation, Fault), take_back)

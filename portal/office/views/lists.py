@@ -6,6 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from billing.metering.faults import stopped_but_turning
 from billing.reports import work
 from portal.office.staff import office_page, staff_view
 from portal.office.views.holds import release_many
@@ -53,6 +54,11 @@ def zero_use(request: HttpRequest) -> HttpResponse:
     empty = request.GET.get("lista") == "puste"
     rows = work.zero_use(timezone.localdate(), empty)
     return _list(request, "zero_use", _("Meters that stand at zero use"), rows, empty=empty)
+
+
+@staff_view()
+def turning(request: HttpRequest) -> HttpResponse:
+    return _list(request, "turning", _("Stopped meters that have moved"), stopped_but_turning())
 
 
 @staff_view()

@@ -17,7 +17,7 @@ from billing.contracts.models import Contract
 from billing.contracts.queries import nearest_day
 from billing.invoicing.queries import last_reading_day
 from billing.invoicing.runs import recheck_hold
-from billing.metering import queries, readings, standstills
+from billing.metering import faults, queries, readings, standstills
 from billing.metering.doubts import doubts_about, doubts_after_correcting, doubts_if_accepted
 from billing.metering.models import Installation, Reading, Source, Standstill
 from billing.workflows import meters
@@ -103,6 +103,8 @@ def enter_readings(request: HttpRequest, pk: int) -> HttpResponse:
         if not dials.dials():
             raise Refusal(_("Enter at least one reading."))
         entry.record(**when.cleaned_data)
+        for fault in faults.stopped_but_turning().filter(installation__contract=contract):
+            messages.warning(request, faults.turning_text(fault))
         return saved(request, contract, _("The reading is saved."))
 
     return task_page(

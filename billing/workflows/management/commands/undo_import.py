@@ -19,7 +19,9 @@ class Command(StrugaCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         which = parser.add_mutually_exclusive_group(required=True)
         which.add_argument("id", nargs="?", type=int, help="as the import printed it")
-        which.add_argument("--last", action="store_true", help="the latest that is not undone")
+        which.add_argument(
+            "--last", action="store_true", help="the latest not undone, tariffs aside"
+        )
         which.add_argument("--list", action="store_true", help="list the latest imports instead")
         parser.add_argument("--dry-run", action="store_true", help="show it and save nothing")
         parser.add_argument("--reason", default="", help="printed on the corrections")
@@ -39,6 +41,10 @@ class Command(StrugaCommand):
             self.stdout.write(_("This was a dry run: nothing was saved."))
         else:
             self.stdout.write(_("Import %s has been undone.") % past.pk)
+            if undone.contract_ids:
+                self.stdout.write(
+                    _("Import the right file, if there is one, before you run correct.")
+                )
 
     def _write_effects(self, undone: Undone) -> None:
         if undone.contract_ids:
