@@ -1,6 +1,6 @@
 """Setting bills against the invoices that billed their days before."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -15,6 +15,7 @@ from billing.invoicing.models import Invoice, Stretch
 from billing.invoicing.rebates import as_granted, with_rebates
 from billing.rating.days import Days
 from billing.rating.results import Bill, Kind, Line, Why, Working
+from tariffs.criteria import Service
 
 # The VAT rate that each run of a contract's days was billed at.
 Rates = list[tuple[Days, Decimal]]
@@ -194,6 +195,10 @@ def _at_first_rate(line: Line, rates: Rates, percent: Decimal) -> Line:
 def _working(bills: Sequence[Bill]) -> Working:
     """One working for all the bills that a single invoice is corrected to."""
     each = [bill.working for bill in bills]
+    deducted: dict[Service, Decimal] = defaultdict(Decimal)
+    for one in each:
+        for service, volume in one.shortfall_deducted.items():
+            deducted[service] += volume
     return replace(
         each[-1],
         period=Days(each[0].period.first, each[-1].period.last),
@@ -201,5 +206,5 @@ def _working(bills: Sequence[Bill]) -> Working:
         groups=tuple(group for one in each for group in one.groups),
         unread_flats=tuple(flat for one in each for flat in one.unread_flats),
         released_at_zero=any(one.released_at_zero for one in each),
-        shortfall_deducted=dict(sum((Counter(one.shortfall_deducted) for one in each), Counter())),
+        shortfall_deducted=dict(deducted),
     )

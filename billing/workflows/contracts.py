@@ -139,6 +139,7 @@ def _leave_with_seller(
     last = [
         Reading(meter=one.meter, day=one.removed, value=one.final, source=Source.UTILITY)
         for one in handed_over
+        if one.removed and one.final is not None
     ]
     with refitting([seller.pk], reason):
         for one in handed_over:

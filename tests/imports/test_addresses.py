@@ -65,6 +65,11 @@ def test_what_cannot_be_told_is_refused(row, column):
     assert places(attempt("contracts", row)) == [(2, column)]
 
 
+def test_a_country_that_was_guessed_is_pointed_out():
+    notes = attempt("contracts", mailing("03172", "Guben")).notes
+    assert any("read as DE in rows: 2" in note for note in notes)
+
+
 @pytest.mark.parametrize("street", ["", "-", "brak", "b/u", "ul. brak", "---", "Gralewo"])
 def test_a_village_has_no_street(street):
     load("contracts", VILLAGE | {"street": street})

@@ -83,3 +83,54 @@ def test_bad_faults_are_named_by_row_and_column():
         *((2, "meter"), (3, "from"), (4, "to"), (5, "kind"), (6, "from"), (8, "to"))
     ]
     assert not Fault.objects.exists()
+
+
+def spells():
+    found = Fault.objects.values_list("installation__contract__number", "first_day", "last_day")
+    return [(number, str(first), last and str(last)) for number, first, last in found]
+
+
+def sell():
+    buyer = {"contract": "B", "customer": "1002", "name": "Jan Testowy", "since": "2025-06-10"}
+    load("contracts", {"to": "2025-06-10"}, buyer)
+    bought = {"contract": "B", "since": "2025-06-10", "initial": "130"}
+    load("meters", {"to": "2025-06-10", "final": "130"}, bought)
+
+
+def test_a_sale_learnt_late_passes_the_fault_and_the_readings_on_until_it_is_undone():
+    counts("00100001;2025-06-01")
+    load("readings", {"date": "2025-06-30", "value": "130"})
+
+    sell()
+    assert spells() == [("A", "2025-06-01", "2025-06-10"), ("B", "2025-06-11", None)]
+
+    command("undo_import", "--last")
+    assert spells() == [("A", "2025-06-01", None)]
+
+
+def test_a_fault_closed_before_a_sale_leaves_the_buyer_until_that_is_undone():
+    counts("00100001;2025-06-01")
+    sell()
+
+    counts("00100001;2025-06-01;2025-06-05")
+    assert spells() == [("A", "2025-06-01", "2025-06-05")]
+
+    command("undo_import", "--last")
+    assert spells() == [("A", "2025-06-01", "2025-06-10"), ("B", "2025-06-11", None)]
+
+
+def test_a_later_first_day_changes_nothing_and_says_so():
+    counts("00100001;2025-04-01;2025-04-20")
+
+    [warning] = attempt("00100001;2025-04-05;2025-04-20").warnings
+
+    assert "already part of the fault" in str(warning)
+
+
+def test_a_stopped_meter_that_moves_is_pointed_out():
+    counts("00100001;2025-04-01")
+    rows = "meter;date;value\n00100001;2025-04-30;110\n00100001;2025-05-31;115"
+
+    [warning] = run_import("readings", rows.encode(), today=TODAY).warnings
+
+    assert (warning.row, "its dial has moved" in str(warning)) == (3, True)

@@ -211,3 +211,11 @@ def test_a_corrected_size_counts_as_a_change_beside_an_earlier_new_fitting():
     counts = load("meters", {"to": "2025-04-10", "final": "110", "q3": "4"}, later | {"q3": "4"})
 
     assert counts == (1, 1, 0)
+
+
+def test_an_implausible_final_reading_is_pointed_out():
+    load("meters")
+
+    [warning] = attempt("meters", {"to": "2025-04-15", "final": "1150"}).warnings
+
+    assert (warning.row, "115" in str(warning)) == (2, True)

@@ -70,6 +70,7 @@ def test_a_code_is_what_its_format_shows(number, code, shown):
         (r"_-* #,##0.00\ _z_ł_-;\-* #,##0.00\ _z_ł_-;_-* \-??\ _z_ł_-;_-@_-", Decimal("118.256")),
         ('0" l"', ["value"]),
         ("#,##0.00\\ [$€-1]", ["value"]),
+        ('00000"."000', ["value"]),
         ("0%", ["value"]),
     ],
 )
@@ -102,7 +103,17 @@ def test_a_column_two_cells_wide_is_read_unless_it_has_two_values():
 
 
 @pytest.mark.parametrize(
-    "written", ["12.paź", "5-Jun", "lis.14", "Feb-31", "01.02.2013", "2025-04-03", "1,2E+07"]
+    "written",
+    [
+        "03.04.2025 00:00",
+        "12.paź",
+        "5-Jun",
+        "lis.14",
+        "Feb-31",
+        "01.02.2013",
+        "2025-04-03",
+        "1,2E+07",
+    ],
 )
 def test_a_number_turned_into_something_else_is_refused_in_a_csv_file(written):
     data = f"code;name;house;value\n{written};{written};{written};{written}"
@@ -116,10 +127,13 @@ def test_what_only_looks_like_a_date_is_kept():
     assert read("\n".join(["code;name", *(f"{c};3 Maja" for c in codes)]), "code") == codes
     assert read(sheet([["code"], ["01.02.2013"]]), "code") == ["01.02.2013"]
     assert read("code;house\na;45750\nb;3/4/2025\nc;3/4", "house") == [["house"], ["house"], "3/4"]
+    assert read("code;house\na;03.04.25", "house") == [["house"]]
     assert read(sheet([["code", "name"], ["a", date(2025, 4, 3)]]), "name") == [["name"]]
 
 
-@pytest.mark.parametrize("name", ["???? ??????", "Nguy?n Van", "?ukasz", "Micha? Nowak"])
+@pytest.mark.parametrize(
+    "name", ["???? ??????", "Nguy?n Van", "?ukasz", "?. Nowak", "Micha? Nowak"]
+)
 def test_letters_turned_into_question_marks_are_refused(name):
     assert read(f"code;name\na;{name}", "name") == [["name"]]
 
@@ -137,6 +151,10 @@ def test_a_question_mark_may_be_meant_in_a_firm_or_a_title():
         ("Stan (dm³)", "41250 l", "41.25"),
         ("Stan w litrach", "41250", "41.25"),
         ("value_l", "41250", "41.25"),
+        ("Stan [dm sześc.]", "41250", "41.25"),
+        ("Stan [dm?]", "41250", "41.25"),
+        ("Stan [m sześc.]", "41,25", "41.25"),
+        ("Stan [m3] (bieżący)", "41,25", "41.25"),
         ("Stan [hl]", "412,5", "41.25"),
         ("Stan [m3]", "41,25", "41.25"),
         ("Stan (na 10.04.2025)", "41,25", "41.25"),
@@ -167,6 +185,7 @@ def test_a_unit_may_stand_in_a_row_of_its_own():
         "sum (tys. zł)",
         "value [gal]",
         "value (x10)",
+        "value (1/1000)",
         "value [zł]",
     ],
 )

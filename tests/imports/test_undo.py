@@ -261,3 +261,18 @@ def test_a_file_that_conflicts_with_the_record_names_the_way_out():
     report = attempt("readings", {"date": "2025-04-30", "value": "105"})
     assert report.refused
     assert any("undo_import" in note for note in report.notes)
+
+
+def test_numbers_given_to_the_wrong_people_are_free_again_despite_opening_balances():
+    third = OTHER | {"contract": "C", "customer": "1003", "name": "Ewa Próbna"}
+    shifted = {"contract": "B", "name": "Jan Testowy", "opening_balance": "90"}
+    load("contracts", third | shifted)
+
+    undo()
+    load("contracts", OTHER | {"opening_balance": "90"}, third)
+
+    owners = [Contract.objects.get(number=number).customer for number in "BC"]
+    assert [(one.name, bank.balance(one)) for one in owners] == [
+        ("Jan Testowy", 90),
+        ("Ewa Próbna", 0),
+    ]

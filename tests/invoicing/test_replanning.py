@@ -16,9 +16,12 @@ from billing.contracts.operations import (
 )
 from billing.invoicing import corrections
 from billing.invoicing.models import Hold, Invoice
+from billing.metering.faults import mark_faulty
 from billing.metering.fitting import Fitting
 from billing.metering.readings import correct_reading, withdraw_reading
 from billing.payments.interest import accrued
+from billing.rating.days import Days
+from billing.rating.inputs import FaultKind
 from billing.reports import verification
 from billing.workflows.ending import end_contract
 from billing.workflows.handover import change_owner
@@ -296,3 +299,14 @@ def test_a_flat_billed_later_on_the_same_day_changes_no_provisional_deduction():
     reading(in_flat, "2025-03-31", 45)
     bill("2025-04-01")
     assert correct("2025-04-01", "--all") == []
+
+
+def test_a_late_reading_counts_only_in_a_correction_that_is_due_anyway():
+    installed = meter(round_contract(), {"2025-01-31": 10, "2025-02-28": 38})
+    bill_monthly(2)
+    reading(installed, "2025-02-14", 17)
+    assert correct("2025-03-05") == []
+    faulty = Days(day("2025-02-15"), day("2025-02-28"))
+    mark_faulty(installed, faulty, "ekspertyza", Decimal("0.5"), FaultKind.MISCOUNTING)
+    # 7 m³ on the dial and 14 days of 0,5 take the place of 28 m³.
+    assert summary(correct("2025-03-05")) == [("correction", "02-28", -70)]

@@ -113,3 +113,14 @@ def test_meters_that_stand_still_are_todays_work(desk, town):
     assert not work.zero_use(TODAY)
     desk.post(url("empty", row))
     assert work.zero_use(TODAY)
+
+
+def test_a_stopped_meter_that_moves_is_listed_until_its_fault_is_closed(desk, town):
+    fitted = meter(contract(), {"2025-03-31": 9, "2025-04-30": 9})
+    fault = mark_faulty(fitted, Days(day("2025-03-20"), day("9999-12-31")), "stoi", kind="stopped")
+    assert url("turning") not in text(desk.get(url("start")))
+    reading(fitted, "2025-05-10", 12)
+    assert url("turning") in text(desk.get(url("start")))
+    assert url("edit-fault", fault) in text(desk.get(url("turning")))
+    submit(desk, url("edit-fault", fault), last_day="2025-04-30", reason="ruszył")
+    assert url("turning") not in text(desk.get(url("start")))

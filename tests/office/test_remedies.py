@@ -94,6 +94,21 @@ def test_implausible_final_reading(desk):
     assert_right(home)
 
 
+@pytest.mark.parametrize(("remedy", "left"), [(0, 482), (1, 320)])
+def test_flat_implausible(desk, remedy, left):
+    builders.round_tariff()
+    block = builders.round_contract(cycle_months=2, building="multi")
+    flat = builders.round_contract(cycle_months=2, basis="flat_meter", parent=block)
+    meter(block, {"2025-02-28": 500, "2025-04-30": 1000})
+    meter(flat, {"2025-02-28": 17}, role="flat")
+    bill("2025-03-01")
+    reading(flat.installations.get(), "2025-04-30", 197)
+    assert links(desk, "flat_implausible")[0] == url("contract", flat)
+    typed = {"reason": "sprawdzono"} if remedy else {"value": "35"}
+    follow(desk, links(desk, "implausible")[remedy], **typed)
+    assert m3(billed(block))["water"] == left
+
+
 def test_no_tariff(desk):
     meter(home := contract(), READ, initial=100)
     address = links(desk, "no_tariff")[0]

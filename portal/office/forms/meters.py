@@ -37,7 +37,7 @@ def _last_reading_text(installation: Installation) -> str:
 class DialsForm(Step):
     """A field for each meter's reading. `meters` must be annotated by `with_last_reading`."""
 
-    heading = _("Readings")
+    heading: StrOrPromise = _("Readings")
 
     def __init__(
         self, *args: Any, meters: Iterable[Installation], required: bool = True, **options: Any
