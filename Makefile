@@ -5,7 +5,7 @@ export PORT PYTHON
 # Without its bytecode cache, each process would spend seconds compiling the libraries again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test promises lint bench messages requirements
+.PHONY: demo test drills promises lint bench messages requirements
 
 demo:
 	@.ci/setup requirements.txt
@@ -14,6 +14,9 @@ demo:
 test:
 	@.ci/setup requirements-dev.txt
 	$(BIN)/pytest -q -n auto --dist loadfile --no-loadscope-reorder $(TESTS)
+
+drills:
+	@$(MAKE) --no-print-directory test TESTS="-m services"
 
 promises:
 	@$(MAKE) --no-print-directory test TESTS="-m release tests/release"

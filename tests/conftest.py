@@ -47,9 +47,3 @@ def pytest_runtest_makereport(item, call):
         report.outcome = "failed"
         report.longrepr = f"Nothing may be skipped in CI: {report.longrepr}"
     return report
-
-
-@pytest.hookimpl(trylast=True)
-def pytest_collection_modifyitems(items):
-    """The longest tests start first, so that no worker is left alone with them at the end."""
-    items.sort(key=lambda item: not item.get_closest_marker("services"))
