@@ -62,6 +62,9 @@ def change_owner(
         supply_postcode=seller.supply_postcode,
         supply_city=seller.supply_city,
     )
+    if seller.last_day != day:
+        seller.end_before_sale = seller.last_day
+        seller.save(update_fields=["end_before_sale"])
     sign_contract(buyer, bought, facts, None, today)
     _divide(seller, bought, day, dials, reason, today)
     return bought
@@ -82,19 +85,31 @@ def move_handover(seller: Contract, day: date, dials: Dials, reason: str, today:
 def undo_handover(seller: Contract, reason: str, today: date) -> None:
     """Give the buyer's days, and all entered for them, back to the seller.
 
-    The buyer's contract is withdrawn, and the handover reading goes with it.
+    The buyer's contract is withdrawn, and the handover reading goes with it. An end that the
+    sale had cut short comes back.
     """
     seller, buyer = _sides(seller)
     next_buyer = buyer_of(buyer)
     with refitting([seller.pk, buyer.pk], reason):
-        set_last_day(seller, buyer.last_day, reason)
+        set_last_day(seller, last_day_without(seller, buyer), reason)
         for stay in dividing.stays(seller, buyer):
             dividing.give_whole(stay, seller)
     _move_declarations(buyer.declarations.all(), seller)
     _link(buyer, None)
     _link(seller, next_buyer)
+    earlier_end = buyer.end_before_sale or seller.end_before_sale
+    seller.end_before_sale = earlier_end if next_buyer else None
+    seller.save(update_fields=["end_before_sale"])
     move_flats(buyer, newest_owner(seller))
     withdraw_contract(buyer, reason, today)
+
+
+def last_day_without(seller: Contract, buyer: Contract) -> date | None:
+    """The seller's last day once the change of owner is taken back."""
+    end = seller.end_before_sale
+    if buyer.last_day or end is None or buyer.installations.filter(fitted__gt=end).exists():
+        return buyer.last_day
+    return end
 
 
 def meters_to_read(seller: Contract, day: date) -> list[Installation]:

@@ -79,6 +79,23 @@ def test_a_handover_that_came_from_files_is_undone_too(desk, home):
     assert (Contract.objects.get().last_day, home.installations.get().removed) == (None, None)
 
 
+@pytest.mark.parametrize("order", [[0], [0, 0], [1, 0]])
+def test_undoing_sales_brings_back_the_end_that_they_cut_short(desk, home, order):
+    done(submit(desk, url("end", home), day="2025-04-30"))
+    sellers = [home, hand_over(desk, home, "2025-03-20", "104")]
+    if len(order) == 2:
+        hand_over(desk, sellers[1], "2025-04-10", "110", "C")
+    for seller in order:
+        page = text(desk.get(url("undo-handover", sellers[seller])))
+        done(submit(desk, url("undo-handover", sellers[seller]), **WHY))
+    settle()
+    assert "will end on 30.04.2025" in page
+    assert (str(Contract.objects.get(pk=home.pk).last_day), net(home)) == (
+        "2025-04-30",
+        Decimal("330.30"),
+    )
+
+
 def test_the_first_of_two_handovers_is_undone(desk, home):
     second = hand_over(desk, hand_over(desk, home, "2025-03-20", "104"), "2025-04-10", "110", "C")
     settle()

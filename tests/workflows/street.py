@@ -1,13 +1,16 @@
 """A made-up street whose year is entered day by day, rightly or with a clerk's mistakes.
 
 An event takes the `Street` and enters something. A slip enters it wrongly instead, and a stray
-enters something that never happened. Both return the function that mends them.
+enters something that never happened. Both return the function that mends them. A mend of two
+steps returns its second.
 """
 
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from decimal import Decimal
 from itertools import count
+
+from django.db import transaction
 
 from billing.common.refusal import Refusal
 from billing.contracts import operations
@@ -187,7 +190,12 @@ def reading_of(name, day):
 
         def mend():
             undo_import(find_import(past.pk), TODAY, WHY)
-            read(street, name, day)
+            try:
+                with transaction.atomic():
+                    read(street, name, day)
+            except Refusal:
+                # Another mistake is in the way, so the right reading has to wait.
+                return lambda: read(street, name, day)
 
         return mend
 

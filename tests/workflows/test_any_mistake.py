@@ -110,6 +110,8 @@ class Office:
         outcome = attempt(mend)
         if not isinstance(outcome, Refusal):
             self.mends.remove(mend)
+            if callable(outcome):
+                self.mends.append(outcome)
             self.work_off_the_backlog()
         return outcome
 

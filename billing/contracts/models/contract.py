@@ -42,6 +42,8 @@ class Contract(models.Model):
     # The day after `starts` where that is a handover day, which is the seller's.
     first_day = models.DateField(_("first day billed"), editable=False)
     last_day = models.DateField(_("last day"), null=True, blank=True)
+    # The last day that a change of owner cut short. Taking that change back restores it.
+    end_before_sale = models.DateField(_("last day before the sale"), null=True, editable=False)
     cycle_start = models.DateField(_("start of the billing cycle"))
     supply_street = models.CharField(_("supply street and number"), max_length=200)
     supply_postcode = models.CharField(_("supply postcode"), max_length=10)

@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from billing.common import formats
 from billing.contracts.models import Contract
 from billing.metering.handovers import buyer_of
 from billing.metering.models import Installation
@@ -104,6 +105,8 @@ def undo(request: HttpRequest, pk: int) -> HttpResponse:
         "This contract runs on, with the readings, swaps, faults and flats entered since. The "
         "buyer's contract, %s, is withdrawn, and any invoices on it are corrected to zero."
     )
+    if end := handover.last_day_without(seller, buyer):
+        intro += " " + _("This contract will end on %s.") % formats.day(end)
     return task_page(
         request,
         title,
