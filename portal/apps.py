@@ -1,4 +1,4 @@
-"""The pages of each billing app. Labels must differ, so these keep their released ones."""
+"""The pages of each billing app. Labels must differ, and released ones are kept."""
 
 from django.apps import AppConfig
 
@@ -13,3 +13,5 @@ Delivery = _pages("delivery", "dispatch")
 Ksef = _pages("ksef", "efaktura")
 Effluent = _pages("effluent", "laboratory")
 TariffChanges = _pages("tariff_changes", "tariff_editor")
+MovingIn = _pages("moving_in", "moving_in_pages")
+Privacy = _pages("privacy", "privacy_pages")

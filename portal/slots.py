@@ -84,6 +84,17 @@ class Badge:
     tone: str
 
 
+@dataclass(frozen=True)
+class SetupStep:
+    """A step of the set-up guide. `state` says in a sentence what is there or what is missing."""
+
+    title: StrOrPromise
+    done: bool
+    state: StrOrPromise
+    # Labels and URLs of the pages where it is done, the main one first.
+    links: tuple[tuple[StrOrPromise, str], ...]
+
+
 CustomerPanel = Callable[[HttpRequest, Customer], Panel | None]
 InvoicePanel = Callable[[HttpRequest, Invoice], Panel | None]
 
@@ -99,6 +110,7 @@ OFFICE_MENU: Slot[OfficeLink] = Slot()
 OFFICE_TODAY: Slot[Callable[[HttpRequest, date], list[Todo]]] = Slot()
 OFFICE_CUSTOMER_PANELS: Slot[CustomerPanel] = Slot()
 OFFICE_INVOICE_PANELS: Slot[InvoicePanel] = Slot()
+SETUP_STEPS: Slot[Callable[[date], SetupStep]] = Slot()
 # Parts of a tariff's page in the editor, for drafts and published tariffs alike.
 TARIFF_PANELS: Slot[Callable[[HttpRequest, Tariff], Panel | None]] = Slot()
 

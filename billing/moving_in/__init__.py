@@ -1,0 +1,1 @@
+"""Taking over from an old system: setting its invoices beside ours."""

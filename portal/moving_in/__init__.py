@@ -1,0 +1,1 @@
+"""Pages for numbering and for the comparison with the old system."""

@@ -1,0 +1,1 @@
+"""The privacy notice, and the review of customers due to be anonymised."""

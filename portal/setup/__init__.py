@@ -1,0 +1,1 @@
+"""The set-up guide, and the switch of the schedule."""
