@@ -64,6 +64,7 @@ class OfficeLink:
     label: StrOrPromise
     url_name: str
     roles: tuple[Role, ...] = ()
+    administrators: bool = False
 
 
 @dataclass(frozen=True)

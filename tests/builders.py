@@ -9,6 +9,7 @@ from django.contrib.auth.models import Group, User
 from django.core.management import call_command
 from django.utils import timezone
 
+from billing.common import schedule
 from billing.contracts.models import Contract, ContractFacts, Customer, Utility
 from billing.contracts.operations import open_contract
 from billing.contracts.parties import save_customer, save_utility
@@ -39,6 +40,8 @@ def day(value):
 
 
 def utility(**changes):
+    """A utility that is live: its schedule is on."""
+    schedule.switch(True)
     details = {
         "name": "Wodociągi Przykładowe sp. z o.o.",
         "nip": "9990000008",

@@ -9,6 +9,7 @@ os.environ["STRUGA_DATA_DIR"] = _data_dir
 # Tests never use an operator's own services. TEST_DATABASE_URL moves them to PostgreSQL.
 os.environ["DATABASE_URL"] = os.environ.get("TEST_DATABASE_URL", "")
 _services = ["REDIS_URL", "EMAIL_URL", "STRUGA_PRODUCTION", "STRUGA_STORAGE", "STRUGA_SITE_URL"]
+_services += ["STRUGA_REHEARSAL"]
 for _name in _services + [name for name in os.environ if name.startswith("KSEF_")]:
     os.environ.pop(_name, None)
 

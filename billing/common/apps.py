@@ -11,7 +11,6 @@ class CommonConfig(AppConfig):
         from billing.common import actor, guards, roles
 
         pre_create_historical_record.connect(actor.record_reason)
-        # Only apps with models send the signal, and this one has none.
         sender = apps.get_app_config("auth")
         post_migrate.connect(guards.install, sender=sender)
         post_migrate.connect(roles.create_groups, sender=sender)

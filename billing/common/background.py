@@ -26,12 +26,12 @@ def on_workers() -> bool:
     return not settings.CELERY_TASK_ALWAYS_EAGER
 
 
-def start(task: Any, *args: int) -> None:
+def start(task: Any, *args: int, **options: bool) -> None:
     """Queue a task after commit. Without workers, a page hands it to a thread and returns."""
 
     def in_thread() -> None:
         try:
-            task.delay(*args)
+            task.delay(*args, **options)
         except Exception:
             logger.exception("Task %s failed", task.name)
         finally:
@@ -41,7 +41,7 @@ def start(task: Any, *args: int) -> None:
         if current_request() and not on_workers():
             Thread(target=in_thread, name=task.name, daemon=True).start()
         else:
-            task.delay(*args)
+            task.delay(*args, **options)
 
     # If the queue is down the work stays on record, and its page offers to resume it.
     transaction.on_commit(send, robust=True)

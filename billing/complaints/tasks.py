@@ -2,6 +2,7 @@ from celery import shared_task
 from django.db import transaction
 from django.utils import timezone
 
+from billing.common import schedule
 from billing.complaints import letters, notices
 from billing.complaints.models import Decision
 from billing.complaints.queries import letters_due
@@ -20,6 +21,8 @@ def request_letter(decision: Decision) -> None:
 @shared_task
 def remind_owners() -> None:
     """Send the day's reminders, and try again any decision letter that is still due."""
+    if not schedule.is_on():
+        return
     notices.remind_owners(timezone.localdate())
     for decision in letters_due():
         request_letter(decision)

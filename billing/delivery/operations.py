@@ -3,6 +3,7 @@
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from billing.common import schedule
 from billing.common.refusal import Refusal
 from billing.delivery import outbox, queries, tasks
 from billing.delivery.models import Channel, Message, Problem, State
@@ -17,6 +18,7 @@ def retry(message: Message) -> None:
 
 def retry_all() -> None:
     outbox.end_backoff(queries.under_way())
+    schedule.let_held_mail_go()
     request_documents()
 
 

@@ -15,4 +15,4 @@ def queue_invoices(invoices: Sequence[Invoice], **_signal: Any) -> None:
 
 @receiver(documents_due)
 def start_delivering(**_signal: Any) -> None:
-    tasks.deliver_due.delay()
+    tasks.deliver_due.delay(asked=True)

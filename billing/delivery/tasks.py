@@ -4,8 +4,10 @@ import math
 
 from celery import shared_task
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
+from billing.common import schedule
 from billing.common.actor import current_request
 from billing.common.background import SECONDS_A_REQUEST, SECONDS_A_TASK, on_workers, repeat
 from billing.delivery import queries
@@ -21,9 +23,10 @@ CONNECT_SECONDS = 3
 
 
 @shared_task
-def deliver_due() -> None:
-    start_rendering()
-    send_due.delay()
+def deliver_due(asked: bool = False) -> None:
+    if asked or schedule.is_on():
+        start_rendering()
+        send_due.delay()
 
 
 def start_rendering() -> None:
@@ -53,7 +56,7 @@ def render_due() -> None:
 @shared_task
 def send_due() -> None:
     with _sender() as sender:
-        more = repeat(lambda: sender.send_next(queries.to_send()), _task_seconds())
+        more = repeat(lambda: sender.send_next(_not_held(queries.to_send())), _task_seconds())
     if more and not _in_process():
         send_due.delay()
 
@@ -81,6 +84,12 @@ def send_after_commit(message: Message) -> None:
 def deliver_after_commit(message: Message) -> None:
     """Render and send one message after commit, because staff are waiting for it."""
     transaction.on_commit(lambda: deliver_one.delay(message.pk), robust=True)
+
+
+def _not_held(messages: QuerySet[Message]) -> QuerySet[Message]:
+    """Leave out what was waiting when the schedule was paused: that may be why it was."""
+    paused_at = schedule.holds_mail_before()
+    return messages.filter(created_at__gte=paused_at) if paused_at else messages
 
 
 def _in_process() -> bool:

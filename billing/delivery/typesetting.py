@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
+from django.conf import settings
 from django.contrib.staticfiles import finders
 from fontTools.ttLib import TTFont
 from weasyprint import CSS, HTML
@@ -61,6 +62,8 @@ def _no_collecting() -> Iterator[None]:
 def _shared() -> tuple[PackageOnly, FontConfiguration, CSS]:
     fetcher, fonts = PackageOnly(), FontConfiguration()
     text = _static(STYLE_SHEET).read_text(encoding="utf-8")
+    if settings.REHEARSAL:
+        text += _static("delivery/rehearsal.css").read_text(encoding="utf-8")
     return fetcher, fonts, CSS(string=text, font_config=fonts, url_fetcher=fetcher)
 
 

@@ -8,6 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 
+from django.db import transaction
+
 from billing.common import formats
 from billing.common.polish import in_polish
 from billing.common.refusal import Refusal
@@ -17,7 +19,8 @@ from billing.imports import cells, units, vocabulary
 from billing.imports.grids import Cell
 from billing.imports.kinds import ImportKind, Job, Problem, Report, run_import
 from billing.imports.table import Column, Table, read_table
-from billing.tariff_changes import messages, publishing
+from billing.tariff_changes import drafts, messages, publishing
+from billing.tariff_changes.models import Draft
 from tariffs import sheet
 from tariffs.bundled import bundled_tariffs
 from tariffs.checks import check_sheet, too_many_groups
@@ -179,6 +182,23 @@ def _load(job: Job) -> None:
         job.note(messages.PUBLISHED % {"name": tariff.name, "area": tariff.area, "day": day})
     if Revision.objects.count() > revisions:
         job.note(messages.IN_BILLED_TIME)
+
+
+@transaction.atomic
+def draft_bundled(key: str, area: str, starts: date) -> Draft:
+    """Start a draft from a bundled tariff, to be reviewed and published like any other."""
+    bundled = bundled_tariffs()[key]
+    tariff = Tariff(
+        area=_area(area),
+        name=bundled.name,
+        decision=bundled.decision,
+        starts=starts,
+        months=list(bundled.months),
+        part_periods=bundled.part_periods,
+    )
+    draft = drafts.start_draft(tariff, read_sheet(bundled.sheet, bundled.months))
+    bundled_tariff_loaded.send(Tariff, tariff=tariff, name=key)
+    return draft
 
 
 _KIND = ImportKind("tariff", messages.GROUP_SHEET, (), _load, COLUMNS, strict=True)

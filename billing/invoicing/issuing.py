@@ -87,7 +87,7 @@ def issuing_utility() -> Utility:
     """The utility as seller. Only production refuses to issue before its details are set."""
     utility = current_utility()
     if settings.PRODUCTION and not utility.name:
-        raise Refusal(_("Enter the utility's details first, with the set_utility command."))
+        raise Refusal(_("Enter the utility's details first, in the settings or with set_utility."))
     return utility
 
 

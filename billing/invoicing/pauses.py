@@ -37,6 +37,12 @@ def start_scheduled(today: date) -> Run:
     return run
 
 
+def stop_scheduled() -> None:
+    """Stop the runs that no member of staff started. They can be resumed."""
+    for run in Run.objects.filter(state=Run.State.RUNNING, started_by=None):
+        jobs.stop(run, in_polish(lambda: _("The schedule was paused.")))
+
+
 @transaction.atomic
 def let_go(run: Run, today: date) -> None:
     """Have a waiting run issue its invoices after all. They are dated today."""

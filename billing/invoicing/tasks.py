@@ -1,14 +1,19 @@
 from celery import shared_task
 from django.utils import timezone
 
-from billing.common import jobs
+from billing.common import jobs, schedule
 from billing.invoicing import dry_runs, pauses, runs
 
 
 @shared_task(**jobs.RETRIES, max_retries=10)
 def bill_today() -> None:
+    if not schedule.is_on():
+        return
     run = pauses.start_scheduled(timezone.localdate())
-    if run.working:
+    if not schedule.is_on():
+        # Paused while the run was being compared with the last bills.
+        pauses.stop_scheduled()
+    elif run.working:
         continue_run.delay(run.pk)
 
 

@@ -19,4 +19,4 @@ def queue_invoices(invoices: Sequence[Invoice], **_signal: Any) -> None:
 def start_exchange(**_signal: Any) -> None:
     # The exchange sends this signal too. It leaves no XML unwritten, so the two don't loop.
     if config.configured() and queries.to_write().exists():
-        tasks.exchange.delay()
+        tasks.exchange.delay(asked=True)

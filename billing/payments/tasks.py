@@ -9,6 +9,7 @@ from celery import shared_task
 from django.db import transaction
 from django.utils import timezone
 
+from billing.common import schedule
 from billing.common.background import SECONDS_A_TASK
 from billing.contracts.models import Customer
 from billing.ledger.queries import chunks, debtors
@@ -35,10 +36,12 @@ def _remind(customer_ids: list[int], today: date) -> None:
 
 
 @shared_task
-def send_reminders(after: int = 0) -> None:
+def send_reminders(after: int = 0, asked: bool = False) -> None:
+    if not (asked or schedule.is_on()):
+        return
     today = timezone.localdate()
     if last := _stopped_at(debtors(today), after, lambda chunk: _remind(chunk, today)):
-        send_reminders.delay(last)
+        send_reminders.delay(last, asked)
     else:
         send_letters.delay()
 

@@ -13,6 +13,7 @@ from django.db import connection, transaction
 from django.utils import timezone, translation
 from stdnum import iban
 
+from billing.common import schedule
 from billing.common.refusal import Refusal
 from billing.contracts.models import Contract, Utility
 from billing.contracts.parties import save_utility
@@ -116,6 +117,7 @@ def add_logins(town: Town) -> None:
 
 def _utility() -> Utility:
     account = f"{_NO_BANK}{1:016d}"
+    schedule.switch(True)
     return save_utility(
         Utility(
             name="Wodociągi Przykładowe sp. z o.o.",

@@ -16,15 +16,24 @@ class Entry:
     current: bool = False
 
 
-def add(section: StrOrPromise, order: int, label: StrOrPromise, route: str, *roles: Role) -> None:
+def add(
+    section: StrOrPromise,
+    order: int,
+    label: StrOrPromise,
+    route: str,
+    *roles: Role,
+    administrators: bool = False,
+) -> None:
     """Put a link under a heading of the office's menu. With no `roles`, all staff see it."""
-    OFFICE_MENU.add(OfficeLink(section, label, route, roles), order)
+    OFFICE_MENU.add(OfficeLink(section, label, route, roles, administrators), order)
 
 
 def menu_for(request: HttpRequest) -> list[tuple[str, list[Entry]]]:
     """The menu's headings, each with the links that this user's roles may see."""
     menu: dict[str, list[Entry]] = {str(section): [] for section in sections.IN_ORDER}
     for link in OFFICE_MENU:
+        if link.administrators and not getattr(request.user, "is_superuser", False):
+            continue
         if not link.roles or has_role(request.user, link.roles):
             entry = Entry(str(link.label), reverse(link.url_name))
             menu.setdefault(str(link.section), []).append(entry)

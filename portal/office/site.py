@@ -16,6 +16,7 @@ from django.utils.functional import SimpleLazyObject
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext_lazy as _
 
+from billing.common import schedule
 from billing.common.roles import roles_of
 from portal.office.menu import menu_for
 
@@ -51,7 +52,10 @@ class OfficeSite(admin.AdminSite):
 
     def each_context(self, request: HttpRequest) -> dict[str, Any]:
         context = super().each_context(request)
-        return context | {"office_menu": menu_for(request) if context["has_permission"] else []}
+        if not context["has_permission"]:
+            return context | {"office_menu": []}
+        state = {"schedule": schedule.state(), "rehearsal": settings.REHEARSAL}
+        return context | state | {"office_menu": menu_for(request)}
 
     def login(self, request: HttpRequest, extra_context: Any = None) -> Any:
         """Send a refused request on to allauth's login or second-factor set-up, or answer 403."""

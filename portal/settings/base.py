@@ -2,13 +2,14 @@ import gc
 
 import django_stubs_ext
 
-from portal.settings import environment
+from portal.settings import environment, rehearsal
 from portal.settings.environment import ASSETS_DIR, DATA_DIR, env
 
 django_stubs_ext.monkeypatch()
 
 DEBUG = env.bool("STRUGA_DEBUG", False)
 PRODUCTION = environment.PRODUCTION
+REHEARSAL = environment.REHEARSAL
 SITE_URL = environment.SITE_URL
 REDIS_URL = environment.REDIS_URL
 # Contracts billed in one transaction, flats aside.
@@ -107,7 +108,8 @@ TEMPLATES = [
 if env.str("DATABASE_URL", ""):
     _database = env.db_url("DATABASE_URL")
 else:
-    _database = {"ENGINE": "django.db.backends.sqlite3", "NAME": str(DATA_DIR / "struga.sqlite3")}
+    _file = DATA_DIR / (rehearsal.DATABASE if REHEARSAL else "struga.sqlite3")
+    _database = {"ENGINE": "django.db.backends.sqlite3", "NAME": str(_file)}
 if _database["ENGINE"].endswith("sqlite3"):
     _database["OPTIONS"] = {
         # SQLite has no row locks, so each transaction takes the write lock at its start.
@@ -142,6 +144,7 @@ WHITENOISE_USE_FINDERS = True
 
 # Documents and uploads have no URL of their own: views hand them to those entitled.
 MEDIA_ROOT = DATA_DIR / "files"
+BACKUP_DIR = DATA_DIR / "backups"
 STORAGES = {
     "default": env.json(
         "STRUGA_STORAGE", default={"BACKEND": "django.core.files.storage.FileSystemStorage"}

@@ -2,6 +2,8 @@ from pathlib import Path
 
 import environ
 
+from portal.settings import rehearsal
+
 env = environ.Env()
 
 PACKAGE_DIR = Path(__file__).resolve().parent.parent
@@ -9,6 +11,10 @@ PACKAGE_DIR = Path(__file__).resolve().parent.parent
 ASSETS_DIR = PACKAGE_DIR / "assets" if (PACKAGE_DIR / "assets").is_dir() else PACKAGE_DIR.parent
 
 DATA_DIR = Path(env.str("STRUGA_DATA_DIR", "") or "var").resolve()
+_rehearsal = rehearsal.folder_of(env.str("STRUGA_REHEARSAL", ""), DATA_DIR)
+REHEARSAL = _rehearsal is not None
+if _rehearsal:
+    DATA_DIR, env.ENVIRON = _rehearsal, rehearsal.cut_off()
 DATA_DIR.mkdir(parents=True, exist_ok=True, mode=0o700)
 
 PRODUCTION = env.bool("STRUGA_PRODUCTION", False)

@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 from django.core.exceptions import ImproperlyConfigured
 
-from portal.settings.environment import DATA_DIR, PRODUCTION, SITE_URL, env
+from portal.settings.environment import DATA_DIR, PRODUCTION, REHEARSAL, SITE_URL, env
 
 _DEBUG = env.bool("STRUGA_DEBUG", False)
 
@@ -49,6 +49,10 @@ if PRODUCTION:
     SESSION_COOKIE_SECURE = True
     CSRF_COOKIE_SECURE = True
     CSRF_TRUSTED_ORIGINS = [SITE_URL]
+
+if REHEARSAL:
+    # Browsers share cookies between the ports of one host.
+    SESSION_COOKIE_NAME = "rehearsal_sessionid"
 
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {

@@ -14,6 +14,7 @@ from billing.imports import limits
 from billing.tariff_changes import publishing
 from portal.ui.forms import AmountField, DayField, MonthField
 from tariffs import wording
+from tariffs.bundled import bundled_tariffs
 from tariffs.models import Area, Tariff
 
 LONGEST_CELL = 300
@@ -125,6 +126,20 @@ class NewDraftForm(DetailsForm):
             _("Details"): ("area", *DetailsForm.base_fields),
         }
         return [(title, [self[name] for name in some]) for title, some in names.items()]
+
+
+class BundledForm(forms.Form):
+    bundled = forms.ChoiceField(
+        label=_("Tariff"),
+        widget=forms.RadioSelect,
+        choices=lambda: [(key, one.name) for key, one in bundled_tariffs().items()],
+    )
+    area = forms.CharField(
+        label=_("Area's code"),
+        max_length=Area._meta.get_field("code").max_length,
+        help_text=_("As in the contracts file's column of areas. A new area is created."),
+    )
+    starts = DayField(label=_("First day in force"))
 
 
 class GridForm(VersionForm):

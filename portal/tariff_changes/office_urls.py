@@ -7,6 +7,7 @@ _SHEET = r"(?P<pk>[0-9]{1,18})/arkusz\.(?P<format>csv|xlsx)$"
 urlpatterns = [
     path("taryfy/", tariffs.overview, name="tariff-list"),
     path("taryfy/nowa/", tariffs.new, name="tariff-new"),
+    path("taryfy/wbudowane/", tariffs.bundled, name="tariff-bundled"),
     path("taryfy/<int:pk>/", tariffs.detail, name="tariff-detail"),
     path("taryfy/<int:pk>/cennik.pdf", tariffs.printable, name="tariff-price-list"),
     re_path(rf"^taryfy/{_SHEET}", tariffs.export, name="tariff-export"),

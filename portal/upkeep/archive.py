@@ -14,6 +14,7 @@ from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from django.conf import settings
 from django.core.files.base import File
 from django.core.files.storage import default_storage
 from django.core.management import call_command
@@ -85,6 +86,7 @@ def back_up(path: Path) -> dict[str, Any]:
                 "migrations": sorted(migrations),
                 "tables": tables,
                 "files": files,
+                "rehearsal": settings.REHEARSAL,
             }
             archive.writestr(MANIFEST, json.dumps(manifest))
         unfinished.replace(path)
@@ -129,6 +131,10 @@ def restore(path: Path) -> dict[str, Any]:
     with archive:
         if damaged:
             raise Refusal(_("The backup is damaged at %s.") % damaged)
+        if manifest.get("rehearsal") and not settings.REHEARSAL:
+            raise Refusal(
+                _("This is a rehearsal's backup, with trial invoices. Import the files instead.")
+            )
         migrations = {(app, name) for app, name in manifest["migrations"]}
         _check_restorable(manifest["format"], migrations)
         _rebuild_tables(migrations)

@@ -8,6 +8,7 @@ from django.utils import timezone
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
+from billing.common import schedule
 from portal.upkeep.models import Heartbeat
 
 SILENT_AFTER = timedelta(minutes=5)
@@ -19,19 +20,24 @@ REDIS_TIMEOUT_SECONDS = 2
 def healthz(request: HttpRequest) -> JsonResponse:
     """Health as JSON: 503 if the database or queue is down, "degraded" if the scheduler is."""
     try:
-        beat = Heartbeat.objects.first()
+        scheduler, switch = scheduler_state(), "on" if schedule.is_on() else "off"
         database = "ok"
     except Error:
-        beat, database = None, "down"
-    if settings.REDIS_URL:
-        queue = _queue()
-        scheduler = "ok" if beat and timezone.now() - beat.at < SILENT_AFTER else "silent"
-    else:
-        queue, scheduler = "in-process", "not used"
+        scheduler = switch = "unknown"
+        database = "down"
+    queue = _queue() if settings.REDIS_URL else "in-process"
     down = "down" in (database, queue)
     status = "down" if down else "degraded" if scheduler == "silent" else "ok"
-    parts = {"database": database, "queue": queue, "scheduler": scheduler}
+    parts = {"database": database, "queue": queue, "scheduler": scheduler, "schedule": switch}
     return JsonResponse({"status": status} | parts, status=503 if down else 200)
+
+
+def scheduler_state() -> str:
+    """Whether beat and a worker are alive. They are, too, while the schedule is off."""
+    beat = Heartbeat.objects.first()
+    if not settings.REDIS_URL:
+        return "not used"
+    return "ok" if beat and timezone.now() - beat.at < SILENT_AFTER else "silent"
 
 
 def _queue() -> str:

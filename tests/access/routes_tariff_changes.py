@@ -21,6 +21,7 @@ def routes(world):
     return [
         Route("tariff-list", STAFF),
         Route("tariff-new", STAFF, post=EDITORS),
+        Route("tariff-bundled", STAFF, post=EDITORS),
         Route("tariff-detail", STAFF, {"pk": published.pk}, EDITORS),
         # The shortest tariff, as this renders a PDF for each role.
         Route("tariff-price-list", STAFF, {"pk": builders.tariff("jaswily").pk}),

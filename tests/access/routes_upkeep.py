@@ -1,5 +1,9 @@
-from tests.access.table import ANYONE, Route
+from tests.access.table import ANYONE, NOBODY, Route
 
 
 def routes(world):
-    return [Route("healthz", ANYONE)]
+    return [
+        Route("healthz", ANYONE),
+        Route("upkeep", NOBODY),
+        Route("upkeep-download", NOBODY, {"pk": 1}),
+    ]

@@ -59,7 +59,7 @@ def invoice(delivery="paper", **customer):
 
 
 def deliver():
-    deliver_due.delay()
+    deliver_due.delay(asked=True)
 
 
 def states(document):

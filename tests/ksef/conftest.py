@@ -44,5 +44,5 @@ def offline_certificate(ksef, settings, tmp_path):
 def no_pdfs(monkeypatch):
     """Counts the requests for documents that reach delivery, without the cost of rendering."""
     requests = []
-    monkeypatch.setattr("billing.delivery.tasks.deliver_due.delay", lambda: requests.append(1))
+    monkeypatch.setattr("billing.delivery.tasks.deliver_due.delay", lambda **_: requests.append(1))
     return requests

@@ -25,9 +25,12 @@ UNDECIDED_KEY = "money:undecided-cut-offs"
 
 @staff_view(Role.BILLING)
 def letter_list(request: HttpRequest) -> HttpResponseBase:
-    jobs = {"notes": tasks.issue_interest_notes, "reminders": tasks.send_reminders}
-    if job := jobs.get(request.POST.get("action", "")):
-        background.start(job)
+    jobs = {
+        "notes": lambda: background.start(tasks.issue_interest_notes),
+        "reminders": lambda: background.start(tasks.send_reminders, asked=True),
+    }
+    if start := jobs.get(request.POST.get("action", "")):
+        start()
         messages.success(request, _("Whatever is due is being issued, and will be listed here."))
         return redirect("money-letters")
     rows = Letter.objects.select_related("customer").defer("content_json").order_by("-pk")

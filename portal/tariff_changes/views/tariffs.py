@@ -11,15 +11,16 @@ from django.utils.translation import gettext as _
 
 from billing.common import formats
 from billing.common.roles import Role
-from billing.imports.group_sheets import read_sheet
+from billing.imports.group_sheets import draft_bundled, read_sheet
 from billing.rating.days import DAY
 from billing.tariff_changes import announcing, drafts, operations
 from billing.tariff_changes.models import Draft, Job
 from billing.tariff_changes.price_list import price_list, price_list_pdf
 from portal.office.staff import office_page, staff_view
+from portal.office.views.guided import task_page
 from portal.slots import Badge
 from portal.tariff_changes import layout
-from portal.tariff_changes.forms import ErratumForm, NewDraftForm
+from portal.tariff_changes.forms import BundledForm, ErratumForm, NewDraftForm
 from portal.tariff_changes.views.common import panels_of, sheet_file
 from portal.ui.downloads import pdf_file
 from portal.ui.forms import posted, refusals_as_messages, refusals_on
@@ -70,6 +71,20 @@ def new(request: HttpRequest) -> HttpResponse:
             return redirect("tariff-draft", draft.pk)
     context = {"form": form, "has_areas": Area.objects.exists()}
     return office_page(request, "tariff_changes/new.html", _("New tariff"), **context)
+
+
+@staff_view(Role.TARIFFS)
+def bundled(request: HttpRequest) -> HttpResponse:
+    form = BundledForm(posted(request))
+
+    def perform() -> HttpResponse:
+        data = form.cleaned_data
+        draft = draft_bundled(data["bundled"], data["area"], data["starts"])
+        return redirect("tariff-draft", draft.pk)
+
+    intro = _("You get a draft. Check it against the regulator's decision, and then publish it.")
+    context: dict[str, Any] = {"intro": intro, "submit": _("Create the draft")}
+    return task_page(request, _("Bundled tariffs"), [form], perform, **context)
 
 
 def _initial(request: HttpRequest) -> dict[str, Any]:

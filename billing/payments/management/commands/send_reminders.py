@@ -13,5 +13,5 @@ class Command(StrugaCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         reminders = Letter.objects.filter(kind=Letter.Kind.REMINDER)
         before = reminders.count()
-        tasks.send_reminders()
+        tasks.send_reminders(asked=True)
         self.stdout.write(_("Formal reminders issued: %s.") % (reminders.count() - before))
