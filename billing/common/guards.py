@@ -13,6 +13,8 @@ from django.apps import apps
 from django.db import connections, models, transaction
 
 REFUSAL = "issued records cannot be changed or deleted"
+# PostgreSQL's setting in which one transaction names the table that it may update.
+_OPEN_TABLE = "struga.open_table"
 
 
 class AppendOnly(models.Model):
@@ -40,9 +42,12 @@ class _Trigger:
         if vendor == "sqlite":
             return [f"{head} WHEN {self.condition} BEGIN SELECT RAISE(ABORT, '{REFUSAL}'); END"]
         scope = "STATEMENT" if self.event == "TRUNCATE" else "ROW"
+        condition = self.condition
+        if self.event == "UPDATE":
+            condition = f"current_setting('{_OPEN_TABLE}', true) IS DISTINCT FROM '{self.table}'"
         return [
             f"CREATE OR REPLACE FUNCTION {self.name}() RETURNS trigger LANGUAGE plpgsql AS $$ "
-            f"BEGIN IF {self.condition} THEN RAISE EXCEPTION '{REFUSAL}' "
+            f"BEGIN IF {condition} THEN RAISE EXCEPTION '{REFUSAL}' "
             "USING ERRCODE = 'integrity_constraint_violation'; END IF; RETURN NEW; END $$",
             f"{head} FOR EACH {scope} EXECUTE FUNCTION {self.name}()",
         ]
@@ -85,3 +90,26 @@ def lifted(using: str = "default") -> Iterator[None]:
         yield
     finally:
         install(using)
+
+
+@contextmanager
+def updating(model: type[models.Model], using: str = "default") -> Iterator[None]:
+    """Let this transaction alone update one table's rows, in order to anonymise them.
+
+    Unlike `lifted`, it is safe on a running site: other connections stay guarded and are not
+    made to wait for a table lock, and a failure rolls the permission back with the changes.
+    """
+    connection = connections[using]
+    trigger = _Trigger(model._meta.db_table, "UPDATE")
+    with transaction.atomic(using), connection.cursor() as cursor:
+        if not issubclass(model, AppendOnly):
+            yield
+        elif connection.vendor == "postgresql":
+            cursor.execute("SELECT set_config(%s, %s, true)", [_OPEN_TABLE, trigger.table])
+            yield
+            cursor.execute("SELECT set_config(%s, '', true)", [_OPEN_TABLE])
+        else:
+            # SQLite has one writer at a time, and others never see the schema without it.
+            cursor.execute(trigger.drop(connection.vendor))
+            yield
+            cursor.execute(*trigger.create(connection.vendor))

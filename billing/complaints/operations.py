@@ -48,6 +48,7 @@ def open_case(
 
     Filing the very same again while it is open, as a double click does, returns the first.
     """
+    customer.refuse_if_anonymised("customer")
     received = received or today
     for field, day in (("received", received), ("since", since)):
         if day:

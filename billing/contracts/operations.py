@@ -22,6 +22,7 @@ from tariffs.models import Area, Group
 def clean_contract(contract: Contract) -> None:
     """Check a contract and fill in its defaults. Its customer and parent must be attached."""
     customer = contract.customer
+    customer.refuse_if_anonymised("customer")
     contract.first_day = contract.first_day or contract.starts
     contract.cycle_start = contract.cycle_start or contract.starts.replace(day=1)
     contract.supply_street = contract.supply_street or customer.street

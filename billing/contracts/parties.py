@@ -120,6 +120,7 @@ def clean_utility(utility: Utility) -> None:
 
 def clean_customer(customer: Customer, utility: Utility) -> None:
     """Check a customer and fill in the fields that follow from the others. Makes no query."""
+    customer.refuse_if_anonymised("customer")
     if not re.fullmatch(r"[0-9]{1,16}", customer.number):
         raise Refusal(
             _("“%s” is not a customer number: it must have 1 to 16 digits.") % customer.number,
@@ -172,6 +173,9 @@ def save_customer(customer: Customer) -> Customer:
     if not customer.number:
         highest = Customer.objects.aggregate(highest=Max("serial"))["highest"] or 0
         customer.number = str(highest + 1)
+    # A form that was read before the customer was anonymised must not write them back.
+    for stored in Customer.objects.filter(pk=customer.pk).select_for_update(no_key=True):
+        stored.refuse_if_anonymised()
     clean_customer(customer, current_utility())
     if Customer.objects.filter(serial=customer.serial).exclude(pk=customer.pk).exists():
         raise Refusal(_("Customer number %s is already in use.") % customer.number, "customer")

@@ -6,6 +6,7 @@ from datetime import date
 from django.db.models import Q, QuerySet
 
 from billing.common.actor import current_user
+from billing.common.bulk import id_list
 from billing.contracts.models import Contract, Revision
 from billing.contracts.owners import former_owners
 from billing.contracts.queries import running
@@ -33,11 +34,22 @@ def note_changes(changes: Iterable[tuple[Contract, date, str]]) -> None:
     The reason is printed on the corrections, so it is written in Polish.
     """
     user = current_user()
+    billed = [
+        (contract, since, reason)
+        for contract, since, reason in changes
+        if contract.priced_to and since <= contract.priced_to
+    ]
+    # Their invoices are past correcting, and there is nobody to address a correction to.
+    anonymised = Contract.objects.filter(
+        pk__in=id_list(contract.pk for contract, _since, _reason in billed),
+        customer__anonymised_on__isnull=False,
+    )
+    closed = set(anonymised.values_list("pk", flat=True)) if billed else set()
     Revision.objects.bulk_create(
         (
             Revision(contract=contract, since=since, reason=reason[:REASON_LENGTH], created_by=user)
-            for contract, since, reason in changes
-            if contract.priced_to and since <= contract.priced_to
+            for contract, since, reason in billed
+            if contract.pk not in closed
         ),
         batch_size=2000,
     )

@@ -16,7 +16,7 @@ from billing.common.refusal import Refusal
 from billing.common.uploads import Upload
 from billing.common.validation import check_fields, refuse_future
 from billing.contracts import revisions
-from billing.contracts.models import Contract
+from billing.contracts.models import Contract, Customer
 from billing.effluent.models import ContractLimit, Indicator, Result, Sample
 from billing.effluent.queries import effluents
 from billing.effluent.signals import results_saved
@@ -61,9 +61,13 @@ def record_results(
     known, books = effluents(contracts), price_books()
     outcomes: list[Saved | Refusal] = []
     changed = set()
+    anonymised = Customer.objects.filter(contracts__in=list(contracts)).exclude(anonymised_on=None)
+    gone = {customer.pk: customer for customer in anonymised}
     for new in results:
         contract = contracts[new.contract.pk]
         try:
+            if contract.customer_id in gone:
+                gone[contract.customer_id].refuse_if_anonymised("contract")
             _check(new, contract, known[contract.pk], books[contract.area_id], today)
             outcomes.append(_save(new, replace))
         except Refusal as refusal:

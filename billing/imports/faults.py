@@ -53,7 +53,9 @@ def load(job: Job) -> None:
         meters = find_meters(row["meter"] for row in rows)
         known = [meter for meter in meters.values() if not isinstance(meter, Refusal)]
         fitted = defaultdict(list)
-        for one in Installation.objects.filter(meter__in=known).select_related("contract"):
+        for one in Installation.objects.filter(meter__in=known).select_related(
+            "contract__customer"
+        ):
             fitted[one.meter_id].append(one)
         starts = {(row["meter"].lstrip("0"), row["from"]) for row in rows}
         alike: dict[tuple[int, date], list[Row]] = defaultdict(list)
@@ -84,6 +86,8 @@ def _check_against(row: Row, earlier: Sequence[Row]) -> None:
 def _save(row: Row, fitted: Sequence[Installation], starts: Collection[tuple[str, date]]) -> Saved:
     """`starts` has the meter and first day of each row in the file."""
     parts = list(_by_contract(row, fitted))
+    for one, _days in parts:
+        one.contract.customer.refuse_if_anonymised("meter")
     passed_on = list(_passed_on(*parts[-1], fitted)) if row["to"] else []
     results = {_mark(row, one, days) for one, days in parts}
     for fault in passed_on:

@@ -62,6 +62,7 @@ def mend(invoices: Sequence[Invoice], reason: str, on: date) -> list[Invoice]:
 
 
 def _draft(standing: Invoice, reason: str, on: date) -> Draft:
+    standing.customer.refuse_if_anonymised()
     was, now, original = standing.buyer, buyer_today(standing), standing.corrects or standing
     if not standing.lines_after:
         raise Refusal(_("Invoice %s has already been corrected to zero.") % original)

@@ -291,6 +291,8 @@ def carry_out(found: Review, on: date) -> list[Invoice]:
 def reissue(invoice: Invoice, buyer: Customer, on: date, reason: str) -> tuple[Invoice, Invoice]:
     """Correct an invoice to zero and issue it again to `buyer`, with their current details."""
     contract = revisions.lock([invoice.contract_id])[invoice.contract_id]
+    for customer in (invoice.customer, buyer):
+        customer.refuse_if_anonymised()
     original = invoice.corrects or invoice
     latest = standing_documents([original.pk])[original.pk]
     delivery = load_contract(contract).facts_on(on).delivery

@@ -11,6 +11,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from billing.common import formats
+from billing.common.bulk import id_list
 from billing.common.refusal import Refusal
 from billing.contracts.models import Customer
 from billing.invoicing.numbering import take_numbers
@@ -72,6 +73,12 @@ def match_and_book(payments: Sequence[Payment], today: date) -> int:
     incoming = [one for one in payments if one.amount > 0 and not one.needs_person]
     matcher = Matcher(incoming, today)
     matched = [(one, match, one.amount) for one in incoming if (match := matcher.match(one))]
+    # A new payment would put a name back on an anonymised account, so it waits for a person.
+    owners = Customer.objects.filter(pk__in=id_list(match.customer_id for _p, match, _a in matched))
+    gone = set(owners.exclude(anonymised_on=None).values_list("pk", flat=True))
+    matched = [
+        (one, match, amount) for one, match, amount in matched if match.customer_id not in gone
+    ]
     book(matched, today)
     for payment, _match, _amount in matched:
         payment.state = Payment.State.BOOKED
@@ -175,6 +182,7 @@ def _current_bookings(payment: Payment) -> QuerySet[Booking]:
 
 
 def _staff_match(share: Share, in_title: tuple[Named, ...]) -> Match:
+    share.customer.refuse_if_anonymised("customer")
     if share.amount <= 0 or share.amount != round_money(share.amount):
         raise Refusal(_("An amount must be above zero, in whole grosze."), "amount")
     if not share.invoice:

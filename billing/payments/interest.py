@@ -1,6 +1,6 @@
 """Interest for delay: amount × dated rate × days ÷ 365, rounded once for each invoice."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -70,9 +70,16 @@ def unpaid_interest(account: Account, rates: Rates) -> Decimal:
 
 def accrued(customer_ids: Iterable[int], on: date) -> dict[int, Decimal]:
     """Interest accrued by the end of a day and not yet paid, whether or not it is on a note."""
-    result = {}
+    result: dict[int, Decimal] = {}
     for chunk in chunks(customer_ids):
-        rates = rates_for(chunk)
-        for pk, account in accounts(chunk, on).items():
-            result[pk] = unpaid_interest(account, rates[pk])
+        result |= accrued_on(accounts(chunk, on), on)
     return result
+
+
+def accrued_on(found: Mapping[int, Account], on: date) -> dict[int, Decimal]:
+    """`accrued` for accounts that are replayed already, by customer id."""
+    rates = rates_for(found)
+    # Interest that was on no note is given up when a customer is anonymised.
+    anonymised = Customer.objects.filter(pk__in=list(found), anonymised_on__lte=on)
+    given_up = dict.fromkeys(anonymised.values_list("pk", flat=True), NOTHING)
+    return {pk: unpaid_interest(account, rates[pk]) for pk, account in found.items()} | given_up

@@ -68,6 +68,8 @@ def arrears_of(customer_ids: Sequence[int], on: date) -> list[Arrears]:
     for customer in Customer.objects.filter(pk__in=customer_ids).order_by("pk"):
         account = found[customer.pk]
         late = {a.debt.entry.id: a for a in accruals(account, tables[rate_kind(customer)])}
+        if customer.anonymised_by(on):
+            late = {}  # All is paid, and interest that was on no note has been given up.
         items = (
             Item(
                 debt.entry.id,

@@ -84,6 +84,7 @@ def issue_note(customer: Customer, on: date, with_unpaid: bool = False) -> Lette
 def write_back(customer_ids: Iterable[int], on: date) -> None:
     """Lower notes that a correction, a back-dated payment or a mended rate has made too high."""
     notes = Letter.objects.filter(customer__in=list(customer_ids), kind=Letter.Kind.NOTE)
+    notes = notes.filter(customer__anonymised_on=None)
     days = list(notes.values_list("customer", "day"))
     if not days:
         return

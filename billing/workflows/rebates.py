@@ -112,6 +112,7 @@ def _too_much(left: str) -> Refusal:
 
 
 def _draft(standing: Invoice, wanted: Rebates, reason: str, on: date) -> Draft:
+    standing.customer.refuse_if_anonymised()
     if not reason.strip():
         raise Refusal(_("Give the reason: it is printed on the correction."), "reason")
     contract, lines = standing.contract, wanted.applied_to(standing.lines_after)

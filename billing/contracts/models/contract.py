@@ -64,7 +64,8 @@ class Contract(models.Model):
 
     @property
     def supply_address(self) -> str:
-        return f"{self.supply_street}, {self.supply_postcode} {self.supply_city}"
+        town = f"{self.supply_postcode} {self.supply_city}".strip()
+        return f"{self.supply_street}, {town}" if town else self.supply_street
 
     @property
     def withdrawn(self) -> bool:

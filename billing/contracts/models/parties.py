@@ -1,8 +1,13 @@
+from datetime import date
+
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
+from billing.common import formats
+from billing.common.refusal import Refusal
 from billing.contracts import countries
 from billing.contracts.addresses import Address
 from billing.rating.inputs import Rules
@@ -111,6 +116,7 @@ class Customer(models.Model):
     )
     muted_topics = models.JSONField(_("notices turned off"), default=list, blank=True)
     search_text = models.TextField(editable=False)
+    anonymised_on = models.DateField(_("day of anonymising"), null=True, editable=False)
     history = HistoricalRecords(excluded_fields=["search_text"])
 
     class Meta:
@@ -120,6 +126,18 @@ class Customer(models.Model):
 
     def __str__(self) -> str:
         return f"{self.name} ({self.number})"
+
+    def anonymised_by(self, day: date) -> bool:
+        return self.anonymised_on is not None and self.anonymised_on <= day
+
+    def refuse_if_anonymised(self, field: str = "") -> None:
+        if self.anonymised_on:
+            message = gettext(
+                "Customer %(number)s was anonymised on %(day)s, so nothing of theirs can be added "
+                "or changed. Someone who comes back needs a new customer number and contract."
+            )
+            values = {"number": self.number, "day": formats.day(self.anonymised_on)}
+            raise Refusal(message % values, field)
 
     @property
     def emails(self) -> list[str]:

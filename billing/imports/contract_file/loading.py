@@ -84,6 +84,8 @@ class _Loader:
         self, register: Register, statements: Sequence[Statement], known: OnRecord | None
     ) -> Terms:
         for statement in statements:
+            if on_record := register.customers.get(statement.customer.serial):
+                on_record.refuse_if_anonymised("customer")
             if statement.row["parent"]:
                 statement.contract.parent = register.parent(statement.row["parent"])
         terms = combine(statements, known, self.reader.norms)

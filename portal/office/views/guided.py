@@ -47,6 +47,8 @@ def task_page(
         reasons = [step.cleaned_data.get("reason") for step in steps]
         vars(request)["change_reason"] = next(filter(None, reasons), "")
         try:
+            if contract := context.get("contract"):
+                contract.customer.refuse_if_anonymised()
             if preview and "preview" in request.POST:
                 context |= _try_out(request, perform)
             else:

@@ -8,7 +8,7 @@ from billing.common.commands import StrugaCommand, day_argument
 from billing.contracts.models import Customer
 from billing.contracts.parties import account_of, current_utility
 from billing.ledger.queries import accounts, chunks
-from billing.payments.interest import rates_for, unpaid_interest
+from billing.payments.interest import accrued_on
 
 
 class Command(StrugaCommand):
@@ -20,13 +20,14 @@ class Command(StrugaCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         on, utility = options["on"] or timezone.localdate(), current_utility()
         for chunk in chunks(Customer.objects.values_list("pk", flat=True)):
-            found, rates = accounts(chunk, on), rates_for(chunk)
+            found = accounts(chunk, on)
+            interest = accrued_on(found, on)
             for customer in Customer.objects.filter(pk__in=chunk).only("number", "serial"):
                 account = found[customer.pk]
                 row = {
                     "customer": customer.number,
                     "account": account_of(customer, utility),
                     "balance": f"{account.balance:.2f}",
-                    "interest": f"{unpaid_interest(account, rates[customer.pk]):.2f}",
+                    "interest": f"{interest[customer.pk]:.2f}",
                 }
                 self.stdout.write(json.dumps(row))
