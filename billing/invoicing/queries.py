@@ -5,6 +5,7 @@ from datetime import date
 
 from django.db.models import OuterRef, QuerySet, Subquery
 
+from billing.common import schedule
 from billing.common.sums import ExactSum
 from billing.contracts.models import Contract, Customer
 from billing.contracts.queries import nearest_day
@@ -76,3 +77,8 @@ def last_reading_day(contract: Contract) -> date | None:
     """The day whose reading the contract's last metered bill needs, if it has such a day."""
     hold = Hold.objects.filter(contract=contract, cause=Cause.NO_LAST_READING).first()
     return (hold and hold.last_day) or contract.last_day
+
+
+def still_moving_in() -> bool:
+    """Whether Struga has never been live or billed anyone, so what staff enter is no news."""
+    return schedule.state() == schedule.State.NEW and not Invoice.objects.exists()

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from billing.common.jobs import start as start_job
 from billing.common.refusal import Refusal
 from billing.contracts.revisions import note_change_for_all
+from billing.invoicing.queries import still_moving_in
 from billing.tariff_changes import announcing, drafts, jobs, publishing
 from billing.tariff_changes.assessment import Assessment, reason_for
 from billing.tariff_changes.models import Draft, Job, Policy
@@ -80,7 +81,7 @@ def publish_draft(draft: Draft, version: int, user: User, today: date) -> Draft:
     if waiting := jobs.awaiting_correction(draft).count():
         _start(Job.Kind.CORRECTIONS, draft.tariff, today, draft=draft, total=waiting)
     news = not draft.erratum and announcing.worth_announcing(draft.tariff, today)
-    if news and policy.notices != Policy.Notices.NONE:
+    if news and policy.notices != Policy.Notices.NONE and not still_moving_in():
         start_notices(draft.tariff, today)
     return draft
 

@@ -17,6 +17,7 @@ from billing.delivery.notices import notify
 from billing.delivery.pdf import render_pdf
 from billing.effluent.models import Sample
 from billing.effluent.verdicts import Verdict, verdicts
+from billing.invoicing.queries import still_moving_in
 
 
 def _message(verdict: Verdict) -> dict[str, Any]:
@@ -40,6 +41,8 @@ def _message(verdict: Verdict) -> dict[str, Any]:
 
 
 def warn_of_failures(contract_ids: Iterable[int], **_signal: Any) -> None:
+    if still_moving_in():
+        return
     contracts = list(Contract.objects.filter(pk__in=contract_ids).select_related("customer"))
     for verdict in verdicts(contracts) if contracts else ():
         if verdict.notice_due:

@@ -13,6 +13,8 @@ from django.core.management import call_command
 from django.test import Client
 from django.urls import reverse
 
+from billing.common import schedule
+
 PAGES = {
     "contracts.Customer": ["office-customer", "money-account"],
     "contracts.Contract": ["office-contract", "office-correct"],
@@ -87,6 +89,7 @@ def bill_on():
 
 
 with time_machine.travel(datetime(2025, 5, 2, 9, tzinfo=UTC)):
+    assert schedule.is_on()
     call_command("verify")
     open_records()
     finish_work()

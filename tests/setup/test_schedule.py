@@ -18,6 +18,8 @@ from billing.payments.models import Letter
 from portal.celery import app
 from tests import builders
 from tests.builders import day
+from tests.effluent import lab
+from tests.tariff_changes import towns
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
@@ -92,6 +94,17 @@ def test_a_pause_keeps_back_the_waiting_mail_whatever_else_staff_send(town, mail
     sent = Message.objects.filter(state="sent")
     assert [message.invoice.contract for message in sent] == [later]
     assert len(mailoutbox) == 1
+
+
+@pytest.mark.parametrize(("live", "notices"), [(False, 0), (True, 2)])
+def test_a_tariff_or_a_sample_entered_while_moving_in_is_no_news(live, notices):
+    with time_machine.travel("2025-07-10 12:00+02:00"):
+        plant = lab.plant("gorzow")
+        if not live:
+            Schedule.objects.all().delete()
+        lab.sample(plant, "2025-07-05", ("BZT5", 5000))
+        towns.publish(towns.copy(rise=10))
+    assert Message.objects.count() == notices
 
 
 def test_a_pause_stops_a_scheduled_run(town):
