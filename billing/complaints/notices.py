@@ -3,6 +3,7 @@
 from collections import defaultdict
 from datetime import date
 
+from django.contrib.auth.models import User
 from django.template.loader import render_to_string
 from django.utils import translation
 
@@ -46,11 +47,11 @@ def _tell_customer(
 
 
 def acknowledge(case: Case) -> None:
-    _tell_customer(case, "received")
+    _tell_customer(case, "received", by=None if case.channel == Channel.LETTER else case.created_by)
 
 
-def confirm_withdrawal(case: Case) -> None:
-    _tell_customer(case, "withdrawn")
+def confirm_withdrawal(case: Case, by: User | None = None) -> None:
+    _tell_customer(case, "withdrawn", by=by)
 
 
 def pass_on(message: Message) -> None:

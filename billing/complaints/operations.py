@@ -85,7 +85,8 @@ def open_case(
 
 def _open_duplicate(case: Case, uploads: Sequence[Upload]) -> Case | None:
     names = ("customer", "kind", "contract", "invoice", "description", "since", "received")
-    like = Case.objects.open().filter(**{name: getattr(case, name) for name in names}).first()
+    own = Case.objects.open().filter(created_by=case.created_by)
+    like = own.filter(**{name: getattr(case, name) for name in names}).first()
     return like if like and same_files(like.attachments.filter(message=None), uploads) else None
 
 
@@ -126,10 +127,11 @@ def close(case: Case, state: str, today: date) -> None:
 
 
 @transaction.atomic
-def withdraw(case: Case, today: date) -> Case:
+def withdraw(case: Case, today: date, by: User | None = None) -> Case:
+    """Close a case with no decision. `by` is the login that did it in the portal or the API."""
     case = lock_open(case)
     close(case, State.WITHDRAWN, today)
-    notices.confirm_withdrawal(case)
+    notices.confirm_withdrawal(case, by)
     return case
 
 

@@ -15,7 +15,7 @@ from billing.invoicing.models import Invoice
 def clerks() -> QuerySet[User]:
     """The users who can handle a case: active clerks and superusers."""
     able = Q(groups__name=Role.CLERK) | Q(is_superuser=True)
-    return User.objects.filter(able, is_active=True, is_staff=True).distinct().order_by("username")
+    return User.objects.filter(able, is_active=True, is_staff=True).distinct().order_by("email")
 
 
 def decision_of(case: Case) -> Decision | None:

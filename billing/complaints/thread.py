@@ -84,7 +84,7 @@ def add_note(case: Case, text: str, by: User) -> Note:
 def _repeated(message: Message, uploads: Sequence[Upload]) -> Message | None:
     """The case's last message if this one repeats it, as a double click does. Otherwise None."""
     last = message.case.messages.last()
-    names = ("side", "text", "asks_for_documents")
+    names = ("side", "text", "asks_for_documents", "created_by_id")
     if last and all(getattr(last, name) == getattr(message, name) for name in names):
         return last if same_files(last.attachments.all(), uploads) else None
     return None

@@ -14,6 +14,7 @@ from billing.common.refusal import Refusal
 from billing.common.validation import check_fields
 from billing.contracts import countries
 from billing.contracts.addresses import Address, street_line
+from billing.contracts.contacts import watching_contacts
 from billing.contracts.emails import split_emails
 from billing.contracts.models import Contract, Customer, Utility
 
@@ -179,5 +180,6 @@ def save_customer(customer: Customer) -> Customer:
     clean_customer(customer, current_utility())
     if Customer.objects.filter(serial=customer.serial).exclude(pk=customer.pk).exists():
         raise Refusal(_("Customer number %s is already in use.") % customer.number, "customer")
-    customer.save()
+    with watching_contacts([customer]):
+        customer.save()
     return customer

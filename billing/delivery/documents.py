@@ -32,5 +32,12 @@ def invoice_document(invoice: Invoice) -> Document:
     return storage.store(render_pdf("delivery/invoice.html", context), invoice)
 
 
+def copy_without_notes(invoice: Invoice) -> bytes:
+    """The invoice rendered anew, without the notes for its customer alone. It is not stored."""
+    with translation.override("pl"):
+        context = invoice_context(invoice, marks_for(invoice), copy=True)
+    return render_pdf("delivery/invoice.html", context)
+
+
 def file_name(invoice: Invoice) -> str:
     return f"{invoice.number.replace('/', '-')}.pdf"

@@ -31,6 +31,7 @@ from tariffs.wording import SERVICES, label, value_text
 
 # Up to this many rows a page is set loosely, and from that many tightly, to stay one page.
 ROOMY_ROWS, DENSE_ROWS = 5, 9
+COPY_NOTE = "Kopia do wglądu, bez kodu aktywacyjnego do e-BOK."
 VOLUMES = (Item.USAGE, Item.PROVISIONAL)
 # The facts that tell one subscription fee of a tariff from another, and those that only add to it.
 FEE_VARIANT = tuple(name for name, one in CRITERIA.items() if one.names_fee and not one.yes_no)
@@ -82,11 +83,13 @@ class Trend:
     percent: Decimal | None
 
 
-def invoice_context(invoice: Invoice, marks: Marks | None) -> dict[str, Any]:
+def invoice_context(invoice: Invoice, marks: Marks | None, copy: bool = False) -> dict[str, Any]:
+    """The template's context. A `copy` lacks the notes that are for the customer alone."""
     prefetch_related_objects([invoice], "lines")
     working, lines = invoice.working, invoice.lines_after
     to_pay = transfer.amount_to_pay(invoice)
-    notes = [*(note(invoice) for note in INVOICE_NOTES), DeliverySettings.current().invoice_note]
+    own = [COPY_NOTE] if copy else [note(invoice) for note in INVOICE_NOTES]
+    notes = [*own, DeliverySettings.current().invoice_note]
     context = {
         "invoice": invoice,
         "seller": invoice.seller,

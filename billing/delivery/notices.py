@@ -43,7 +43,8 @@ def notify(
     and can't be muted; on paper it is its attachment, or else a letter with its text. Any other
     goes only by e-mail.
     """
-    if not formal and (topic in customer.muted_topics or not customer.email):
+    muted = topic in TOPICS and topic in customer.muted_topics
+    if not formal and (muted or not customer.email):
         return None
     notice, created = Notice.objects.get_or_create(
         key=key,

@@ -14,9 +14,13 @@ from django.utils.translation import gettext as _
 from billing.common import formats
 from billing.common.actor import current_user
 from billing.common.refusal import Refusal
+from billing.common.roles import Role
 from billing.delivery import queries, storage
 from billing.delivery.models import Batch, DeliverySettings, Document, Message, State
 from billing.ledger.deferrals import record_sending
+
+# Those who print letters, and so see the activation codes on them.
+PRINTERS = (Role.CLERK, Role.BILLING)
 
 
 @transaction.atomic

@@ -14,6 +14,7 @@ from billing.common.polish import in_polish
 from billing.common.refusal import Refusal
 from billing.contracts.models import Customer
 from billing.contracts.parties import clean_account, current_utility
+from billing.delivery import safeguards
 from billing.delivery.notices import notify
 from billing.ledger.models import Entry
 from billing.ledger.operations import lock_accounts, post, reversal_of
@@ -54,6 +55,7 @@ def request_refund(
         "Przyjęliśmy wniosek o zwrot nadpłaty",
         f"Zwrot wyślemy najpóźniej {formats.day(request.deadline)}. "
         "Jeśli to nie Państwo złożyli ten wniosek, prosimy o pilny kontakt.",
+        warning=True,
     )
     return request
 
@@ -129,13 +131,15 @@ def _settle(request: RefundRequest, state: RefundRequest.State, day: date) -> No
     request.save()
 
 
-def _tell_customer(request: RefundRequest, subject: str, text: str) -> None:
-    amount = in_polish(lambda: formats.money(request.amount))
-    notify(
-        request.customer,
-        key=f"refund:{request.pk}:{request.state}",
-        topic="refund",
-        subject=subject,
-        body=f"Chodzi o zwrot {amount} na rachunek o końcówce {request.account[-4:]}. {text}",
-        link=statement_link(request.customer),
-    )
+def _tell_customer(request: RefundRequest, subject: str, text: str, warning: bool = False) -> None:
+    """A `warning` also goes to the holders and to former addresses, or by post if need be."""
+    customer, amount = request.customer, in_polish(lambda: formats.money(request.amount))
+    key = f"refund:{request.pk}:{request.state}"
+    body = f"Chodzi o zwrot {amount} na rachunek o końcówce {request.account[-4:]}. {text}"
+    link = statement_link(customer)
+    notify(customer, key=key, topic="refund", subject=subject, body=body, link=link)
+    if warning:
+        new_account = waiting().filter(pk=request.pk, familiar=False).exists()
+        by_post = new_account and not safeguards.has_settled_mailbox(customer)
+        post_to = customer.mailing if by_post else None
+        safeguards.copy_to_others(customer, key, subject, body, post_to=post_to)

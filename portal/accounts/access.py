@@ -11,8 +11,10 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 
+from billing.common.refusal import Refusal
 from billing.contracts.models import Customer
 from portal.accounts.models import Access
 
@@ -34,6 +36,7 @@ def customer_view(view: View) -> View:
     @wraps(view)
     def guarded(request: HttpRequest, customer: str, **kwargs: Any) -> HttpResponseBase:
         found = get_object_or_404(customers_of(request.user), number=customer)
+        refuse_changes_by_staff(request)
         request.customer = found  # type: ignore[attr-defined]
         return view(request, found, **kwargs)
 
@@ -53,7 +56,24 @@ def holder_view(view: View) -> View:
 
 
 def is_holder(user: AbstractBaseUser | AnonymousUser, customer: Customer) -> bool:
-    return customer.accesses.filter(user=user.pk, level=Access.Level.HOLDER).exists()
+    held = customer.accesses.filter(level=Access.Level.HOLDER, user__is_staff=False)
+    return held.filter(user=user.pk).exists()
+
+
+def refuse_changes_by_staff(request: HttpRequest) -> None:
+    """Staff are given no access. A login made staff from a shell keeps its own, only to read."""
+    if request.user.is_staff and request.method not in ("GET", "HEAD", "OPTIONS"):
+        raise PermissionDenied
+
+
+def refuse_staff(user: User) -> None:
+    if user.is_staff:
+        raise Refusal(
+            _(
+                "A staff login can't be given access to a customer. For your own bills, log out "
+                "and set up an account with a private e-mail address."
+            )
+        )
 
 
 def user_of(request: HttpRequest) -> User:

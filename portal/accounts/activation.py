@@ -3,16 +3,22 @@
 import re
 import secrets
 from contextlib import suppress
+from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
 from django.utils.crypto import constant_time_compare
 from django.utils.translation import gettext as _
 
 from billing.common.refusal import Refusal
-from billing.contracts.models import Customer
+from billing.contracts.contacts import has_left, mailboxes
+from billing.contracts.models import Contract, Customer
 from billing.invoicing.models import Invoice
+from portal.accounts import guests
+from portal.accounts.access import refuse_staff
 from portal.accounts.models import Access, ActivationCode, Claim
 
 # No 0, 1, I, L or O, which are misread on paper. Twelve of these make 59 bits.
@@ -26,16 +32,43 @@ def _new_code() -> str:
 
 def note_for_invoice(invoice: Invoice) -> str | None:
     """The sign-up note for a bill, if nobody has access. Its code stays until used or replaced."""
-    # A guest can open the PDF too, and must not find the holder's code in it.
-    if Access.objects.filter(customer=invoice.customer_id).exists():
+    accesses = Access.objects.filter(customer=invoice.customer_id, user__is_staff=False)
+    if accesses.exists() or _may_reach_the_next_occupant(invoice):
         return None
-    code, _created = ActivationCode.objects.get_or_create(
-        customer_id=invoice.customer_id, defaults={"code": _new_code()}
-    )
+    with transaction.atomic():
+        # The lock keeps another process from voiding the code before this bill is noted on it.
+        Customer.objects.select_for_update(no_key=True).get(pk=invoice.customer_id)
+        _left_behind().filter(customer=invoice.customer_id).delete()
+        code, _created = ActivationCode.objects.get_or_create(
+            customer_id=invoice.customer_id, defaults={"code": _new_code()}
+        )
+        code.printed_for.add(invoice.contract_id)
     return _(
         "Set up your e-BOK account at %(address)s. "
         "Customer number: %(number)s, activation code: %(code)s."
     ) % {"address": settings.SITE_URL, "number": invoice.buyer.number, "code": code.printed}
+
+
+def _may_reach_the_next_occupant(invoice: Invoice) -> bool:
+    day = max(timezone.localdate(), invoice.last_day)
+    ended = Contract.objects.filter(pk=invoice.contract_id, last_day__lte=day).exists()
+    return ended or has_left(invoice.customer_id, invoice.buyer.mailing, day)
+
+
+def _left_behind() -> QuerySet[ActivationCode]:
+    """Codes on the bills of a contract that has ended, by whatever route. They work no more."""
+    return ActivationCode.objects.filter(printed_for__last_day__lte=timezone.localdate())
+
+
+def live_code(**which: Any) -> ActivationCode | None:
+    codes = ActivationCode.objects.filter(**which).exclude(pk__in=_left_behind())
+    return codes.select_related("issued_by").first()
+
+
+def void_misdirected_code(before: Customer, customer: Customer, **_signal: Any) -> None:
+    """Void a code that bills have taken to an address that is no longer the customer's."""
+    if before.mailing != customer.mailing or set(mailboxes(before)) - set(mailboxes(customer)):
+        ActivationCode.objects.filter(customer=customer, printed_for__isnull=False).delete()
 
 
 @transaction.atomic
@@ -54,7 +87,7 @@ def customer_serial(number: str) -> int:
 
 def find_code(number: str, typed: str) -> ActivationCode:
     """The customer's code, if `typed` matches. A wrong number or code gets the same `Refusal`."""
-    found = ActivationCode.objects.filter(customer__serial=customer_serial(number)).first()
+    found = live_code(customer__serial=customer_serial(number))
     matches = constant_time_compare(
         re.sub(r"[\s–-]", "", typed).upper(), found.code if found else ""
     )
@@ -74,14 +107,21 @@ def _no_match() -> Refusal:
 
 @transaction.atomic
 def redeem(code: ActivationCode, user: User) -> Access:
+    """Make the user a holder, and tell the customer. Staff and guests are refused."""
+    refuse_staff(user)
+    if user.accesses.filter(customer=code.customer_id, level=Access.Level.GUEST).exists():
+        raise Refusal(
+            _(
+                "You are this customer's guest, and a guest can't use a code. If the contract is "
+                "yours, ask our office to withdraw the present access and give you a new code."
+            )
+        )
     # Of two people who use one code at once, only one deletes its row.
-    _total, deleted = ActivationCode.objects.filter(pk=code.pk).delete()
+    unused = ActivationCode.objects.filter(pk=code.pk).exclude(pk__in=_left_behind())
+    _total, deleted = unused.delete()
     if not deleted.get(ActivationCode._meta.label):
         raise _no_match()
-    access, _created = Access.objects.update_or_create(
-        user=user, customer_id=code.customer_id, defaults={"level": Access.Level.HOLDER}
-    )
-    return access
+    return guests.grant(user, code.customer, Access.Level.HOLDER)
 
 
 def claim(code: ActivationCode, user: User) -> None:

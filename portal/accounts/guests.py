@@ -7,12 +7,15 @@ from datetime import datetime, timedelta
 
 from allauth.account.models import EmailAddress
 from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from billing.common.refusal import Refusal
 from billing.contracts.models import Customer
+from portal.accounts import announcements
+from portal.accounts.access import is_holder, refuse_staff
 from portal.accounts.models import Access, Invitation
 
 VALID_FOR = timedelta(days=14)
@@ -52,13 +55,24 @@ def invite(customer: Customer, email: str, by: User, now: datetime) -> str:
 @transaction.atomic
 def accept(invitation: Invitation, user: User) -> None:
     """Make the user a guest. They must own the invited address, so a forwarded link is useless."""
+    refuse_staff(user)
     if not EmailAddress.objects.filter(user=user, email=invitation.email, verified=True).exists():
         raise Refusal(_("This invitation is for another e-mail address. Log in with that one."))
     if not Invitation.objects.filter(pk=invitation.pk).delete()[0]:
         raise Refusal(_("This invitation is no longer valid."))
-    Access.objects.get_or_create(
-        user=user, customer_id=invitation.customer_id, defaults={"level": Access.Level.GUEST}
-    )
+    grant(user, invitation.customer, Access.Level.GUEST)
+
+
+def grant(user: User, customer: Customer, level: str) -> Access:
+    """Let a login in, unless it is in already. It is logged, and the customer is told."""
+    if known := user.accesses.filter(customer=customer).first():
+        return known
+    access = Access(user=user, customer=customer, level=level)
+    # While a new login confirms its address, the request has no user yet.
+    vars(access)["_history_user"] = user
+    access.save()
+    announcements.new_login(access)
+    return access
 
 
 def accept_waiting(user: User, email: str, now: datetime) -> None:
@@ -68,9 +82,17 @@ def accept_waiting(user: User, email: str, now: datetime) -> None:
 
 
 @transaction.atomic
-def withdraw(access: Access) -> None:
-    """End a login's access. If no holder is left, the guests and invitations are removed too."""
-    customer = access.customer
+def withdraw(access: Access, by: User | None = None) -> None:
+    """End a login's access. If no holder is left, the guests and invitations are removed too.
+
+    A holder who is removed `by` somebody else is told, and so is the customer.
+    """
+    # Of two holders who remove each other at once, only the first still may.
+    customer = Customer.objects.select_for_update(no_key=True).get(pk=access.customer_id)
+    if by and not by.is_staff and not is_holder(by, customer):
+        raise PermissionDenied
+    if by and by != access.user and access.level == Access.Level.HOLDER:
+        announcements.holder_removed(access, by)
     access.delete()
     customer.invitations.filter(invited_by=access.user_id).delete()
     if not customer.accesses.filter(level=Access.Level.HOLDER).exists():

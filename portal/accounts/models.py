@@ -1,9 +1,10 @@
 from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
+from simple_history.models import HistoricalRecords
 
 from billing.common.actor import user_field
-from billing.contracts.models import Customer
+from billing.contracts.models import Contract, Customer
 
 
 class Access(models.Model):
@@ -21,6 +22,7 @@ class Access(models.Model):
     )
     level = models.CharField(_("level"), max_length=10, choices=Level, default=Level.HOLDER)
     created_at = models.DateTimeField(_("created"), auto_now_add=True)
+    history = HistoricalRecords()
 
     class Meta:
         verbose_name = _("access to the portal")
@@ -28,7 +30,7 @@ class Access(models.Model):
         constraints = [models.UniqueConstraint(fields=["user", "customer"], name="one_access")]
 
     def __str__(self) -> str:
-        return f"{self.user} → {self.customer}"
+        return f"{self.user.email} → {self.customer}"
 
 
 class ActivationCode(models.Model):
@@ -38,6 +40,8 @@ class ActivationCode(models.Model):
     code = models.CharField(max_length=20)
     created_at = models.DateTimeField(auto_now_add=True)
     issued_by = user_field(on_delete=models.SET_NULL)
+    # The contracts whose bills have shown it. Such bills stay behind when a house is sold.
+    printed_for = models.ManyToManyField(Contract, related_name="+")
 
     def __str__(self) -> str:
         return str(self.customer)

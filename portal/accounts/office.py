@@ -12,7 +12,7 @@ from billing.common.roles import Role, has_role
 from billing.contracts.models import Customer
 from portal.accounts import activation, guests
 from portal.accounts.access import user_of
-from portal.accounts.models import Access, ActivationCode
+from portal.accounts.models import Access
 from portal.office.staff import office_page, staff_view
 from portal.slots import Panel
 
@@ -21,9 +21,7 @@ def access_panel(request: HttpRequest, customer: Customer) -> Panel:
     context = {
         "customer": customer,
         "accesses": customer.accesses.select_related("user").order_by("pk"),
-        "code": ActivationCode.objects.filter(customer=customer)
-        .select_related("issued_by")
-        .first(),
+        "code": activation.live_code(customer=customer),
         "may_change": has_role(request.user, [Role.CLERK]),
     }
     return Panel("accounts/_office_panel.html", context)
@@ -48,7 +46,7 @@ def new_code(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
     access = get_object_or_404(Access, pk=pk)
-    guests.withdraw(access)
+    guests.withdraw(access, user_of(request))
     _log(request, access.customer, _("Access withdrawn from %s") % access.user.email)
     messages.success(request, _("Access has been withdrawn."))
     return redirect("office-customer", access.customer_id)

@@ -14,11 +14,12 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
+from billing.common.refusal import Refusal
 from billing.contracts.models import Customer
 from portal.accounts import activation, guests
-from portal.accounts.access import customer_view, holder_view, user_of
+from portal.accounts.access import customer_view, holder_view, refuse_staff, user_of
 from portal.accounts.forms import INVITATION, CodeForm, InviteForm
-from portal.accounts.models import Access, ActivationCode
+from portal.accounts.models import ActivationCode
 from portal.ui.forms import posted, refusals_as_messages, refusals_on
 
 
@@ -31,6 +32,10 @@ def account(request: HttpRequest) -> HttpResponse:
 @never_cache
 @login_required
 def add_customer(request: HttpRequest) -> HttpResponse:
+    try:
+        refuse_staff(user_of(request))
+    except Refusal as refusal:
+        return render(request, "accounts/add_customer.html", {"refusal": refusal})
     form = CodeForm(posted(request))
     if form.is_valid():
         with refusals_on(form):
@@ -66,7 +71,9 @@ def sharing(request: HttpRequest, customer: Customer) -> HttpResponse:
 @holder_view
 @require_POST
 def withdraw_guest(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
-    guests.withdraw(get_object_or_404(customer.accesses, pk=pk, level=Access.Level.GUEST))
+    """Remove any other login, a holder too."""
+    user = user_of(request)
+    guests.withdraw(get_object_or_404(customer.accesses.exclude(user=user), pk=pk), user)
     messages.success(request, _("Access has been withdrawn."))
     return redirect("accounts-sharing", customer.number)
 

@@ -13,7 +13,7 @@ from rest_framework import serializers, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from portal.accounts.access import customers_of
+from portal.accounts.access import customers_of, refuse_changes_by_staff
 
 ID = "[0-9]{1,18}"
 PDF: dict[Any, Any] = {(200, "application/pdf"): OpenApiTypes.BINARY}
@@ -42,6 +42,10 @@ class CustomerViewSet(viewsets.ReadOnlyModelViewSet[Any]):
     @property
     def user(self) -> User:
         return cast(User, self.request.user)
+
+    def check_permissions(self, request: Request) -> None:
+        super().check_permissions(request)
+        refuse_changes_by_staff(request)
 
     def get_queryset(self) -> QuerySet[Any]:
         mine = {f"{self.customer_path}__in": customers_of(self.request.user)}

@@ -1,6 +1,6 @@
 from datetime import date, timedelta
 
-from django.db.models import Count, Q
+from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils import timezone
@@ -14,6 +14,8 @@ from billing.complaints.settings import warning_until
 from billing.contracts.models import Customer
 from billing.invoicing.models import Invoice
 from portal import slots
+from portal.accounts.access import user_of
+from portal.accounts.authorship import cases_of
 from portal.office import menu
 from portal.office.sections import CUSTOMERS, SETTINGS
 from portal.slots import Panel, PortalLink, Todo
@@ -24,19 +26,20 @@ SHOWN = 5
 
 def home_panel(request: HttpRequest, customer: Customer) -> Panel | None:
     current = Q(closed=None) | Q(closed__gte=timezone.localdate() - NEWS_FOR)
-    cases = list(customer.cases.filter(current)[:SHOWN])
+    cases = list(cases_of(user_of(request)).filter(current, customer=customer)[:SHOWN])
     return Panel("complaints/_home.html", {"customer": customer, "cases": cases}) if cases else None
 
 
-def _cases_about(invoice: Invoice) -> list[Case]:
+def _cases_about(invoice: Invoice, among: QuerySet[Case]) -> list[Case]:
     """Cases that dispute an invoice, or that led to it or to a correction of it."""
     led = Q(decision__invoices=invoice) | Q(decision__invoices__corrects=invoice)
-    cases = Case.objects.filter(Q(invoice=invoice) | led, customer=invoice.customer_id)
+    cases = among.filter(Q(invoice=invoice) | led, customer=invoice.customer_id)
     return list(cases.distinct()[:SHOWN])
 
 
 def bill_panel(request: HttpRequest, invoice: Invoice) -> Panel:
-    context = {"customer": invoice.customer, "invoice": invoice, "cases": _cases_about(invoice)}
+    cases = _cases_about(invoice, cases_of(user_of(request)))
+    context = {"customer": invoice.customer, "invoice": invoice, "cases": cases}
     return Panel("complaints/_bill.html", context)
 
 
@@ -52,7 +55,7 @@ def office_customer_panel(request: HttpRequest, customer: Customer) -> Panel:
 
 
 def office_invoice_panel(request: HttpRequest, invoice: Invoice) -> Panel | None:
-    cases = _cases_about(invoice)
+    cases = _cases_about(invoice, Case.objects.all())
     return Panel("complaints/office/_panel.html", {"cases": cases}) if cases else None
 
 

@@ -20,7 +20,7 @@ from portal.ui.pickers import ContractField, CustomerField
 
 
 def _clerk_choices() -> list[tuple[int, str]]:
-    return [(clerk.pk, clerk.get_full_name() or clerk.username) for clerk in clerks()]
+    return [(clerk.pk, clerk.get_full_name() or clerk.email) for clerk in clerks()]
 
 
 class QueueFilter(forms.Form):

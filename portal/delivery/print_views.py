@@ -2,6 +2,7 @@
 
 from django import forms
 from django.contrib import messages
+from django.core.exceptions import PermissionDenied
 from django.db.models import F
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
@@ -10,6 +11,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_safe
 
+from billing.common.roles import has_role
 from billing.delivery import printing, queries, tasks
 from billing.delivery.models import Batch, Channel
 from portal.delivery.outbox_views import EDITORS
@@ -109,6 +111,8 @@ def mend_posting(request: HttpRequest, pk: int) -> HttpResponse:
 @staff_view()
 @require_safe
 def batch_pdf(request: HttpRequest, pk: int) -> HttpResponseBase:
+    if not has_role(request.user, printing.PRINTERS):
+        raise PermissionDenied
     with refusals_as_messages(request):
         pdf = printing.batch_pdf(get_object_or_404(Batch, pk=pk))
         return download(pdf, f"paczka-{pk}.pdf")

@@ -6,6 +6,7 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from typing import IO, Any
 
+from django.contrib.auth.models import User
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db.models import QuerySet
 from django.utils.text import capfirst
@@ -21,6 +22,7 @@ from billing.invoicing.models import Invoice
 from billing.metering.queries import readings_for_customer
 from billing.metering.usage import MonthOfUse
 from portal import slots
+from portal.accounts.copies import invoice_pdf_for
 
 # Rendering takes about half a second a bill, so one request renders only this many.
 RENDERED_AT_ONCE = 6
@@ -41,8 +43,8 @@ def render_some(invoices: Sequence[Invoice]) -> int:
     return 0
 
 
-def bills_zip(invoices: Sequence[Invoice]) -> IO[bytes]:
-    """A ZIP of the stored PDFs, with a text file listing any missing. It renders nothing."""
+def bills_zip(invoices: Sequence[Invoice], reader: User | None = None) -> IO[bytes]:
+    """A ZIP of the stored PDFs, with a text file listing any missing."""
     file, absent = tempfile.TemporaryFile(), []  # noqa: SIM115 (the response closes it)
     with zipfile.ZipFile(file, "w") as archive:
         for invoice in invoices:
@@ -50,7 +52,8 @@ def bills_zip(invoices: Sequence[Invoice]) -> IO[bytes]:
                 absent.append(f"{invoice}: {waiting_for_ksef()}")
                 continue
             try:
-                archive.writestr(documents.file_name(invoice), storage.read(invoice.document))
+                pdf = invoice_pdf_for(reader, invoice) if reader else storage.read(invoice.document)
+                archive.writestr(documents.file_name(invoice), pdf)
             except Refusal:
                 absent.append(f"{invoice}: {unreadable()}")
         if absent:

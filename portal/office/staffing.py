@@ -16,6 +16,7 @@ from billing.common.polish import in_polish
 from billing.common.refusal import Refusal
 from billing.common.roles import Role
 from billing.delivery.notices import notify_staff
+from portal.accounts import guests
 from portal.office.models import Appointment
 
 
@@ -50,9 +51,15 @@ def enrol(email: str) -> User:
 def appoint(
     user: User, roles: Collection[str], *, administrator: bool, active: bool, by: User
 ) -> None:
-    """Set a user's roles and rights. With no role, only an administrator remains staff."""
+    """Set a user's roles and rights. With no role, only an administrator remains staff.
+
+    A login that is or was staff until now loses its access to customers.
+    """
     if user == by and not (administrator and active):
         raise Refusal(_("You can't take away your own administrator's rights."))
+    if user.is_staff or roles or administrator:
+        for access in user.accesses.all():
+            guests.withdraw(access, by)
     user.is_staff = bool(roles) or administrator
     user.is_superuser, user.is_active = administrator, active
     user.save()

@@ -32,10 +32,27 @@ from billing.complaints.models import (
 from billing.contracts.models import Contract, Customer
 from billing.invoicing.models import Invoice
 from portal.accounts.access import customers_of
+from portal.accounts.authorship import cases_of, logins_of
 from portal.api.base import ID, PDF, CustomerViewSet, OwnRecord, example, validated
 from portal.api.errors import NotYet
 from portal.api.fields import IdFilter, Plain, customer_filter, money
 from portal.complaints import downloads
+
+
+class AuthorField(serializers.CharField):
+    """The login that wrote a case or a message. Staff are not named."""
+
+    def __init__(self) -> None:
+        hint = "The login that wrote it. Null if staff did, or entered a letter."
+        super().__init__(source="*", read_only=True, allow_null=True, help_text=hint)
+
+    def to_representation(self, written: Any) -> Any:
+        case, author = getattr(written, "case", written), written.created_by
+        # Looked up once for each customer in a response.
+        known = vars(self).setdefault("logins", {})
+        if case.customer_id not in known:
+            known[case.customer_id] = logins_of(case.customer)
+        return author.email if author and author.pk in known[case.customer_id] else None
 
 
 class AttachmentSerializer(serializers.ModelSerializer[Attachment]):
@@ -45,9 +62,11 @@ class AttachmentSerializer(serializers.ModelSerializer[Attachment]):
 
 
 class MessageSerializer(serializers.ModelSerializer[Message]):
+    author = AuthorField()
+
     class Meta:
         model = Message
-        fields = ["id", "side", "created_at", "text", "asks_for_documents"]
+        fields = ["id", "side", "author", "created_at", "text", "asks_for_documents"]
 
 
 class DecisionSerializer(serializers.ModelSerializer[Decision]):
@@ -72,12 +91,13 @@ class CaseSerializer(serializers.ModelSerializer[Case]):
 
 
 class CaseDetailSerializer(CaseSerializer):
+    author = AuthorField()
     messages = MessageSerializer(many=True)
     attachments = AttachmentSerializer(many=True)
     decision = DecisionSerializer(allow_null=True)
 
     class Meta(CaseSerializer.Meta):
-        fields = [*CaseSerializer.Meta.fields, "messages", "attachments", "decision"]
+        fields = [*CaseSerializer.Meta.fields, "author", "messages", "attachments", "decision"]
 
 
 @extend_schema_field(str)
@@ -124,10 +144,16 @@ class CaseFilter(django_filters.FilterSet):
 
 
 class Cases(CustomerViewSet):
-    """Complaints, requests and questions, newest first."""
+    """Complaints, requests and questions, newest first. A guest has only those that they filed."""
 
     queryset = Case.objects.select_related("customer")
     filterset_class = CaseFilter
+
+    def get_queryset(self) -> QuerySet[Case]:
+        if not self.request.user.is_authenticated:
+            return Case.objects.none()
+        cases = cases_of(self.user).select_related("customer")
+        return cases if self.action == "list" else cases.prefetch_related("messages__created_by")
 
     def get_serializer_class(self) -> type[CaseSerializer]:
         return CaseSerializer if self.action == "list" else CaseDetailSerializer
@@ -161,7 +187,7 @@ class Cases(CustomerViewSet):
     @action(detail=True, methods=["post"])
     def withdraw(self, request: Request, **route: Any) -> Response:
         """Close an open case with no decision."""
-        case = operations.withdraw(self.get_object(), timezone.localdate())
+        case = operations.withdraw(self.get_object(), timezone.localdate(), self.user)
         return Response(CaseDetailSerializer(case).data)
 
     @extend_schema(

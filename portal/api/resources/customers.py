@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 
 import django_filters
@@ -14,6 +15,7 @@ from billing.contracts.parties import account_of, current_utility
 from billing.ledger.queries import balances
 from billing.payments.interest import accrued
 from billing.payments.queries import amount_due
+from portal.accounts.models import Access
 from portal.api.base import CustomerViewSet, validated
 from portal.api.fields import PastDay, Plain, money
 
@@ -26,6 +28,10 @@ class CustomerSerializer(serializers.ModelSerializer[Customer]):
             *("mailing_street", "mailing_postcode", "mailing_city"),
             *("post_office", "country", "mailing_post_office", "mailing_country", "other_emails"),
         ]
+
+    def to_representation(self, customer: Customer) -> dict[str, Any]:
+        hidden = [] if customer.pk in self.context["held"] else ["email", "other_emails", "phone"]
+        return super().to_representation(customer) | dict.fromkeys(hidden, "")
 
 
 class BalanceQuery(Plain):
@@ -55,13 +61,17 @@ class CustomerFilter(django_filters.FilterSet):
 
 
 class Customers(CustomerViewSet):
-    """The customers that this login reaches."""
+    """The customers that this login reaches. For a guest, e-mail and phone are blank."""
 
     queryset = Customer.objects.all()
     serializer_class = CustomerSerializer
     filterset_class = CustomerFilter
     customer_path = "pk"
     lookup_field = "number"
+
+    def context_for(self, rows: Sequence[Customer]) -> dict[str, Any]:
+        held = self.user.accesses.filter(level=Access.Level.HOLDER, customer__in=rows)
+        return {"held": set(held.values_list("customer", flat=True))}
 
     @extend_schema(parameters=[BalanceQuery], responses=BalanceSerializer)
     @action(detail=True)

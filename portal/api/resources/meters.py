@@ -5,15 +5,19 @@ import django_filters
 from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 from django.utils import timezone
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status
+from rest_framework.exceptions import PermissionDenied
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from billing.metering.models import Installation, Reading
+from billing.contracts.models import Customer
+from billing.metering.models import Installation, Reading, Source
 from billing.metering.queries import readings_of_customers
 from billing.metering.self_reading import send_reading, take_back
 from portal.accounts.access import customers_of
+from portal.accounts.authorship import may_take_back, refuse_replacing
 from portal.api.base import CustomerViewSet, OwnRecord, example, validated
 from portal.api.fields import IdFilter, PastDay, Plain, customer_filter, volume
 
@@ -114,6 +118,7 @@ class Readings(CustomerViewSet):
         An unusually high one is refused under `confirmed`, until it is sent with that set.
         """
         given = validated(NewReadingSerializer, request.data, request)
+        refuse_replacing(self.user, given["meter"], given["date"], given["value"])
         reading = send_reading(
             given["meter"],
             given["value"],
@@ -126,6 +131,10 @@ class Readings(CustomerViewSet):
         return Response(ReadingSerializer(reading).data, status.HTTP_201_CREATED)
 
     def destroy(self, request: Request, **route: Any) -> Response:
-        """Withdraw a reading that the customer sent, unless it has been billed."""
-        take_back(self.get_object(), timezone.localdate())
+        """Withdraw an unbilled reading that the customer sent. A guest withdraws only their own."""
+        reading = self.get_object()
+        customer = Customer.objects.get(contracts=reading.contract)
+        if reading.source == Source.CUSTOMER and not may_take_back(self.user, reading, customer):
+            raise PermissionDenied(_("Only a reading that you sent yourself can be withdrawn."))
+        take_back(reading, timezone.localdate())
         return Response(status=status.HTTP_204_NO_CONTENT)

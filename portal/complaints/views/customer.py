@@ -1,4 +1,5 @@
 from django.contrib import messages
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -7,10 +8,12 @@ from django.views.decorators.http import require_POST, require_safe
 
 from billing.common import formats
 from billing.complaints import operations, thread
+from billing.complaints.models import Case
 from billing.complaints.settings import current_settings
 from billing.contracts.models import Customer
 from billing.invoicing.models import Invoice
 from portal.accounts.access import customer_view, user_of
+from portal.accounts.authorship import cases_of, logins_of
 from portal.complaints import downloads
 from portal.complaints.forms import MessageForm, NewCaseForm
 from portal.complaints.views.shared import case_context
@@ -18,10 +21,14 @@ from portal.ui.forms import posted, refusals_as_messages, refusals_on
 from portal.ui.paging import phone_page_of
 
 
+def _cases(request: HttpRequest, customer: Customer) -> QuerySet[Case]:
+    return cases_of(user_of(request)).filter(customer=customer)
+
+
 @customer_view
 @require_safe
 def case_list(request: HttpRequest, customer: Customer) -> HttpResponse:
-    page = phone_page_of(request, customer.cases.all())
+    page = phone_page_of(request, _cases(request, customer))
     return render(request, "complaints/list.html", {"customer": customer, "page": page})
 
 
@@ -59,7 +66,8 @@ def _named_invoice(request: HttpRequest, customer: Customer) -> Invoice | None:
 
 @customer_view
 def detail(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
-    case = get_object_or_404(customer.cases.select_related("contract", "invoice"), pk=pk)
+    cases = _cases(request, customer).select_related("contract", "invoice", "created_by")
+    case = get_object_or_404(cases, pk=pk)
     form = MessageForm(posted(request), request.FILES or None)
     if form.is_valid():
         with refusals_on(form):
@@ -67,6 +75,7 @@ def detail(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
             messages.success(request, _("Your message has been sent."))
             return redirect("cases-detail", customer.number, pk)
     context = case_context(case) | {"customer": customer, "form": form}
+    context["logins"] = logins_of(customer)
     return render(request, "complaints/detail.html", context)
 
 
@@ -74,7 +83,8 @@ def detail(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
 @require_POST
 def withdraw(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
     with refusals_as_messages(request, messages.WARNING):
-        operations.withdraw(get_object_or_404(customer.cases, pk=pk), timezone.localdate())
+        case = get_object_or_404(_cases(request, customer), pk=pk)
+        operations.withdraw(case, timezone.localdate(), user_of(request))
         messages.success(request, _("The case has been withdrawn."))
     return redirect("cases-detail", customer.number, pk)
 
@@ -82,12 +92,12 @@ def withdraw(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
 @customer_view
 @require_safe
 def attachment(request: HttpRequest, customer: Customer, pk: int, file: int) -> HttpResponseBase:
-    return downloads.attachment_response(get_object_or_404(customer.cases, pk=pk), file)
+    return downloads.attachment_response(get_object_or_404(_cases(request, customer), pk=pk), file)
 
 
 @customer_view
 @require_safe
 def letter(request: HttpRequest, customer: Customer, pk: int) -> HttpResponseBase:
     with refusals_as_messages(request, messages.WARNING):
-        return downloads.letter_response(get_object_or_404(customer.cases, pk=pk))
+        return downloads.letter_response(get_object_or_404(_cases(request, customer), pk=pk))
     return redirect("cases-detail", customer.number, pk)

@@ -6,12 +6,13 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from billing.contracts.models import Customer
 from billing.contracts.queries import matching
-from billing.delivery.documents import NotReady, file_name, invoice_pdf
+from billing.delivery.documents import NotReady, file_name
 from billing.delivery.storage import Damaged
 from billing.invoicing.explanation import explain
 from billing.invoicing.models import Invoice
 from billing.ksef.queries import marks_for
-from portal.accounts.access import customer_view
+from portal.accounts.access import customer_view, user_of
+from portal.accounts.copies import invoice_pdf_for
 from portal.household import downloads
 from portal.household.forms import BillFilter
 from portal.slots import BILL_PANELS, panels, with_badges
@@ -63,7 +64,7 @@ def bill(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
 def bill_pdf(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
     invoice = get_object_or_404(customer.invoices, pk=pk)
     try:
-        return pdf_file(file_name(invoice), invoice_pdf(invoice))
+        return pdf_file(file_name(invoice), invoice_pdf_for(user_of(request), invoice))
     except Damaged:
         messages.error(request, downloads.unreadable())
     except NotReady:
@@ -98,4 +99,5 @@ def year_zip(request: HttpRequest, customer: Customer, year: int) -> HttpRespons
             request, "household/zip.html", context | progress, status=202 if left else 200
         )
     name = f"faktury-{year}{f'-{part.number}' if parts.num_pages > 1 else ''}.zip"
-    return FileResponse(downloads.bills_zip(invoices), as_attachment=True, filename=name)
+    archive = downloads.bills_zip(invoices, user_of(request))
+    return FileResponse(archive, as_attachment=True, filename=name)

@@ -2,7 +2,8 @@ from typing import Any
 
 from allauth.core import ratelimit
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -15,7 +16,8 @@ from billing.metering.models import Installation, Reading, Source
 from billing.metering.queries import meters_in_use, next_reading, readings_for_customer
 from billing.metering.self_reading import Unusual, send_reading, take_back
 from billing.quotes import what_if
-from portal.accounts.access import customer_view
+from portal.accounts import authorship
+from portal.accounts.access import customer_view, user_of
 from portal.household.forms import ReadingForm
 from portal.household.views.common import contract_chooser
 from portal.ui.downloads import stored_file
@@ -44,9 +46,11 @@ def readings(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
         if refused := ratelimit.consume_or_429(request, **limit):
             return refused
         with refusals_on(form, {"date": "day"}):
+            meter = form.meters[given["meter"]]
+            authorship.refuse_replacing(user_of(request), meter, given["day"], given["value"])
             try:
                 reading = send_reading(
-                    form.meters[given["meter"]],
+                    meter,
                     given["value"],
                     given["day"],
                     today,
@@ -78,7 +82,10 @@ def _reading_or_404(customer: Customer, pk: int, reading: int) -> tuple[Contract
 @customer_view
 def reading(request: HttpRequest, customer: Customer, pk: int, reading: int) -> HttpResponse:
     (contract, found), today = _reading_or_404(customer, pk, reading), timezone.localdate()
+    own = authorship.may_take_back(user_of(request), found, customer)
     if request.method == "POST":
+        if found.source == Source.CUSTOMER and not own:
+            raise PermissionDenied
         with refusals_as_messages(request):
             take_back(found, today)
             messages.success(request, _("The reading has been withdrawn. You can send another."))
@@ -87,7 +94,10 @@ def reading(request: HttpRequest, customer: Customer, pk: int, reading: int) -> 
     valid = found.state != Reading.State.REJECTED
     context: dict[str, Any] = {"customer": customer, "contract": contract, "reading": found}
     context["open"] = valid and not billed
-    context["withdrawable"] = context["open"] and found.source == Source.CUSTOMER
+    context["withdrawable"] = context["open"] and found.source == Source.CUSTOMER and own
+    context["photo"] = found.photo and not authorship.is_from_another_household(found, customer)
+    if found.created_by_id in authorship.logins_of(customer):
+        context["author"] = found.created_by
     if valid and (preview := what_if.preview(contract, found, today)):
         lines = [one for bill in preview.bills for one in charges(bill.lines, preview.vat_percent)]
         context |= {"preview": preview, "charges": lines}
@@ -97,4 +107,6 @@ def reading(request: HttpRequest, customer: Customer, pk: int, reading: int) -> 
 @customer_view
 def photo(request: HttpRequest, customer: Customer, pk: int, reading: int) -> HttpResponseBase:
     _contract, found = _reading_or_404(customer, pk, reading)
+    if authorship.is_from_another_household(found, customer):
+        raise Http404
     return stored_file(found.photo)

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from billing.common import formats
+from billing.common.refusal import Refusal
 from billing.contracts.countries import POLAND
 from billing.contracts.facts import FACT_NAMES
 from billing.contracts.models import Contract, ContractFacts, Customer, Declaration, Norm
@@ -60,6 +61,30 @@ class PartyForm(Step):
 
     def party(self) -> Customer:
         return self.cleaned_data["customer"] or Customer(**self.values(PARTY))
+
+
+class ForwardingForm(Step):
+    """Where letters go once a customer has left the property. It may stay empty."""
+
+    heading: StrOrPromise = _("Forwarding address")
+
+    def __init__(self, *args: Any, customer: Customer, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.add_fields(Customer, MAILING)
+        adapt_address_fields(self)
+        hint = _(
+            "For the last invoice and all letters to %(name)s from now on. If you leave it empty, "
+            "they still go to: %(address)s."
+        )
+        self.hint = hint % {"name": customer.name, "address": customer.mailing}
+
+    def changes(self) -> dict[str, Any]:
+        given = any(self.cleaned_data[name] for name in MAILING if name != "mailing_country")
+        if given and not self.cleaned_data["mailing_street"]:
+            raise Refusal(
+                _("A mailing address needs its street, postcode and town."), "mailing_street"
+            )
+        return self.values(MAILING) if given else {}
 
 
 class NumberForm(Step):
@@ -116,6 +141,10 @@ class FactsForm(Step):
         self.fields["cycle_months"] = forms.TypedChoiceField(
             label=_("Billing period"), coerce=int, choices=wording.options("cycle_months")
         )
+        if "delivery" in self.fields:
+            self.fields["delivery"].help_text = _(
+                "Choose e-invoices only if the customer has agreed. That is recorded as a consent."
+            )
         if "norm" in self.fields:
             norms = {norm.code: norm.description for norm in Norm.objects.all()}
             self.fields["norm"] = forms.ChoiceField(

@@ -19,6 +19,7 @@ from billing.contracts.queries import next_period, suggested_number
 from billing.metering.queries import with_last_reading
 from billing.rating.days import DAY
 from billing.workflows import handover
+from billing.workflows.consent import record_office_consent
 from billing.workflows.contracts import change_terms as save_terms
 from billing.workflows.contracts import sign_contract
 from billing.workflows.ending import end_contract, resume_contract, taken_out_at_the_end
@@ -31,7 +32,12 @@ from portal.office.forms.meters import DialsForm, FirstMeterForm, StraysForm
 from portal.office.remedies import Remedy
 from portal.office.staff import staff_view
 from portal.office.views.guided import contract_or_404, saved, task_page, warn_of_doubts
-from portal.office.views.handover_tasks import dial_forms, handover_pages
+from portal.office.views.handover_tasks import (
+    dial_forms,
+    forward_letters,
+    handover_pages,
+    recall_forwarding,
+)
 from portal.ui.forms import posted
 
 USUAL_TERMS = {
@@ -41,6 +47,11 @@ USUAL_TERMS = {
     "cycle_months": 2,
     "delivery": "paper",
 }
+
+
+def _note_consent(contract: Contract, terms: forms.FactsForm, since: date) -> None:
+    if "delivery" in terms.changed_data and terms.cleaned_data["delivery"] == "electronic":
+        record_office_consent(contract, since)
 
 
 @staff_view(*duties.CONTRACTS)
@@ -75,6 +86,7 @@ def new_contract(request: HttpRequest) -> HttpResponse:
         contract = details.contract()
         fitting = meter.fitting(0, contract.starts) if meter.cleaned_data["meter"] else None
         sign_contract(party.party(), contract, terms.facts(), fitting, today)
+        _note_consent(contract, terms, contract.starts)
         return saved(request, contract, _("Contract %s is open.") % contract)
 
     steps = [party, details, terms, meter]
@@ -91,7 +103,11 @@ def change_owner(request: HttpRequest, pk: int) -> HttpResponse:
     buyer = forms.PartyForm(data, initial=address)
     buyer.heading = _("Buyer")
     number = forms.NumberForm(data, initial={"number": suggested_number()})
-    terms = forms.FactsForm(data, initial=values_of(facts_on(list(contract.facts.all()), today)))
+    # A consent to e-invoices is the seller's own, and does not pass with the property.
+    sellers = values_of(facts_on(list(contract.facts.all()), today))
+    terms = forms.FactsForm(data, initial=sellers | {"delivery": "paper"})
+    forwarding = forms.ForwardingForm(data, customer=contract.customer)
+    forwarding.heading = _("The seller's forwarding address")
 
     def perform() -> HttpResponse:
         bought = handover.change_owner(
@@ -104,6 +120,8 @@ def change_owner(request: HttpRequest, pk: int) -> HttpResponse:
             today,
             **why.cleaned_data,
         )
+        _note_consent(bought, terms, bought.starts)
+        forward_letters(request, contract, forwarding, when.cleaned_data["day"])
         warn_of_doubts(request, contract, bought)
         message = _("Contract %(old)s has ended, and the buyer's contract %(new)s is open.")
         return saved(request, contract, message % {"old": contract, "new": bought})
@@ -111,7 +129,7 @@ def change_owner(request: HttpRequest, pk: int) -> HttpResponse:
     return task_page(
         request,
         _("Change of owner"),
-        [when, dials, flats, buyer, number, terms, why],
+        [when, dials, flats, forwarding, buyer, number, terms, why],
         perform,
         preview=True,
         remedies=handover_pages(contract),
@@ -130,18 +148,19 @@ def end(request: HttpRequest, pk: int) -> HttpResponse:
     finals = {dial_field(one): one.final for one in out}
     dials = DialsForm(data, meters=with_last_reading(meters), required=False, initial=finals)
     dials.hint = _("Without them, the last invoice is held until they are entered or accepted.")
-    why = StraysForm(data)
+    why, forwarding = StraysForm(data), forms.ForwardingForm(data, customer=contract.customer)
 
     def perform() -> HttpResponse:
         day, removed = when.cleaned_data["day"], when.cleaned_data["removed"]
         end_contract(contract, day, dials.dials(), removed, today, **why.cleaned_data)
+        forward_letters(request, contract, forwarding, day)
         warn_of_doubts(request, contract)
         return saved(request, contract, _("The contract's last day is saved."))
 
     return task_page(
         request,
         _("Move the last day") if contract.last_day else _("End a contract"),
-        [when, dials, why],
+        [when, dials, forwarding, why],
         perform,
         preview=True,
         contract=contract,
@@ -157,6 +176,7 @@ def resume(request: HttpRequest, pk: int) -> HttpResponse:
 
     def perform() -> HttpResponse:
         resume_contract(contract, **form.cleaned_data)
+        recall_forwarding(request, contract)
         return saved(request, contract, _("The contract runs on."))
 
     title, intro = _("Take back the end"), _("The contract will run on as if it had never ended.")
@@ -201,6 +221,7 @@ def _terms_task(
         changes = terms.values(terms.changed_data)
         for problem in save_terms(contract, changes, **when.cleaned_data):
             messages.warning(request, problem)
+        _note_consent(contract, terms, when.cleaned_data["since"])
         return saved(request, contract, _("The new terms are saved."))
 
     return task_page(

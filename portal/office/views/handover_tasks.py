@@ -10,15 +10,17 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.common import formats
+from billing.contracts.contacts import has_left
 from billing.contracts.models import Contract
 from billing.metering.handovers import buyer_of
 from billing.metering.models import Installation
 from billing.metering.queries import with_last_reading
 from billing.workflows import handover
+from billing.workflows.consent import change_details
 from billing.workflows.meters import dial_field
 from portal.office import duties
 from portal.office.forms.base import ReasonForm
-from portal.office.forms.contracts import HandoverForm
+from portal.office.forms.contracts import ForwardingForm, HandoverForm
 from portal.office.forms.meters import DialsForm
 from portal.office.staff import staff_view
 from portal.office.views.guided import contract_or_404, saved, task_page, warn_of_doubts
@@ -53,6 +55,27 @@ def dial_forms(
     for name, one in flats.meters.items():
         flats.fields[name].label = f"{one.contract}: {one.meter}, m³"
     return form(own, required=True), flats
+
+
+def forward_letters(
+    request: HttpRequest, contract: Contract, form: ForwardingForm, last_day: date
+) -> None:
+    """Save the address of a customer who leaves, and warn if letters still go to the property."""
+    customer = contract.customer
+    if changes := form.changes():
+        customer = change_details(customer, changes, timezone.localdate())
+    if has_left(customer.pk, customer.mailing, last_day):
+        text = _(
+            "Letters to %s still go to the property that they are leaving. Before the last "
+            "invoice is issued, enter a mailing address in the customer's details."
+        )
+        messages.warning(request, text % customer.name)
+
+
+def recall_forwarding(request: HttpRequest, contract: Contract) -> None:
+    if contract.customer.mailing_street:
+        text = _("Letters still go to: %s. You can change that in the customer's details.")
+        messages.info(request, text % contract.customer.mailing)
 
 
 def _no_handover(request: HttpRequest, contract: Contract) -> HttpResponse:
@@ -97,6 +120,7 @@ def undo(request: HttpRequest, pk: int) -> HttpResponse:
 
     def perform() -> HttpResponse:
         handover.undo_handover(seller, form.cleaned_data["reason"], timezone.localdate())
+        recall_forwarding(request, seller)
         warn_of_doubts(request, seller)
         return saved(request, seller, _("The change of owner is taken back."))
 

@@ -1,0 +1,44 @@
+"""Where a customer can be reached: noticing a change of it, and knowing what they have left."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from datetime import date
+
+from django.dispatch import Signal
+
+from billing.common.formats import fold
+from billing.contracts.addresses import Address
+from billing.contracts.models import Customer
+
+# Sent with `before` and `customer`, in the transaction that changed an e-mail or postal address.
+contact_changed = Signal()
+
+
+def mailboxes(customer: Customer) -> list[str]:
+    return [address.lower() for address in customer.emails]
+
+
+@contextmanager
+def watching_contacts(customers: Iterable[Customer]) -> Iterator[None]:
+    """Save these customers inside it, so that a change of their addresses is announced."""
+    known = {customer.pk: customer for customer in customers if customer.pk}
+    stored = Customer.objects.in_bulk(known)
+    yield
+    for key, before in stored.items():
+        if _contacts(before) != _contacts(known[key]):
+            contact_changed.send(Customer, before=before, customer=known[key])
+
+
+def _contacts(customer: Customer) -> tuple[list[str], Address, Address]:
+    return mailboxes(customer), customer.home, customer.mailing
+
+
+def has_left(customer_id: int, address: Address, day: date) -> bool:
+    """Whether the customer had contracts at this address, and all of them end by `day`."""
+    contracts = Customer(pk=customer_id).contracts.filter(supply_postcode=address.postcode)
+    ends = [
+        last_day
+        for street, last_day in contracts.values_list("supply_street", "last_day")
+        if fold(street) == fold(address.street)
+    ]
+    return bool(ends) and all(end and end <= day for end in ends)
