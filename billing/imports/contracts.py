@@ -91,7 +91,7 @@ COLUMNS = (
 KIND = ImportKind(
     "contracts",
     _("Customers and contracts"),
-    (Role.CLERK, Role.BILLING),
+    (Role.CLERK,),
     load,
     COLUMNS,
     description=_("A row for each contract. A further row states all its terms from a later day."),

@@ -72,6 +72,8 @@ def _about(label: str, history: Any, contract: Any) -> Q | None:
     """A filter for a history's rows about a contract, its meters or its customer, or None."""
     if label == "contracts.customer":
         return Q(id=contract.customer_id)
+    if label == "accounts.access":
+        return Q(customer=contract.customer_id)
     if label in ("metering.meter", "metering.reading"):
         return Q(**{f"{_TO_CONTRACT[label]}__in": contract.installations.values("meter")})
     has_contract = any(field.name == "contract" for field in history._meta.fields)

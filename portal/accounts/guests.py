@@ -3,7 +3,7 @@
 import hashlib
 import secrets
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from allauth.account.models import EmailAddress
 from django.contrib.auth.models import User
@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 
 from billing.common.refusal import Refusal
 from billing.contracts.models import Customer
+from billing.delivery.safeguards import RECENT
 from portal.accounts import announcements
 from portal.accounts.access import is_holder, refuse_staff
 from portal.accounts.models import Access, Invitation
@@ -73,6 +74,11 @@ def grant(user: User, customer: Customer, level: str) -> Access:
     access.save()
     announcements.new_login(access)
     return access
+
+
+def gained_lately(user: User | None, customer: Customer, day: date) -> Access | None:
+    """The login's access, if it was so new on that day that the customer may not know of it."""
+    return customer.accesses.filter(user=user, created_at__date__gte=day - RECENT).first()
 
 
 def accept_waiting(user: User, email: str, now: datetime) -> None:

@@ -15,6 +15,8 @@ from billing.delivery import operations, queries, storage
 from billing.delivery.documents import file_name
 from billing.delivery.models import Channel, Message, State
 from billing.delivery.outbox import copies_of
+from portal.accounts.access import user_of
+from portal.accounts.copies import for_reader
 from portal.office.staff import office_page, staff_view
 from portal.ui.downloads import pdf_file
 from portal.ui.forms import refusals_as_messages
@@ -93,6 +95,7 @@ def message_pdf(request: HttpRequest, pk: int) -> HttpResponseBase:
         raise Http404
     with refusals_as_messages(request):
         pdf = storage.read(found.document)
-        name = file_name(found.invoice) if found.invoice else f"pismo-{pk}.pdf"
-        return pdf_file(name, pdf)
+        if invoice := found.invoice:
+            return pdf_file(file_name(invoice), for_reader(user_of(request), invoice, pdf))
+        return pdf_file(f"pismo-{pk}.pdf", pdf)
     return redirect("dispatch-message", pk)

@@ -7,7 +7,7 @@ from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_POST, require_safe
 
 from billing.common import formats
 from billing.common.roles import Role
@@ -34,7 +34,8 @@ class ContractPicker(forms.Form):
     contract = ContractField()
 
 
-@staff_view()
+@staff_view(*EDITORS)
+@require_safe
 def overview(request: HttpRequest) -> HttpResponse:
     picker = ContractPicker(request.GET if "contract" in request.GET else None)
     if picker.is_valid():

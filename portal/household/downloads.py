@@ -22,7 +22,7 @@ from billing.invoicing.models import Invoice
 from billing.metering.queries import readings_for_customer
 from billing.metering.usage import MonthOfUse
 from portal import slots
-from portal.accounts.copies import invoice_pdf_for
+from portal.accounts.copies import for_reader
 
 # Rendering takes about half a second a bill, so one request renders only this many.
 RENDERED_AT_ONCE = 6
@@ -52,7 +52,8 @@ def bills_zip(invoices: Sequence[Invoice], reader: User | None = None) -> IO[byt
                 absent.append(f"{invoice}: {waiting_for_ksef()}")
                 continue
             try:
-                pdf = invoice_pdf_for(reader, invoice) if reader else storage.read(invoice.document)
+                pdf = storage.read(invoice.document)
+                pdf = for_reader(reader, invoice, pdf) if reader else pdf
                 archive.writestr(documents.file_name(invoice), pdf)
             except Refusal:
                 absent.append(f"{invoice}: {unreadable()}")

@@ -23,6 +23,8 @@ def routes(world):
         "readings-detail": world.installation.meter.readings.get(),
         "invoices-detail": world.invoice,
         "invoices-pdf": world.invoice,
+    }
+    holders = {
         "cases-detail": case,
         "cases-messages": case,
         "cases-withdraw": case,
@@ -34,9 +36,10 @@ def routes(world):
         Route("api-tariffs-detail", ANYONE, {"pk": Tariff.objects.first().pk}),
         *(Route(f"api-{name}-list", LOGGED_IN) for name in lists),
         *(Route(f"api-{name}", HOUSEHOLD, {"pk": row.pk}) for name, row in own.items()),
+        *(Route(f"api-{name}", HOLDER, {"pk": row.pk}) for name, row in holders.items()),
         Route("api-customers-detail", HOUSEHOLD, customer),
         Route("api-customers-balance", HOUSEHOLD, customer),
-        Route("api-cases-attachment", HOUSEHOLD, {"pk": case.pk, "file": file.pk}),
+        Route("api-cases-attachment", HOLDER, {"pk": case.pk, "file": file.pk}),
         # No login reaches it, only a remote-reading token.
         Route("api-remote-readings", NOBODY),
         Route("api-tokens", LOGGED_IN),

@@ -14,7 +14,7 @@ def routes(world):
     page.add_blank_page()
     page.save(blank)
     # With every letter ready, making batches renders nothing.
-    Message.objects.update(state="ready", document=storage.store(blank.getvalue()))
+    Message.objects.update(state="ready", document=storage.store(blank.getvalue(), world.invoice))
     [batch] = printing.make_batches()
     message = {"pk": world.invoice.messages.get().pk}
     return [
@@ -24,6 +24,6 @@ def routes(world):
         Route("dispatch-print", STAFF, post=EDITORS),
         Route("dispatch-batch", STAFF, {"pk": batch.pk}, post=EDITORS),
         Route("dispatch-mend-posting", STAFF, {"pk": batch.pk}, post=EDITORS),
-        Route("dispatch-batch-pdf", STAFF, {"pk": batch.pk}),
+        Route("dispatch-batch-pdf", EDITORS, {"pk": batch.pk}),
         Route("dispatch-mailing-list", STAFF, {"pk": batch.pk}),
     ]

@@ -1,8 +1,11 @@
 from django.core.files.base import ContentFile
 
+from billing.effluent import bundled
 from billing.effluent.models import Sample
 from tariffs.models import Tariff
+from tests import builders
 from tests.access.table import HOUSEHOLD, STAFF, Route
+from tests.effluent import lab
 
 EDITORS = {"clerk", "billing"}
 
@@ -10,6 +13,10 @@ EDITORS = {"clerk", "billing"}
 def routes(world):
     report = ContentFile(b"%PDF-", "a.pdf")
     sample = Sample.objects.create(contract=world.contract, day="2025-04-01", report=report)
+    # A failed sample, whose written notice is still to be sent.
+    bundled.attach_scheme(Tariff.objects.get(), "gorzow")
+    plant = builders.contract(kind="other", industrial_sewage=True)
+    lab.sample(plant, "2025-04-01", ("ChZT", 9000, 1000))
     customer, contract = {"customer": world.customer.number}, {"pk": world.contract.pk}
     return [
         Route("laboratory-results", HOUSEHOLD, customer),

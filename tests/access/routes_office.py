@@ -46,6 +46,9 @@ def routes(world):
     dry_run = DryRun.objects.create(on=day, total=0, state="done")
     upload = UploadedFile(kind="readings", state="refused", user=world.users["clerk"])
     upload.bad_rows.save("rows.csv", ContentFile(b"row"))
+    contracts_file = UploadedFile.objects.create(
+        kind="contracts", state="checked", user=upload.user, result={"new": 1, "bad_rows": 0}
+    )
     confirmation = Confirmation.objects.create(meter=reading.meter, day=day, value=1)
     standstill = Standstill.objects.create(
         installation=world.installation, since=day, read_on=day, value=1
@@ -74,6 +77,7 @@ def routes(world):
         ("unconfirm", confirmation, UPKEEP),
         ("empty", standstill, UPKEEP),
         ("undo-import", past_import("readings"), UPKEEP),
+        ("undo-import", past_import("contracts"), CLERK),
         ("undo-import", past_import("subsidies"), {"tariffs"}),
         ("rebate", world.invoice, UPKEEP),
         ("invoice", world.invoice, NOBODY),
@@ -98,6 +102,8 @@ def routes(world):
         Route("office-runs", STAFF, post=DRY_RUNS),
         Route("office-new-run", STAFF, post=BILLING),
         Route("office-import-kind", STAFF, {"kind": "readings"}, UPKEEP),
+        Route("office-import-kind", STAFF, {"kind": "contracts"}, CLERK),
+        Route("office-upload", STAFF, {"pk": contracts_file.pk}, CLERK),
         Route("office-utility", STAFF, post=BILLING),
         # For superusers, whom the table does not have.
         Route("office-add-staff", NOBODY),

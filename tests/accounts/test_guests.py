@@ -67,6 +67,10 @@ def test_guests_go_with_the_last_holder(client, link):
     assert not Access.objects.exists()
 
 
-def test_one_holder_cannot_remove_another(client, link):
-    other = builders.login(Access.objects.get().customer).accesses.get()
-    assert client.post(f"{SHARING}{other.pk}/odbierz/").status_code == 404
+def test_a_holder_removes_another_holder_but_leaves_by_another_page(client, link):
+    own = Access.objects.get()
+    other = builders.login(own.customer).accesses.get()
+    assert f"{SHARING}{other.pk}/odbierz/" in client.get(SHARING).text
+    assert client.post(f"{SHARING}{own.pk}/odbierz/").status_code == 404
+    client.post(f"{SHARING}{other.pk}/odbierz/")
+    assert Access.objects.get() == own

@@ -13,6 +13,7 @@ from billing.common.actor import current_user
 from billing.common.polish import in_polish
 from billing.common.refusal import Refusal
 from billing.contracts import revisions
+from billing.contracts.contacts import watching_contacts
 from billing.contracts.facts import facts_on, values_of
 from billing.contracts.models import Contract, ContractFacts, Customer
 from billing.contracts.operations import is_a_flat, terms_changed
@@ -150,7 +151,9 @@ class Register:
 
     def save(self) -> None:
         stored = self._stored_customers
-        _write([c for c in self.customers.values() if state_of(c) != stored.get(c.serial)])
+        changed = [c for c in self.customers.values() if state_of(c) != stored.get(c.serial)]
+        with watching_contacts(changed):
+            _write(changed)
         _write(self._contracts)
         if self._restored:
             ContractFacts.objects.filter(contract__in=self._restored).delete()

@@ -3,7 +3,7 @@
 from typing import Any
 
 import django_filters
-from django.db.models import QuerySet
+from django.db.models import Prefetch, QuerySet
 from django.http import FileResponse
 from django.utils import timezone
 from drf_spectacular.types import OpenApiTypes
@@ -49,7 +49,7 @@ class AuthorField(serializers.CharField):
     def to_representation(self, written: Any) -> Any:
         case, author = getattr(written, "case", written), written.created_by
         # Looked up once for each customer in a response.
-        known = vars(self).setdefault("logins", {})
+        known = vars(self.root).setdefault("logins", {})
         if case.customer_id not in known:
             known[case.customer_id] = logins_of(case.customer)
         return author.email if author and author.pk in known[case.customer_id] else None
@@ -153,7 +153,8 @@ class Cases(CustomerViewSet):
         if not self.request.user.is_authenticated:
             return Case.objects.none()
         cases = cases_of(self.user).select_related("customer")
-        return cases if self.action == "list" else cases.prefetch_related("messages__created_by")
+        authors = Prefetch("messages", Message.objects.select_related("created_by"))
+        return cases if self.action == "list" else cases.prefetch_related(authors)
 
     def get_serializer_class(self) -> type[CaseSerializer]:
         return CaseSerializer if self.action == "list" else CaseDetailSerializer

@@ -9,12 +9,12 @@ from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 
-from billing.delivery.documents import NotReady, file_name
+from billing.delivery.documents import NotReady, file_name, invoice_pdf
 from billing.invoicing.models import Invoice, InvoiceLine
 from billing.invoicing.totals import Totals
 from billing.invoicing.wording import line_name, line_reason, line_unit
 from billing.payments.queries import Status, invoice_states
-from portal.accounts.copies import invoice_pdf_for
+from portal.accounts.copies import for_reader
 from portal.api.base import PDF, CustomerViewSet
 from portal.api.errors import NotYet
 from portal.api.fields import INVOICE_KINDS, IdFilter, Plain, customer_filter, money, volume
@@ -146,6 +146,7 @@ class Invoices(CustomerViewSet):
         """The invoice as it was sent."""
         invoice = self.get_object()
         try:
-            return pdf_file(file_name(invoice), invoice_pdf_for(self.user, invoice))
+            pdf = for_reader(self.user, invoice, invoice_pdf(invoice))
+            return pdf_file(file_name(invoice), pdf)
         except NotReady as refusal:
             raise NotYet(str(refusal)) from refusal

@@ -6,13 +6,13 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from billing.contracts.models import Customer
 from billing.contracts.queries import matching
-from billing.delivery.documents import NotReady, file_name
+from billing.delivery.documents import NotReady, file_name, invoice_pdf
 from billing.delivery.storage import Damaged
 from billing.invoicing.explanation import explain
 from billing.invoicing.models import Invoice
 from billing.ksef.queries import marks_for
 from portal.accounts.access import customer_view, user_of
-from portal.accounts.copies import invoice_pdf_for
+from portal.accounts.copies import for_reader
 from portal.household import downloads
 from portal.household.forms import BillFilter
 from portal.slots import BILL_PANELS, panels, with_badges
@@ -64,7 +64,8 @@ def bill(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
 def bill_pdf(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
     invoice = get_object_or_404(customer.invoices, pk=pk)
     try:
-        return pdf_file(file_name(invoice), invoice_pdf_for(user_of(request), invoice))
+        pdf = for_reader(user_of(request), invoice, invoice_pdf(invoice))
+        return pdf_file(file_name(invoice), pdf)
     except Damaged:
         messages.error(request, downloads.unreadable())
     except NotReady:

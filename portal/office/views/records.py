@@ -28,7 +28,7 @@ from billing.metering.models import Fault, Installation
 from billing.metering.usage import monthly_use
 from billing.reports.change_log import value_text
 from portal.accounts.access import user_of
-from portal.accounts.copies import invoice_pdf_for
+from portal.accounts.copies import for_reader
 from portal.office.staff import office_page, staff_view
 from portal.office.views.guided import contract_or_404
 from portal.slots import OFFICE_CUSTOMER_PANELS, OFFICE_INVOICE_PANELS, panels, with_badges
@@ -143,6 +143,6 @@ def invoice(request: HttpRequest, pk: int) -> HttpResponse:
 def invoice_pdf(request: HttpRequest, pk: int) -> HttpResponseBase:
     found = get_object_or_404(Invoice, pk=pk)
     with refusals_as_messages(request, messages.WARNING):
-        pdf = invoice_pdf_for(user_of(request), found)
+        pdf = for_reader(user_of(request), found, documents.invoice_pdf(found))
         return pdf_file(documents.file_name(found), pdf)
     return redirect("office-invoice", pk)

@@ -13,6 +13,7 @@ from billing.payments import history, letters, notes, refunds, tasks
 from billing.payments.models import RefundRequest
 from billing.payments.queries import AmountDue
 from billing.payments.rates import rate_kind
+from portal.accounts import guests
 from portal.office.staff import office_page, staff_view
 from portal.payments.forms import ReasonForm, RefundForm, TransferDayForm
 from portal.payments.views.payments import CASHIERS
@@ -97,6 +98,7 @@ def refund_request(request: HttpRequest, pk: int) -> HttpResponseBase:
         _("Refund of an overpayment"),
         refund=refunds.waiting().filter(pk=pk).first() or found,
         uncovered=refunds.uncovered(today),
+        new_login=guests.gained_lately(found.requested_by, found.customer, found.requested_on),
         paid=paid,
         cancelled=cancelled,
     )

@@ -28,6 +28,7 @@ def statement(request: HttpRequest, customer: Customer) -> HttpResponseBase:
     if (file_format := request.GET.get("format", "")) in FORMATS:
         return table_file(f"konto-{customer.number}", file_format, {"Konto": history.table(rows)})
     arrears = letters.arrears_of([customer.pk], today)[0]
+    holder = is_holder(request.user, customer)
     context = {
         "customer": customer,
         "today": today,
@@ -37,8 +38,8 @@ def statement(request: HttpRequest, customer: Customer) -> HttpResponseBase:
         "account": account_of(customer, current_utility()),
         "page": page_of(request, rows, ROWS_A_PAGE),
         "letters": customer.money_letters.defer("content_json").order_by("-pk")[:LATEST],
-        "refunds": customer.refund_requests.order_by("-pk")[:LATEST],
-        "holder": is_holder(request.user, customer),
+        "refunds": customer.refund_requests.order_by("-pk")[:LATEST] if holder else [],
+        "holder": holder,
     }
     return render(request, "payments/statement.html", context)
 
