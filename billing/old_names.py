@@ -20,6 +20,8 @@ MOVED: dict[str, str] = {
     "billing.complaints.standing:Standing": "billing.complaints.terms:TermsAndGroups",
     "billing.complaints.standing:standing": "billing.complaints.terms:terms_since",
     "billing.delivery.admin": "portal.delivery.admin",
+    "billing.delivery.sending:SERVER_CODES": "billing.delivery.replies",
+    "billing.delivery.sending:SERVER_WORDS": "billing.delivery.replies",
     "billing.delivery.tasks:SECONDS_A_REQUEST": "billing.common.background",
     "billing.delivery.tasks:SECONDS_A_TASK": "billing.common.background",
     "billing.delivery.tasks:hurry": "billing.delivery.tasks:deliver_after_commit",

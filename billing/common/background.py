@@ -26,6 +26,15 @@ def on_workers() -> bool:
     return not settings.CELERY_TASK_ALWAYS_EAGER
 
 
+def is_lost_redis(error: Exception) -> bool:
+    """Whether the queue or the cache failed with this error."""
+    # Imported late, as most commands never need them.
+    from kombu.exceptions import OperationalError
+    from redis import RedisError
+
+    return isinstance(error, OperationalError | RedisError)
+
+
 def start(task: Any, *args: int, **options: bool) -> None:
     """Queue a task after commit. Without workers, a page hands it to a thread and returns."""
 

@@ -9,6 +9,7 @@ from django.db import OperationalError, ProgrammingError
 from django.utils.translation import gettext as _
 from tqdm import tqdm
 
+from billing.common.background import is_lost_redis
 from billing.common.refusal import Refusal
 
 
@@ -38,6 +39,11 @@ class StrugaCommand(BaseCommand):
             hint = _("If this is a new or upgraded installation, run the migrate command first.")
             cause = str(error).strip().partition("\n")[0]
             raise CommandError(f"{message % {'cause': cause}} {hint}") from error
+        except Exception as error:
+            if not is_lost_redis(error):
+                raise
+            message = _("Redis does not answer. Check it and REDIS_URL, then run this again.")
+            raise CommandError(message) from error
 
 
 def progress_bar(steps: Any = None, total: int | None = None) -> "tqdm[Any]":

@@ -1,17 +1,16 @@
 """What the e-mails say. They are always Polish, in text and in HTML."""
 
-from email.utils import formataddr, parseaddr
+import uuid
 from typing import Any
 
-from django.conf import settings
-from django.core.mail import EmailMultiAlternatives
 from django.template.loader import render_to_string
 from django.utils import translation
 from django.utils.crypto import salted_hmac
 
 from billing.contracts.parties import current_utility
-from billing.delivery import storage, transfer
+from billing.delivery import mail_server, storage, transfer
 from billing.delivery.documents import file_name
+from billing.delivery.headers import Email, one_line
 from billing.delivery.invoice_content import amounts
 from billing.delivery.links import invoice_url, site_url
 from billing.delivery.models import Message, Notice
@@ -19,35 +18,49 @@ from billing.invoicing.models import Invoice
 from billing.ksef.queries import marks_for
 
 
-def compose(message: Message, address: str) -> EmailMultiAlternatives:
-    utility = current_utility()
+def compose(message: Message, address: str) -> Email:
     with translation.override("pl"):
         if message.invoice:
             kind, context = "invoice", _about_invoice(message.invoice)
         elif message.notice:
             kind, context = "notice", _about_notice(message.notice)
-        context |= {"utility": utility}
-        text = render_to_string(f"delivery/mail/{kind}.txt", context)
-        html = render_to_string(f"delivery/mail/{kind}.html", context)
-    name, sender = parseaddr(settings.DEFAULT_FROM_EMAIL)
     # The same for every attempt, so that a mailbox can drop a repeat sent after a crash.
     identity = salted_hmac(__name__, f"{message.pk} {message.created_at.timestamp()}").hexdigest()
-    email = EmailMultiAlternatives(
-        _one_line(context["subject"]),
-        text,
-        formataddr((name or _one_line(utility.name), sender)),
-        [address],
-        cc=message.customer.emails[1:] if message.customer else [],
-        reply_to=[utility.email] if utility.email else [],
-        headers={
-            "Message-ID": f"<{identity[:24]}@{sender.rpartition('@')[2]}>",
-            "Auto-Submitted": "auto-generated",
-        },
-    )
-    email.attach_alternative(html, "text/html")
+    email = _from_templates(kind, context, address, identity[:24])
+    email.cc = message.customer.emails[1:] if message.customer else []
     if message.document:
         pdf = storage.read(message.document)
-        email.attach(_one_line(context["filename"]), pdf, "application/pdf")
+        email.attach(one_line(context["filename"]), pdf, "application/pdf")
+    return email
+
+
+def compose_test(address: str) -> Email:
+    notice = Notice(
+        subject="Wiadomość próbna",
+        body="Ta wiadomość potwierdza, że wysyłka e-maili z e-BOK działa. Nie trzeba odpowiadać.",
+    )
+    return _from_templates("notice", _about_notice(notice), address)
+
+
+def from_utility(subject: str, text: str, address: str, identity: str = "") -> Email:
+    """An e-mail with the headers that all of ours have. `identity` makes its Message-ID."""
+    sender, reply_to = mail_server.sender(), current_utility().email
+    headers = {
+        "Message-ID": f"<{identity or uuid.uuid4().hex}@{sender.domain}>",
+        "Auto-Submitted": "auto-generated",
+    }
+    return Email(
+        subject, text, sender, [address], reply_to=[reply_to] if reply_to else [], headers=headers
+    )
+
+
+def _from_templates(kind: str, context: dict[str, Any], address: str, identity: str = "") -> Email:
+    context = context | {"utility": current_utility()}
+    with translation.override("pl"):
+        text = render_to_string(f"delivery/mail/{kind}.txt", context)
+        html = render_to_string(f"delivery/mail/{kind}.html", context)
+    email = from_utility(context["subject"], text, address, identity)
+    email.attach_alternative(html, "text/html")
     return email
 
 
@@ -69,7 +82,3 @@ def _about_notice(notice: Notice) -> dict[str, Any]:
         "notice": notice,
         "url": site_url(notice.link) if notice.link else "",
     }
-
-
-def _one_line(text: str) -> str:
-    return " ".join(text.split())

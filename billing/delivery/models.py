@@ -13,6 +13,7 @@ from billing.invoicing.snapshots import Address
 from billing.ledger import deferrals
 
 LEAST_TIME_TO_PAY = deferrals.LEAST_TIME_TO_PAY
+MOST_UNCONFIRMED = 2
 
 
 class DeliverySettings(models.Model):
@@ -48,6 +49,45 @@ class DeliverySettings(models.Model):
     @classmethod
     def current(cls) -> "DeliverySettings":
         return cls.objects.first() or cls(pk=1)
+
+
+class Security(models.TextChoices):
+    STARTTLS = "starttls", _("STARTTLS (usually port 587)")
+    TLS = "tls", _("SSL/TLS (usually port 465)")
+    NONE = "none", _("none (only inside your own network)")
+
+
+class MailServer(models.Model):
+    """The mail server that an administrator entered. `EMAIL_URL` wins over it."""
+
+    host = models.CharField(_("SMTP server"), max_length=253)
+    port = models.PositiveIntegerField(
+        _("port"), validators=[MinValueValidator(1), MaxValueValidator(65535)]
+    )
+    security = models.CharField(_("encryption"), max_length=8, choices=Security)
+    username = models.CharField(_("user name"), max_length=254, blank=True)
+    # Encrypted by `billing.common.secrets`.
+    password = models.TextField(blank=True)
+    sender = models.EmailField(_("sender's address"))
+    history = HistoricalRecords(excluded_fields=["password"])
+
+    class Meta:
+        verbose_name = _("mail server")
+        constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_mail_server")]
+
+    def __str__(self) -> str:
+        return self.host
+
+
+class MailTest(models.Model):
+    """The last test e-mail that a server took."""
+
+    # The server's `mail_server.fingerprint`, so that a test says nothing of other settings.
+    server = models.CharField(max_length=64)
+    passed_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return str(self.passed_at)
 
 
 class Document(AppendOnly):
@@ -134,6 +174,7 @@ class Problem(models.TextChoices):
     DOCUMENT = "document", _("The PDF could not be made or read.")
     SERVER = "server", _("The mail server is not taking messages.")
     DEFERRED = "deferred", _("The mail server put this message off.")
+    UNCONFIRMED = "unconfirmed", _("The mail server got this message, but did not confirm it.")
     REFUSED = "refused", _("The mail server refused the address or the message.")
     NO_ADDRESS = "no_address", _("The customer has no e-mail address.")
     WITHDRAWN = "withdrawn", _("Staff chose to send it on paper.")
@@ -159,6 +200,11 @@ class Message(models.Model):
     due_at = models.DateTimeField(default=timezone.now)
     attempts = models.PositiveIntegerField(default=0)
     tried_at = models.DateTimeField(null=True)
+    # How often in a row the server has put off this address, and since when.
+    deferrals = models.PositiveIntegerField(default=0)
+    deferred_since = models.DateTimeField(null=True)
+    # How many copies the server got without confirming them. Each may have been delivered.
+    unconfirmed = models.PositiveIntegerField(default=0)
     problem = models.CharField(max_length=12, choices=Problem, blank=True)
     detail = models.CharField(max_length=300, blank=True)
     # Set once staff have seen that it was not delivered.
@@ -201,6 +247,11 @@ class Message(models.Model):
         """Whether it waits to be rendered or e-mailed, which workers do without staff."""
         to_send = self.state == State.READY and self.channel == Channel.EMAIL
         return to_send or self.state == State.PREPARING
+
+    @property
+    def left_to_staff(self) -> bool:
+        """Whether so many copies may have arrived that only staff send another."""
+        return self.problem == Problem.UNCONFIRMED and self.unconfirmed >= MOST_UNCONFIRMED
 
     @property
     def may_go_on_paper(self) -> bool:

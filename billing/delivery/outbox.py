@@ -8,14 +8,19 @@ from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from billing.common import bulk
-from billing.delivery.models import Channel, Message, Notice, Problem, State
+from billing.delivery.models import MOST_UNCONFIRMED, Channel, Message, Notice, Problem, State
 from billing.delivery.transfer import amounts_to_pay
 from billing.invoicing.models import Invoice
 
 # What a worker claimed is taken up by another after this long, in case the first has died.
-LEASE = timedelta(minutes=5)
+# It outlasts the ten minutes for which a mail server may think about a message.
+LEASE = timedelta(minutes=30)
+RENDERING_LEASE = timedelta(minutes=5)
 # The wait after each failure in turn. The last one repeats.
 BACKOFF = [timedelta(minutes=minutes) for minutes in (1, 5, 15, 60, 180, 360)]
+# RFC 5321 §4.5.4.1 asks for at least 30 minutes. Here a repeat may also arrive twice.
+UNCONFIRMED_WAIT = timedelta(hours=1)
+NEVER = timedelta(days=36500)
 
 
 def queue_invoices(invoices: Sequence[Invoice]) -> None:
@@ -76,16 +81,18 @@ def copies_of(message: Message) -> QuerySet[Message]:
     return Message.objects.filter(invoice=message.invoice_id, notice=message.notice_id)
 
 
-def claim(messages: QuerySet[Message]) -> Message | None:
-    """Lease and return the oldest due message, if any. No two workers get the same one."""
+def claim(messages: QuerySet[Message], lease: timedelta = LEASE) -> Message | None:
+    """Lease and return the next due message, if any. No two workers get the same one."""
     now = timezone.now()
     with transaction.atomic():
         due = messages.filter(due_at__lte=now).select_for_update(skip_locked=True)
-        pk = due.order_by("pk").values_list("pk", flat=True).first()
+        ids = due.values_list("pk", flat=True)
+        # Those that have failed take turns after the rest, so that none can block the queue.
+        pk = ids.filter(attempts=0).order_by("pk").first() or ids.order_by("tried_at", "pk").first()
         if pk is None:
             return None
         leased = Message.objects.filter(pk=pk)
-        leased.update(due_at=now + LEASE, tried_at=now, attempts=F("attempts") + 1, problem="")
+        leased.update(due_at=now + lease, tried_at=now, attempts=F("attempts") + 1, problem="")
     return leased.select_related("invoice", "notice", "document", "customer").get()
 
 
@@ -99,6 +106,27 @@ def end_backoff(messages: QuerySet[Message]) -> None:
     messages.exclude(problem="").update(due_at=timezone.now())
 
 
+def forget_server_failures() -> None:
+    """Let what the mail server failed go with the next sending, now that it may be mended."""
+    failed = Message.objects.filter(sent_on=None, state=State.READY, problem=Problem.SERVER)
+    failed.update(due_at=timezone.now(), problem="", detail="")
+
+
 def try_later(message: Message, problem: Problem, detail: str = "") -> None:
-    wait = BACKOFF[min(message.attempts, len(BACKOFF)) - 1]
-    record(message, problem=problem, detail=detail[:300], due_at=timezone.now() + wait)
+    """Record a failure. Any but a deferral ends a run of deferrals, which then start anew."""
+    now = timezone.now()
+    counts: dict[str, object] = {"deferrals": 0, "deferred_since": None}
+    if problem == Problem.DEFERRED:
+        wait = _backoff(message.deferrals + 1)
+        since = message.deferred_since or now
+        counts = {"deferrals": message.deferrals + 1, "deferred_since": since}
+    elif problem == Problem.UNCONFIRMED:
+        wait = UNCONFIRMED_WAIT if message.unconfirmed + 1 < MOST_UNCONFIRMED else NEVER
+        counts["unconfirmed"] = message.unconfirmed + 1
+    else:
+        wait = _backoff(message.attempts)
+    record(message, problem=problem, detail=detail[:300], due_at=now + wait, **counts)
+
+
+def _backoff(failures: int) -> timedelta:
+    return BACKOFF[min(failures, len(BACKOFF)) - 1]

@@ -10,6 +10,9 @@ from billing.ksef.queries import without_marks
 LATE_AFTER = timedelta(hours=12)
 # After the mail server has failed, pages don't wait for it again for this long.
 SERVER_REST = timedelta(minutes=5)
+# And the whole queue pauses for this long, as a server that limits our rate asks.
+QUEUE_PAUSE = timedelta(minutes=1)
+SERVER_PROBLEMS = (Problem.SERVER, Problem.UNCONFIRMED)
 
 
 def channel_of(customer: Customer, on: date) -> Channel:
@@ -110,5 +113,14 @@ def unposted() -> QuerySet[Batch]:
     return Batch.objects.filter(posted_on=None)
 
 
+def failed_by_server() -> QuerySet[Message]:
+    return to_send().filter(problem__in=SERVER_PROBLEMS)
+
+
 def server_failed_lately(now: datetime) -> bool:
-    return to_send().filter(problem=Problem.SERVER, tried_at__gt=now - SERVER_REST).exists()
+    return failed_by_server().filter(tried_at__gt=now - SERVER_REST).exists()
+
+
+def queue_paused(now: datetime) -> bool:
+    """Whether the server has just failed. Trying everything now ends the pause."""
+    return failed_by_server().filter(tried_at__gt=now - QUEUE_PAUSE, due_at__gt=now).exists()

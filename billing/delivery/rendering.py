@@ -16,7 +16,7 @@ logger = logging.getLogger(__name__)
 
 def render_next(messages: QuerySet[Message]) -> bool:
     """Render one due message's PDF. Returns False if none is due or the disk has failed."""
-    message = outbox.claim(messages)
+    message = outbox.claim(messages, outbox.RENDERING_LEASE)
     if message is None:
         return False
     try:

@@ -1,56 +1,57 @@
 """Handing the outbox's e-mails to the mail server."""
 
 import logging
-import re
-import smtplib
-from contextlib import suppress
 from datetime import date, timedelta
 from typing import Self
 
-from django.conf import settings
-from django.core.mail import EmailMessage, get_connection
+from django.core.mail import EmailMessage
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
 from billing.common.links import Page, link_to
+from billing.contracts.models import Customer
 from billing.contracts.parties import current_utility
-from billing.delivery import outbox, queries
+from billing.delivery import mail_server, outbox, queries
 from billing.delivery.emails import compose
+from billing.delivery.handover import Connection, Outcome
 from billing.delivery.models import Channel, DeliverySettings, Message, Problem, State
 from billing.ledger.deferrals import LEAST_TIME_TO_PAY, record_sending
 
 logger = logging.getLogger(__name__)
 
-# An address that is put off this often, and for this long, counts as refused.
+# An address that is put off this often in a row, and for this long (RFC 5321 §4.5.4.1), counts
+# as refused.
 MOST_DEFERRALS = 5
-LONGEST_DEFERRAL = timedelta(days=2)
-# Replies about us rather than the recipient: closing down, log in first, relaying denied.
-SERVER_CODES = (421, 530)
-SERVER_WORDS = re.compile(r"relay(ing| access| not)|authenticat", re.IGNORECASE)
+LONGEST_DEFERRAL = timedelta(days=5)
 
 
 class Sender:
     """Sends messages over one connection, which is opened when the first needs it."""
 
     def __init__(self, connect_timeout: float | None = None) -> None:
-        self._connection = get_connection(timeout=connect_timeout)
-        self._is_open = False
+        self._connection = Connection(connect_timeout)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_error: object) -> None:
-        self._close()
+        self._connection.close()
 
     def send_next(self, messages: QuerySet[Message]) -> bool:
         """E-mail one due message. Returns False if none is due or the server has failed."""
+        if mail_server.problem():
+            # E-mails wait untouched, but those with no address need no server to go on paper.
+            messages = messages.filter(customer__in=Customer.objects.filter(email=""))
         message = outbox.claim(messages)
         if message is None:
             return False
         address = _address(message)
-        outbox.record(message, email=address)
-        problem, detail = self._attempt(message, address) if address else (Problem.NO_ADDRESS, "")
+        if address != message.email:
+            message.deferrals, message.deferred_since = 0, None
+            outbox.record(message, email=address)
+        outcome = self._attempt(message, address) if address else Outcome(Problem.NO_ADDRESS)
+        problem, detail = outcome.problem, outcome.detail
         if problem is None:
             _record_sent(message, timezone.localdate())
             return True
@@ -60,52 +61,18 @@ class Sender:
             give_up(message, Problem.REFUSED if expired else problem, detail)
         else:
             outbox.try_later(message, problem, detail)
-        return problem != Problem.SERVER
+        return problem not in queries.SERVER_PROBLEMS
 
-    def _attempt(self, message: Message, address: str) -> tuple[Problem | None, str]:
+    def _attempt(self, message: Message, address: str) -> Outcome:
         try:
             email = compose(message, address)
         except Exception as error:
             # One message's fault must not stop the others.
-            return Problem.DOCUMENT, f"{type(error).__name__}: {error}"
-        was_open, outcome = self._is_open, self._hand_over(email)
-        if outcome[0] == Problem.SERVER:
-            self._close()
-            # Many servers hang up after some number of messages, but accept a new connection.
-            if was_open:
-                return self._hand_over(email)
-        return outcome
+            return Outcome(Problem.DOCUMENT, f"{type(error).__name__}: {error}")
+        return self._hand_over(email)
 
-    def _hand_over(self, email: EmailMessage) -> tuple[Problem | None, str]:
-        try:
-            self._open()
-        except (OSError, ValueError) as error:
-            return Problem.SERVER, f"{type(error).__name__}: {error}"
-        try:
-            self._connection.send_messages([email])
-        except smtplib.SMTPRecipientsRefused as error:
-            return _by_reply(*next(iter(error.recipients.values())))
-        except smtplib.SMTPDataError as error:
-            return _by_reply(error.smtp_code, error.smtp_error)
-        except OSError as error:
-            return Problem.SERVER, f"{type(error).__name__}: {error}"
-        except ValueError as error:
-            # Django refuses an address that can't be written in a header.
-            return Problem.REFUSED, str(error)
-        return None, ""
-
-    def _open(self) -> None:
-        self._connection.open()
-        self._is_open = True
-        # Giving up early on a server that has the message would send it twice.
-        smtp = getattr(self._connection, "connection", None)
-        if isinstance(smtp, smtplib.SMTP) and smtp.sock:
-            smtp.sock.settimeout(settings.EMAIL_TIMEOUT)
-
-    def _close(self) -> None:
-        self._is_open = False
-        with suppress(OSError):
-            self._connection.close()
+    def _hand_over(self, email: EmailMessage) -> Outcome:
+        return self._connection.send(email)
 
 
 @transaction.atomic
@@ -145,8 +112,10 @@ def _tell_staff() -> None:
 
 
 def _deferred_too_long(message: Message) -> bool:
-    old = timezone.now() - message.created_at > LONGEST_DEFERRAL
-    return old and message.attempts >= MOST_DEFERRALS
+    """Whether the deferral that has just come is the last."""
+    now = timezone.now()
+    old = now - (message.deferred_since or now) >= LONGEST_DEFERRAL
+    return old and message.deferrals + 1 >= MOST_DEFERRALS
 
 
 def _address(message: Message) -> str:
@@ -154,10 +123,3 @@ def _address(message: Message) -> str:
     if message.customer:
         return message.customer.email
     return message.notice.audience if message.notice else ""
-
-
-def _by_reply(code: int, reply: bytes | str) -> tuple[Problem, str]:
-    text = reply.decode(errors="replace") if isinstance(reply, bytes) else reply
-    if code in SERVER_CODES or SERVER_WORDS.search(text):
-        return Problem.SERVER, f"{code} {text}"
-    return Problem.REFUSED if code >= 500 else Problem.DEFERRED, f"{code} {text}"

@@ -55,6 +55,8 @@ def render_due() -> None:
 
 @shared_task
 def send_due() -> None:
+    if queries.queue_paused(timezone.now()):
+        return
     with _sender() as sender:
         more = repeat(lambda: sender.send_next(_not_held(queries.to_send())), _task_seconds())
     if more and not _in_process():

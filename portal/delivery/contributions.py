@@ -8,15 +8,16 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.models import Customer
-from billing.delivery import queries
+from billing.delivery import mail_server, mail_setup, queries
 from billing.delivery.models import Message
 from billing.invoicing.models import Invoice
 from billing.ledger.models import Deferral
 from portal import slots
+from portal.delivery import mail_views
 from portal.delivery.outbox_views import for_table
 from portal.office import menu
 from portal.office.sections import DELIVERY, SETTINGS
-from portal.slots import Panel, Todo
+from portal.slots import Panel, SetupStep, Todo
 
 LATEST_NOTICES = 5
 
@@ -42,6 +43,12 @@ def todays_work(request: HttpRequest, today: date) -> list[Todo]:
 def _urgent(letters: QuerySet[Message], today: date) -> bool:
     post_by = queries.post_by(letters)
     return post_by is not None and post_by <= today
+
+
+def setup_step(today: date) -> SetupStep:
+    link = (_("Mail server"), reverse("dispatch-mail-server"))
+    done = mail_setup.tested_at() is not None and not mail_server.problem()
+    return SetupStep(_("Mail server and a test e-mail"), done, mail_views.state(), (link,))
 
 
 def invoice_panel(request: HttpRequest, invoice: Invoice) -> Panel | None:
@@ -78,6 +85,8 @@ def personal_data(customer: Customer) -> dict[str, Any]:
 menu.add(DELIVERY, 10, _("Outbox"), "dispatch-outbox")
 menu.add(DELIVERY, 20, _("Print run"), "dispatch-print")
 menu.add(SETTINGS, 60, _("Delivery settings"), "admin:delivery_deliverysettings_changelist")
+menu.add(SETTINGS, 61, _("Mail server"), "dispatch-mail-server", administrators=True)
+slots.SETUP_STEPS.add(setup_step, 60)
 slots.OFFICE_TODAY.add(todays_work, 60)
 slots.OFFICE_INVOICE_PANELS.add(invoice_panel, 30)
 slots.OFFICE_CUSTOMER_PANELS.add(customer_panel, 80)

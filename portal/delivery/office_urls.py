@@ -1,8 +1,9 @@
 from django.urls import path
 
-from portal.delivery import outbox_views, print_views
+from portal.delivery import mail_views, outbox_views, print_views
 
 urlpatterns = [
+    path("poczta/", mail_views.server, name="dispatch-mail-server"),
     path("wysylka/", outbox_views.outbox, name="dispatch-outbox"),
     path("wysylka/<int:pk>/", outbox_views.message, name="dispatch-message"),
     path("wysylka/<int:pk>/pdf/", outbox_views.message_pdf, name="dispatch-message-pdf"),

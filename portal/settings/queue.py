@@ -12,6 +12,21 @@ CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 
+# Workers wait for Redis for ever, as above. Whoever queues a task or asks the cache gives up soon.
+_TIMEOUTS = {"socket_timeout": 3, "socket_connect_timeout": 3}
+CELERY_BROKER_TRANSPORT_OPTIONS = _TIMEOUTS | {"max_retries": 0}
+# The one retry replaces a connection that Redis has dropped.
+CELERY_TASK_PUBLISH_RETRY_POLICY = {"max_retries": 1, "interval_start": 0}
+if REDIS_URL:
+    CACHES = {
+        "default": {
+            "BACKEND": "django.core.cache.backends.redis.RedisCache",
+            "LOCATION": REDIS_URL,
+            "KEY_PREFIX": "struga",
+            "OPTIONS": _TIMEOUTS,
+        }
+    }
+
 # What is due is kept in the database, so a lost or repeated message does no harm.
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_ACKS_LATE = True

@@ -10,5 +10,7 @@ class UpkeepConfig(AppConfig):
         from portal.upkeep import startup
 
         checks.register(startup.deployment_problems, checks.Tags.security, deploy=True)
+        checks.register(startup.mail_server_problems, "mail", deploy=True)
+        checks.register(startup.sender_problems, "mail")
         for signal in (worker_init, beat_init):
             signal.connect(startup.refuse_unsafe_start)

@@ -34,10 +34,10 @@ def start_smtp(listener):
     """Starts a real mail server on that port, and gives its mailbox."""
     running = []
 
-    def start():
+    def start(**options):
         host, port = listener.getsockname()
         listener.close()
-        running.append(Controller(Mailbox(), host, port, server_hostname="localhost"))
+        running.append(Controller(Mailbox(), host, port, server_hostname="localhost", **options))
         running[0].start()
         return running[0].handler
 

@@ -1,42 +1,65 @@
+import asyncio
 import email
 import email.policy
 import html
 import io
 import re
 import subprocess
+from datetime import timedelta
 
 import pikepdf
 import pypdf
 from django.template.loader import render_to_string
+from django.utils import timezone
 
+from billing.contracts.models import Utility
 from billing.delivery.invoice_content import invoice_context
 from billing.delivery.tasks import deliver_due
 from billing.ksef.queries import marks_for
 from tests import builders, needs
 
+STAFF = "bok@example.com"
+
 
 class Mailbox:
-    """An aiosmtpd handler. `replies` gives the answer to RCPT for some addresses."""
+    """An aiosmtpd handler, which can be told to give a real server's awkward replies.
+
+    `replies` gives the answer to RCPT for some addresses, and `any_recipient` for all others.
+    With `thinks_for` it keeps a message, and then waits that many seconds before it says so.
+    """
 
     def __init__(self):
-        self.received, self.replies = [], {}
-        self.data_reply = None
+        self.received, self.raw, self.asked, self.replies = [], [], [], {}
+        self.sender_reply = self.any_recipient = self.data_reply = None
         self.most_a_connection = 100
+        self.thinks_for = 0
+        self.hangs_up_after_body = False
+
+    async def handle_MAIL(self, server, session, envelope, address, options):
+        if self.sender_reply:
+            return self.sender_reply
+        envelope.mail_from = address
+        return "250 OK"
 
     async def handle_RCPT(self, server, session, envelope, address, options):
+        self.asked.append(address)
         session.count = getattr(session, "count", 0) + 1
         if session.count > self.most_a_connection:
             return "421 Too many messages"
-        if address in self.replies:
-            return self.replies[address]
+        if reply := self.replies.get(address, self.any_recipient):
+            return reply
         envelope.rcpt_tos.append(address)
         return "250 OK"
 
     async def handle_DATA(self, server, session, envelope):
         if self.data_reply:
             return self.data_reply
+        self.raw.append(envelope.content)
         self.received.append(email.message_from_bytes(envelope.content, policy=email.policy.SMTP))
-        return "250 OK"
+        if self.hangs_up_after_body:
+            server.transport.abort()
+        await asyncio.sleep(self.thinks_for)
+        return "250 2.0.0 Queued as 4F2A"
 
     @property
     def addresses(self):
@@ -60,6 +83,17 @@ def invoice(delivery="paper", **customer):
 
 def deliver():
     deliver_due.delay(asked=True)
+
+
+def emailed(**customer):
+    document = invoice("electronic", **customer)
+    Utility.objects.update(email=STAFF)
+    return document
+
+
+def later(time_machine, **wait):
+    time_machine.move_to(timezone.now() + timedelta(**wait, seconds=1))
+    deliver()
 
 
 def states(document):

@@ -1,33 +1,18 @@
 """E-mail over real SMTP on loopback."""
 
-from datetime import timedelta
-
 import pytest
 from django.core.management import CommandError, call_command
 from django.utils import timezone
 
-from billing.contracts.models import Customer, Utility
+from billing.contracts.models import Customer
 from billing.delivery import operations, queries, tasks
 from billing.delivery.documents import invoice_pdf
 from billing.delivery.models import Message
 from billing.delivery.notices import notify
 from tests import builders
-from tests.delivery.helpers import deliver, invoice, squeezed, states, wording
+from tests.delivery.helpers import STAFF, deliver, emailed, later, squeezed, states, wording
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("quick_pdfs")]
-
-STAFF = "bok@example.com"
-
-
-def emailed(**customer):
-    document = invoice("electronic", **customer)
-    Utility.objects.update(email=STAFF)
-    return document
-
-
-def later(time_machine, **wait):
-    time_machine.move_to(timezone.now() + timedelta(**wait, seconds=1))
-    deliver()
 
 
 def test_the_message_has_amount_due_date_link_and_pdf_in_text_and_html(smtp):
@@ -94,7 +79,9 @@ def test_a_deferred_address_is_retried_with_backoff_and_in_the_end_gets_paper(sm
         later(time_machine, minutes=minutes)
         attempts.append(document.messages.get().attempts)
     assert attempts == [1, 2, 2, 3, 4]
-    later(time_machine, days=2)
+    later(time_machine, days=4)
+    assert states(document) == [("email", "ready")]
+    later(time_machine, days=1)
     assert states(document) == [("email", "undelivered"), ("paper", "ready")]
 
 

@@ -20,6 +20,7 @@ def test_with_no_redis_only_the_database_is_asked(client):
         "database": "ok",
         "queue": "in-process",
         "scheduler": "not used",
+        "mail": "files",
         "schedule": "off",
     }
 

@@ -59,6 +59,9 @@ def test_the_compose_files_commands_serve_safely_and_refuse_demo_accounts(tmp_pa
     web[web.index("--bind") + 1] = f"127.0.0.1:{port}"
     with database() as url, RedisServer() as redis, Site(tmp_path, **PRODUCTION) as site:
         site.env |= {"DATABASE_URL": url, "REDIS_URL": redis.url}
+        # Nothing is sent here, so nothing need listen.
+        site.env["EMAIL_URL"] = f"smtp://127.0.0.1:{free_port()}"
+        site.env["STRUGA_FROM_EMAIL"] = "ebok@example.com"
         tables = "from portal.demo.tables import set_up_tables; set_up_tables()"
         site.script(f"{tables}; run('check', '--deploy', '--fail-level=WARNING')")
         started = [site.start("-m", *command) for command in [web, *composed("celery")]]

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from billing.common.roles import has_role
 from billing.complaints.models import Case
 from billing.contracts.models import Utility
+from billing.delivery import mail_server
 from billing.invoicing.models import Invoice, Run
 from billing.reports import search as finding
 from portal.office.guides import GUIDES
@@ -32,6 +33,7 @@ def start(request: HttpRequest) -> HttpResponse:
         today=today,
         todos=sorted(todos, key=lambda todo: not todo.urgent),
         warnings=tariff_warnings(today),
+        mail_problem=mail_server.problem(),
         utility=Utility.objects.first(),
         guides={slug: g for slug, g in GUIDES.items() if has_role(request.user, g.roles)},
         runs=Run.objects.all()[:3],

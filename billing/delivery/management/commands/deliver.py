@@ -4,7 +4,8 @@ from django.utils.translation import gettext as _
 
 from billing.common.commands import StrugaCommand, progress_bar
 from billing.common.refusal import Refusal
-from billing.delivery import outbox, queries
+from billing.delivery import mail_server, outbox, queries
+from billing.delivery.models import Problem
 from billing.delivery.rendering import render_next
 from billing.delivery.sending import Sender
 
@@ -17,7 +18,8 @@ class Command(StrugaCommand):
     )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        outbox.end_backoff(queries.under_way())
+        # Cron runs this often, and an unconfirmed e-mail may have arrived.
+        outbox.end_backoff(queries.under_way().exclude(problem=Problem.UNCONFIRMED))
         with progress_bar(total=queries.to_render().count()) as bar:
             while render_next(queries.to_render()):
                 bar.update()
@@ -37,6 +39,8 @@ class Command(StrugaCommand):
                 "undelivered": queries.undelivered().count(),
             }
         )
+        if (reason := mail_server.problem()) and queries.to_send().exists():
+            raise Refusal(reason)
         failed = queries.under_way().exclude(problem="").select_related("invoice")
         if lines := [
             f"{m.invoice or f'#{m.pk}'}: {m.get_problem_display()} {m.detail}"
