@@ -98,12 +98,12 @@ def test_a_pause_keeps_back_the_waiting_mail_whatever_else_staff_send(town, mail
 
 @pytest.mark.parametrize(("live", "notices"), [(False, 0), (True, 2)])
 def test_a_tariff_or_a_sample_entered_while_moving_in_is_no_news(live, notices):
-    with time_machine.travel("2025-07-10 12:00+02:00"):
+    with time_machine.travel("2026-01-10 12:00+01:00"):
         plant = lab.plant("gorzow")
         if not live:
             Schedule.objects.all().delete()
-        lab.sample(plant, "2025-07-05", ("BZT5", 5000))
-        towns.publish(towns.copy(rise=10))
+        lab.sample(plant, "2026-01-05", ("BZT5", 5000, 700))
+        towns.publish(towns.copy("2026-02-01", rise=10), today=day("2026-01-10"))
     assert Message.objects.count() == notices
 
 
