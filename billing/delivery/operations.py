@@ -31,6 +31,8 @@ def send_on_paper(message: Message) -> None:
 @transaction.atomic
 def send_again(message: Message, channel: Channel) -> Message:
     """Queue another copy of the stored document. Its due date and its fee stay as they were."""
+    if addressee := message.notice.customer if message.notice else message.customer:
+        addressee.refuse_if_anonymised()
     copies = outbox.copies_of(message).select_for_update().order_by("pk")
     # The lock comes first, so that a second click sees the first one's copy.
     list(copies)

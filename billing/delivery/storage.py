@@ -16,6 +16,9 @@ from billing.common.refusal import Refusal
 from billing.delivery.models import Document
 from billing.invoicing.models import Invoice
 
+# The folder of files that many documents may name.
+SHARED = "documents/shared/"
+
 
 class Damaged(Refusal):
     """A stored file is missing, or is not what was stored."""
@@ -38,6 +41,19 @@ def store(pdf: bytes, invoice: Invoice | None = None) -> Document:
     except IntegrityError:
         _discard(name)
         return Document.objects.get(invoice=invoice)
+
+
+def store_shared(pdf: bytes) -> str:
+    """Store a PDF once under its checksum, however many rows will name it. Returns its name."""
+    name = f"{SHARED}{hashlib.sha256(pdf).hexdigest()[:32]}.pdf"
+    if not default_storage.exists(name):
+        name = default_storage.save(name, ContentFile(pdf))
+    try:
+        _check_written(name, pdf)
+    except OSError:
+        _discard(name)
+        raise
+    return name
 
 
 def read(document: Document) -> bytes:

@@ -19,6 +19,10 @@ def invoice_xml(invoice: Invoice) -> bytes:
     submission = Submission.objects.filter(pk=invoice.pk).first()
     if submission and submission.xml:
         return stored_xml(submission)
+    if invoice.customer.anonymised_on:
+        raise Refusal(
+            _("The XML of invoice %s was deleted when its buyer was anonymised.") % invoice
+        )
     return build_xml(invoice, submission.environment if submission else Environment.PRODUCTION)
 
 

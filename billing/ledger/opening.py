@@ -44,6 +44,7 @@ def set_opening_balance(
     if not reason.strip():
         raise Refusal(_("Give the reason for the change."), "reason")
     contract = revisions.lock([contract.pk])[contract.pk]
+    contract.customer.refuse_if_anonymised()
     standing = _standing(contract)
     customers = {contract.customer_id, *(first.customer_id for first in standing)}
     lock_accounts(customers)

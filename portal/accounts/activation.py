@@ -74,7 +74,7 @@ def void_misdirected_code(before: Customer, customer: Customer, **_signal: Any) 
 @transaction.atomic
 def issue_code(customer: Customer, by: User | None = None) -> ActivationCode:
     """A new code for a customer. Any earlier one stops working."""
-    Customer.objects.select_for_update(no_key=True).get(pk=customer.pk)
+    Customer.objects.select_for_update(no_key=True).get(pk=customer.pk).refuse_if_anonymised()
     ActivationCode.objects.filter(customer=customer).delete()
     return ActivationCode.objects.create(customer=customer, code=_new_code(), issued_by=by)
 

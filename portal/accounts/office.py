@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from billing.common.refusal import Refusal
 from billing.common.roles import Role, has_role
 from billing.contracts.models import Customer
 from portal.accounts import activation, guests
@@ -22,7 +23,7 @@ def access_panel(request: HttpRequest, customer: Customer) -> Panel:
         "customer": customer,
         "accesses": customer.accesses.select_related("user").order_by("pk"),
         "code": activation.live_code(customer=customer),
-        "may_change": has_role(request.user, [Role.CLERK]),
+        "may_change": has_role(request.user, [Role.CLERK]) and not customer.anonymised_on,
     }
     return Panel("accounts/_office_panel.html", context)
 
@@ -36,7 +37,11 @@ def _log(request: HttpRequest, customer: Customer, what: str) -> None:
 @require_POST
 def new_code(request: HttpRequest, pk: int) -> HttpResponse:
     customer = get_object_or_404(Customer, pk=pk)
-    code = activation.issue_code(customer, user_of(request))
+    try:
+        code = activation.issue_code(customer, user_of(request))
+    except Refusal as refusal:
+        messages.error(request, str(refusal))
+        return redirect("office-customer", pk)
     _log(request, customer, _("New activation code"))
     context = {"customer": customer, "code": code, "site_address": settings.SITE_URL}
     return office_page(request, "accounts/office_code.html", _("New activation code"), **context)

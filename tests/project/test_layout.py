@@ -10,7 +10,14 @@ from tests.needs import ROOT
 
 WRITE = re.compile(r"\.(save|create|bulk_\w+|\w+_or_create|select_for_update)\(|\.delete\(\)")
 # These keep the site's own records, or fill and restore the whole database.
-SITES_OWN = ("accounts/", "api/tokens.py", "office/staffing.py", "demo", "upkeep/")
+SITES_OWN = (
+    "accounts/",
+    "api/tokens.py",
+    "office/staffing.py",
+    "privacy/logins.py",
+    "demo",
+    "upkeep/",
+)
 
 
 def folders(top):

@@ -46,9 +46,10 @@ class Command(StrugaCommand):
                     self._write_workbook(invoices, options["output"])
                 else:
                     self._write_text(invoices, options["format"], options["output"])
+            named = invoices.filter(customer__anonymised_on=None)
             failures = [
                 *_write_files(invoices, options["pdf"], "pdf", invoice_pdf),
-                *_write_files(invoices, options["ksef_xml"], "xml", invoice_xml),
+                *_write_files(named, options["ksef_xml"], "xml", invoice_xml),
             ]
         except OSError as error:
             raise Refusal(
