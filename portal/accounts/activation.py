@@ -37,7 +37,9 @@ def note_for_invoice(invoice: Invoice) -> str | None:
         return None
     with transaction.atomic():
         # The lock keeps another process from voiding the code before this bill is noted on it.
-        Customer.objects.select_for_update(no_key=True).get(pk=invoice.customer_id)
+        customer = Customer.objects.select_for_update(no_key=True).get(pk=invoice.customer_id)
+        if customer.mailing != invoice.buyer.mailing:
+            return None  # The bill was issued to an address that has since been changed.
         _left_behind().filter(customer=invoice.customer_id).delete()
         code, _created = ActivationCode.objects.get_or_create(
             customer_id=invoice.customer_id, defaults={"code": _new_code()}

@@ -1,7 +1,12 @@
-"""The vocabulary of the route × role table. Each `routes_*.py` beside this lists some routes."""
+"""The vocabulary of the route × role table. Each `routes_*.py` beside this lists some routes,
+and each `deeds_*.py` some things that are done on them.
+"""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from types import SimpleNamespace
+
+from django.db.models import QuerySet
 
 from tests import builders
 
@@ -25,6 +30,22 @@ class Route:
     get: frozenset[str] | set[str]
     kwargs: dict = field(default_factory=dict)
     post: frozenset[str] | set[str] | None = None
+
+
+@dataclass(frozen=True)
+class Deed:
+    """A real request, and who may make it. Done, it changes the number of rows in `effect`.
+
+    `sent` is its data, or a function that gives it. A `task` starts from the page's defaults.
+    """
+
+    name: str
+    args: list
+    allowed: frozenset[str] | set[str]
+    effect: QuerySet
+    sent: dict | Callable[[], dict] = field(default_factory=dict)
+    method: str = "post"
+    task: bool = False
 
 
 def build_world():

@@ -1,16 +1,18 @@
 """Every route × every role. A route that no `routes_*.py` lists fails the last test."""
 
+from html.parser import HTMLParser
 from importlib import import_module
 from pathlib import Path
+from urllib.parse import urljoin, urlsplit
 
 import pytest
 from django.contrib import admin
 from django.core.cache import cache
 from django.db import transaction
 from django.test import Client
-from django.urls import URLResolver, get_resolver, reverse
+from django.urls import URLResolver, get_resolver, resolve, reverse
 
-from tests.access.table import NOBODY, build_world
+from tests.access.table import NOBODY, STAFF, build_world
 
 pytestmark = pytest.mark.django_db
 
@@ -47,7 +49,49 @@ def turned_away(response):
     return response.status_code in (401, 403, 404) or to_login
 
 
-def mistakes(route, world):
+class Controls(HTMLParser):
+    """The method and address of each of a page's links and posting buttons."""
+
+    def __init__(self, url, html):
+        super().__init__()
+        self.url, self.action, self.found = url, None, set()
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        given = dict(attributes)
+        submits = given.get("type", "submit" if tag == "button" else "") == "submit"
+        if tag == "a" and given.get("href"):
+            self.found.add(("get", urlsplit(urljoin(self.url, given["href"])).path))
+        elif tag == "form" and given.get("method", "").lower() == "post":
+            self.action = given.get("action") or self.url
+        elif self.action and submits and "disabled" not in given:
+            target = urljoin(self.url, given.get("formaction") or self.action)
+            self.found.add(("post", urlsplit(target).path))
+
+    def handle_endtag(self, tag):
+        if tag == "form":
+            self.action = None
+
+
+# Whether a role gets 403, by role, method and page. Every page repeats the menu's links.
+FORBIDDEN = {}
+
+
+def page_key(role, method, url):
+    return role, method, resolve(url).view_name if method == "get" else url
+
+
+def dead_ends(world, offered):
+    """The links and buttons that an office page offers to a role which then gets 403."""
+    for role, page, method, url in sorted(offered):
+        if url.startswith("/admin/"):
+            if (key := page_key(role, method, url)) not in FORBIDDEN:
+                FORBIDDEN[key] = ask(world.users[role], method, url).status_code == 403
+            if FORBIDDEN[key]:
+                yield f"{page} offers {role} to {method} {url}"
+
+
+def mistakes(route, world, offered):
     url = reverse(route.name, kwargs=route.kwargs)
     default = NOBODY if url.startswith("/admin/") else route.get
     for method, allowed in (
@@ -56,6 +100,9 @@ def mistakes(route, world):
     ):
         for role, user in world.users.items():
             response = ask(user, method, url)
+            if role in STAFF and url.startswith("/admin/"):
+                FORBIDDEN[page_key(role, method, url)] = response.status_code == 403
+                offered |= controls(role, url, response)
             if response.status_code == 405:
                 continue
             if response.status_code >= 500 or turned_away(response) == (role in allowed):
@@ -71,14 +118,21 @@ def mistakes(route, world):
                 yield f"stranger {method} {mixed}: {response.status_code}"
 
 
+def controls(role, url, response):
+    if response.status_code != 200 or "text/html" not in response["Content-Type"]:
+        return set()
+    return {(role, url, *one) for one in Controls(url, response.text).found}
+
+
 def _names_no_record(route):
     return set(route.kwargs) <= {"customer", "year", "format"}
 
 
 @pytest.mark.parametrize("name", LISTS)
-def test_each_role_reaches_exactly_its_routes(name):
-    world = build_world()
-    assert [m for route in listed(name, world) for m in mistakes(route, world)] == []
+def test_each_role_reaches_exactly_its_routes_and_is_offered_no_others(name):
+    world, offered = build_world(), set()
+    assert [m for route in listed(name, world) for m in mistakes(route, world, offered)] == []
+    assert list(dead_ends(world, offered)) == []
 
 
 def model_screens():
@@ -98,7 +152,10 @@ def test_model_screens_are_for_staff_and_the_auditor_only_reads():
             wrong += [(role, u) for u in pages if not turned_away(ask(world.users[role], "get", u))]
         auditor = world.users["auditor"]
         wrong += [("auditor", u) for u in edits if not turned_away(ask(auditor, "post", u))]
-        wrong += [("broken", u) for u in pages if ask(auditor, "get", u).status_code >= 500]
+        for url in pages:
+            response = ask(auditor, "get", url)
+            wrong += [("broken", url)] if response.status_code >= 500 else []
+            wrong += dead_ends(world, controls("auditor", url, response))
     assert wrong == []
 
 

@@ -1,9 +1,30 @@
 import re
 
 from django.core import mail
+from django.test import Client
 from django.urls import reverse
 
-from tests.builders import PASSWORD
+from portal.accounts import activation
+from tests.builders import PASSWORD, login
+
+CODE = r"\b[A-Z2-9]{4}-[A-Z2-9]{4}-[A-Z2-9]{4}\b"
+ADD = "/konto/dodaj-odbiorce/"
+
+
+def code_on(invoice):
+    return re.search(CODE, activation.note_for_invoice(invoice))[0]
+
+
+def browser(user):
+    client = Client()
+    client.force_login(user)
+    return client
+
+
+def guest_of(customer):
+    user = login()
+    user.accesses.create(customer=customer, level="guest")
+    return user
 
 
 def mailed_path():

@@ -10,12 +10,9 @@ from django.urls import reverse
 from portal.accounts import activation
 from portal.accounts.models import Access
 from tests import builders
-from tests.accounts.helpers import mailed_path, sign_up
+from tests.accounts.helpers import ADD, CODE, mailed_path, sign_up
 
 pytestmark = pytest.mark.django_db
-
-CODE = r"\b[A-Z2-9]{4}-[A-Z2-9]{4}-[A-Z2-9]{4}\b"
-ADD = "/konto/dodaj-odbiorce/"
 
 
 @pytest.fixture

@@ -14,7 +14,11 @@ def text(response):
 
 
 def submit(client, address, **typed):
-    """Send a task's form as a browser would: what it was filled with, and what is typed."""
+    return client.post(address, filled(client, address, **typed))
+
+
+def filled(client, address, **typed):
+    """A task's form as a browser would send it: what it was filled with, and what is typed."""
     data = {}
     for step in client.get(address).context["steps"]:
         for field in step:
@@ -22,8 +26,7 @@ def submit(client, address, **typed):
             if value is None and isinstance(field.field.widget, forms.Select):
                 value = next(iter(field.field.widget.choices))[0]
             data[field.name] = value
-    sent = {name: value for name, value in (data | typed).items() if value is not None}
-    return client.post(address, sent)
+    return {name: value for name, value in (data | typed).items() if value is not None}
 
 
 def errors(response):

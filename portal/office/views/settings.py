@@ -7,6 +7,7 @@ from django.db.models import Exists, OuterRef
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
+from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 from billing.common.roles import Role
@@ -50,6 +51,7 @@ def staff(request: HttpRequest) -> HttpResponse:
 def _save_rights(request: HttpRequest, user: User, form: forms.RightsForm) -> HttpResponse:
     given = form.cleaned_data
     user.first_name, user.last_name = given["first_name"], given["last_name"]
+    held = [str(access.customer) for access in user.accesses.all()]
     staffing.appoint(
         user,
         given["roles"],
@@ -57,6 +59,12 @@ def _save_rights(request: HttpRequest, user: User, form: forms.RightsForm) -> Ht
         active=given.get("active", True),
         by=user_of(request),
     )
+    if held and not user.accesses.exists():
+        text = _(
+            "Staff logins reach no customer, so this one has lost its access to: %s. "
+            "Its owner can set up a private login with a new activation code."
+        )
+        messages.warning(request, text % Truncator(", ".join(held)).chars(300))
     if given.get("reset_second_factor"):
         staffing.reset_second_factor(user, timezone.now())
     messages.success(request, _("The rights of %s are saved.") % user.email)
@@ -70,7 +78,10 @@ def add_staff(request: HttpRequest) -> HttpResponse:
     def perform() -> HttpResponse:
         return _save_rights(request, staffing.enrol(form.cleaned_data["email"]), form)
 
-    intro = _("They get an e-mail that tells them how to set their own password.")
+    intro = _(
+        "They get an e-mail that tells them how to set their own password. Give a work address: "
+        "a login that joins the staff loses its access to customers in e-BOK."
+    )
     return task_page(request, _("Add a member of staff"), [form], perform, intro=intro)
 
 
