@@ -43,7 +43,8 @@ def queue_invoices(invoices: Sequence[Invoice]) -> None:
 def queue_notice(notice: Notice, channel: Channel) -> Message:
     needs_letter = channel == Channel.PAPER and not notice.attachment
     return Message.objects.create(
-        customer=notice.customer,
+        # A notice for one address, such as a customer's former one, goes to that alone.
+        customer=None if "@" in notice.audience else notice.customer,
         notice=notice,
         document=notice.attachment,
         channel=channel,

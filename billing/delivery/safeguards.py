@@ -17,7 +17,7 @@ from billing.contracts.contacts import has_left, mailboxes
 from billing.contracts.models import Customer
 from billing.delivery import outbox, tasks
 from billing.delivery.extras import HOLDERS_ADDRESSES
-from billing.delivery.models import Channel, Message, Notice, State
+from billing.delivery.models import Channel, Notice
 from billing.delivery.notices import notify
 
 TOPIC = "security"
@@ -87,9 +87,7 @@ def copy_to_others(
     common = {"customer": customer, "key": key, "topic": TOPIC, "subject": subject}
     for address in sorted(texts.keys() - told):
         notice = Notice.objects.create(audience=address, body=texts[address], **common)
-        # With no customer, a message goes to its notice's audience and to nobody else.
-        message = Message.objects.create(notice=notice, channel=Channel.EMAIL, state=State.READY)
-        tasks.send_after_commit(message)
+        tasks.send_after_commit(outbox.queue_notice(notice, Channel.EMAIL))
     if post_to and not has_left(customer.pk, post_to, timezone.localdate()):
         postal = [customer.name, *astuple(post_to)]
         letter = Notice.objects.create(

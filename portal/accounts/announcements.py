@@ -24,11 +24,11 @@ def new_login(access: Access) -> None:
     on_paper = channel_of(customer, timezone.localdate()) == Channel.PAPER
     first = holder and holders_addresses(customer) == [email]
     by_post = first and (on_paper or not safeguards.has_settled_mailbox(customer))
-    how = "pełny dostęp, kodem aktywacyjnym" if holder else "dostęp gościa, z zaproszenia"
+    how = "kodu aktywacyjnego i ma pełny dostęp" if holder else "zaproszenia i ma dostęp gościa"
     safeguards.warn(
         customer,
         "Nowe konto z dostępem do e-BOK",
-        f"Nowe konto w e-BOK uzyskało {how}.",
+        f"Nowe konto skorzystało z {how} do Państwa danych w e-BOK.",
         details=f"To konto {email}. {WHERE}",
         skip=[email],
         post_to=customer.mailing if by_post else None,

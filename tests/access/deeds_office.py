@@ -20,7 +20,7 @@ from billing.payments import booking, refunds
 from billing.payments.models import Payment, RefundRequest
 from portal.accounts.models import Access, ActivationCode
 from portal.api.models import Token
-from tariffs.models import Subsidy
+from tariffs.models import Group, Subsidy
 from tests import builders
 from tests.access.table import Deed
 from tests.complaints.helpers import blank_pdf, complaint
@@ -52,11 +52,11 @@ def _contracts(world):
     return [
         task("new-customer", [], CLERK, Customer.objects, **party),
         task("edit-customer", customer, CLERK, renamed, name="Inna"),
-        task("new-contract", [], CLERK, Contract.objects, **party),
+        task("new-contract", [], CLERK, Contract.objects, number="B", **party),
         task("address", home, CLERK, moved, supply_city="Nowe"),
         task("terms", home, CLERK, ContractFacts.objects, kind="other"),
-        task("pin", home, CLERK, Pin.objects, **WHY),
-        task("change-owner", home, CLERK, ended, **party, **dial),
+        task("pin", home, CLERK, Pin.objects, group=Group.objects.first().pk, **WHY),
+        task("change-owner", home, CLERK, ended, number="B", **party, **dial),
         task("end", home, CLERK, ended),
         Deed("accounts-new-code", customer, CLERK, ActivationCode.objects),
         Deed("accounts-office-withdraw", [guest.pk], CLERK, Access.objects),

@@ -160,7 +160,7 @@ def end(request: HttpRequest, pk: int) -> HttpResponse:
     return task_page(
         request,
         _("Move the last day") if contract.last_day else _("End a contract"),
-        [when, dials, forwarding, why],
+        [when, dials, why, forwarding],
         perform,
         preview=True,
         contract=contract,
