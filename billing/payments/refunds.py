@@ -139,7 +139,9 @@ def _tell_customer(request: RefundRequest, subject: str, text: str, warning: boo
     link = statement_link(customer)
     notify(customer, key=key, topic="refund", subject=subject, body=body, link=link)
     if warning:
-        new_account = waiting().filter(pk=request.pk, familiar=False).exists()
-        by_post = new_account and not safeguards.has_settled_mailbox(customer)
+        paid_from = standing_bookings().filter(
+            entry__customer=customer, payment__payer_account=request.account
+        )
+        by_post = not paid_from.exists() and not safeguards.has_settled_mailbox(customer)
         post_to = customer.mailing if by_post else None
         safeguards.copy_to_others(customer, key, subject, body, post_to=post_to)
