@@ -4,11 +4,14 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from django.db import transaction
+from django.db.models import F, QuerySet
+from django.utils import timezone
 
 from billing.ksef import config
 from billing.ksef.models import Batch, Submission
 
 State = Submission.State
+MOST_ATTEMPTS = 5
 
 
 @transaction.atomic
@@ -42,7 +45,28 @@ def end(batch: Batch, state: Batch.State, answer: str) -> int:
     """Finish a batch. Its invoices that got no result wait to be sent again; returns how many."""
     if not _move(batch, state, answer):
         return 0
-    return batch.submissions.filter(state=State.SENT).update(state=State.WAITING)
+    return awaited(batch).update(state=State.WAITING)
+
+
+@transaction.atomic
+def fail(batch: Batch, answer: str) -> int:
+    """End a batch that KSeF couldn't process. Invoices that fail too often go to staff."""
+    if not _move(batch, Batch.State.FAILED, answer):
+        return 0
+    awaited(batch).update(attempts=F("attempts") + 1, reason=answer)
+    awaited(batch).filter(attempts__gte=MOST_ATTEMPTS).update(state=State.REJECTED)
+    return awaited(batch).update(state=State.WAITING)
+
+
+def doubt(batch: Batch) -> None:
+    """Note that KSeF may have the batch's invoices that got no result. Do it before ending it."""
+    if awaited(batch).update(doubted_at=timezone.now()):
+        Batch.objects.filter(pk=batch.pk).update(unanswered=True)
+
+
+def awaited(batch: Batch) -> QuerySet[Submission]:
+    """A batch's invoices that have no result yet."""
+    return batch.submissions.filter(state=State.SENT, duplicate_of="")
 
 
 def note(batch: Batch, answer: str) -> None:

@@ -1,124 +1,139 @@
 """Fetching a batch's results from KSeF. No invoice is sent again before KSeF has answered."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime
-from functools import cache
 from typing import Any
 
 from django.db import transaction
 from django.utils.dateparse import parse_datetime
 from django.utils.translation import gettext as _
 
-from billing.ksef import batches
+from billing.ksef import batches, doubts
+from billing.ksef.batches import MOST_ATTEMPTS
 from billing.ksef.errors import Declined, Setback
-from billing.ksef.gateway import Gateway, Result, in_words
+from billing.ksef.gateway import SUCCESS, Gateway, Result, in_words
 from billing.ksef.models import Batch, Submission
 
 State = Submission.State
 
-# KSeF's status codes. Below `SUCCESS`, a session or an invoice is still under way.
+# KSeF's status codes.
 SESSION_OPEN = 100
-SUCCESS = 200
 NO_VALID_INVOICE = 445
 SESSION_FAILED = 405
 DUPLICATE = 440
+# Status codes of a session in which KSeF took nothing: unreadable, too large or cancelled.
+TOOK_NOTHING = (SESSION_FAILED, 415, 420, 430, 435, 440)
 # Status codes of an invoice that blame its session or KSeF, and not the invoice.
 NOT_ITS_FAULT = (SESSION_FAILED, 435, 500, 550)
-MOST_ATTEMPTS = 5
+# Why a batch can never be closed: a part is of the wrong size, is missing, or came too late.
+NEVER_UPLOADED = {21157, 21205, 21208}
 
 
-def collect(gateway: Gateway, batch: Batch, now: datetime, *, may_close: bool) -> None:
-    """Record a batch's results if KSeF has finished with it.
+def close(gateway: Gateway, batch: Batch) -> None:
+    """Close a batch's session. If KSeF says that it never got the batch, its invoices go again."""
+    try:
+        gateway.close_session(batch.reference, interactive=batch.interactive)
+    except Declined as declined:
+        if declined.codes & NEVER_UPLOADED:
+            batches.fail(batch, str(declined))
+            raise Setback(str(declined)) from None
+        raise
+
+
+def collect(gateway: Gateway, batch: Batch, now: datetime, *, may_close: bool) -> bool:
+    """Record the results that KSeF has for a batch. Returns whether it has finished the session.
 
     Raises `Setback`, after recording, if some invoices have to be sent again.
     """
-    status = gateway.status(batch.reference).status
-    if status.code == SESSION_OPEN and may_close:
+    session = gateway.status(batch.reference)
+    if session.status.code == SESSION_OPEN and may_close:
         # Closing twice is harmless, and a session that can't be closed lapses by itself.
         with suppress(Declined):
-            gateway.close_session(batch.reference, interactive=batch.interactive)
-            status = gateway.status(batch.reference).status
-    answer = in_words(status)
+            close(gateway, batch)
+            session = gateway.status(batch.reference)
+    code, answer = session.status.code, in_words(session.status)
     batches.note(batch, answer)
-    if status.code < SUCCESS:
-        return
-    processed = status.code in (SUCCESS, NO_VALID_INVOICE)
+    if code < SUCCESS:
+        return False
+    processed = code in (SUCCESS, NO_VALID_INVOICE)
     try:
         results = gateway.results(batch.reference)
     except Declined:
         if processed:
             raise
         results = {}
-    if any(result.status.code < SUCCESS for result in results.values()):
-        return
-
-    results_of = cache(gateway.results)
-    sent = batch.submissions.filter(state=State.SENT)
+    final = {
+        digest: result
+        for digest, result in results.items()
+        if result.status.code >= SUCCESS and (processed or result.status.code != SESSION_FAILED)
+    }
+    awaited = batches.awaited(batch)
     changes = {
-        one.pk: _outcome(one, results[one.digest], batch.reference, results_of, now)
-        for one in sent.only("digest", "attempts")
-        if one.digest in results
-        and (processed or results[one.digest].status.code != SESSION_FAILED)
+        one.pk: _outcome(one, final[one.digest], batch.reference, now)
+        for one in awaited.only("digest", "attempts")
+        if one.digest in final
     }
     with transaction.atomic():
         for pk, change in changes.items():
-            sent.filter(pk=pk).update(**change)
-        again = batches.end(
-            batch, Batch.State.FINISHED if processed else Batch.State.FAILED, answer
-        )
+            awaited.filter(pk=pk).update(**change)
+        again = sum(change["state"] == State.WAITING for change in changes.values())
+        if awaited.exists() and not _is_whole(results, session, batch, processed):
+            note = _("%s KSeF has not given every invoice's result yet.") % answer
+            batches.note(batch, note)
+        else:
+            if code not in TOOK_NOTHING:
+                batches.doubt(batch)
+            if processed and not awaited.exists():
+                batches.end(batch, Batch.State.FINISHED, answer)
+            else:
+                again += batches.fail(batch, answer)
     if again:
         raise Setback(
             _("Invoices that KSeF left unprocessed will be sent again: %(count)s (%(answer)s).")
             % {"count": again, "answer": answer}
         )
+    return True
 
 
-def _outcome(
-    submission: Submission,
-    result: Result,
-    session: str,
-    results_of: Callable[[str], dict[str, Result]],
-    now: datetime,
-) -> dict[str, Any]:
+def _is_whole(results: dict[str, Result], session: Any, batch: Batch, processed: bool) -> bool:
+    """Whether a list of results is final, and agrees with the session's own counts."""
+    codes = [result.status.code for result in results.values()]
+    if any(code < SUCCESS for code in codes):
+        return False
+    if codes.count(SUCCESS) < (session.successful_invoice_count or 0):
+        return False
+    return not processed or len(codes) >= (session.invoice_count or batch.size)
+
+
+def _outcome(submission: Submission, result: Result, session: str, now: datetime) -> dict[str, Any]:
     status = result.status
     if status.code == SUCCESS:
-        return _accepted(result, session, now)
+        if not result.ksef_number:
+            raise Setback(_("KSeF accepted an invoice but has not given its number."))
+        at = parse_datetime(result.acquisition_date or "") or now
+        return doubts.accepted(str(result.ksef_number), session, at)
     if status.code == DUPLICATE:
-        return _duplicate(submission, status.extensions or {}, results_of, now)
-    change = {"reason": in_words(status), "attempts": submission.attempts + 1}
-    if status.code in NOT_ITS_FAULT and submission.attempts + 1 < MOST_ATTEMPTS:
-        return change
-    return change | {"state": State.REJECTED}
-
-
-def _accepted(result: Result, session: str, now: datetime) -> dict[str, Any]:
-    if not result.ksef_number:
-        raise Setback(_("KSeF accepted an invoice but has not given its number."))
+        return _duplicate(result, session, now)
+    again = status.code in NOT_ITS_FAULT and submission.attempts + 1 < MOST_ATTEMPTS
     return {
-        "state": State.ACCEPTED,
-        "number": result.ksef_number,
-        "session": session,
-        "accepted_at": parse_datetime(result.acquisition_date or "") or now,
-        "reason": "",
+        "state": State.WAITING if again else State.REJECTED,
+        "reason": in_words(status),
+        "attempts": submission.attempts + 1,
     }
 
 
-def _duplicate(
-    submission: Submission,
-    original: dict[str, str | None],
-    results_of: Callable[[str], dict[str, Result]],
-    now: datetime,
-) -> dict[str, Any]:
-    """Accept a duplicate only if KSeF holds this very file: KSeF itself compares only numbers."""
+def _duplicate(result: Result, session: str, now: datetime) -> dict[str, Any]:
+    """KSeF compares only invoice numbers, so the original may or may not be this very file."""
+    original = result.status.extensions or {}
     number = original.get("originalKsefNumber")
-    if session := original.get("originalSessionReferenceNumber"):
-        with suppress(Declined):
-            same = results_of(session).get(submission.digest)
-            if same and same.ksef_number == number:
-                return _accepted(same, session, now)
-    reason = _(
-        "KSeF already holds an invoice with this number (%s), and could not confirm that it is "
-        "this one. Another program may have used the number."
-    )
-    return {"state": State.REJECTED, "reason": reason % (number or "?")}
+    if not number:
+        return {"state": State.REJECTED, "reason": in_words(result.status), "doubted_at": now}
+    named = original.get("originalSessionReferenceNumber") or ""
+    reason = _("KSeF already holds an invoice with this number (%s). It may be this very one.")
+    return {
+        "state": State.SENT,
+        "reason": reason % number,
+        "duplicate_of": number,
+        "session": "" if named == session else named,
+        "doubted_at": now,
+    }

@@ -9,7 +9,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from billing.common.refusal import Refusal
-from billing.ksef.errors import Throttled
+from billing.ksef.errors import LoginPending, Throttled
 from billing.ksef.models import Contact
 
 # A killed worker's turn lapses after this long.
@@ -56,12 +56,14 @@ def record_success(now: datetime) -> None:
 
 
 def record_failure(failure: Refusal, now: datetime) -> None:
-    failures = current().failures
+    # A login that KSeF is still checking has not failed, so the wait doesn't grow.
+    pending = isinstance(failure, LoginPending)
+    failures = 0 if pending else current().failures
     wait = timedelta(minutes=BACKOFF_MINUTES[min(failures, len(BACKOFF_MINUTES) - 1)])
     Contact.objects.update_or_create(
         pk=1,
         defaults={
-            "failures": failures + 1,
+            "failures": 0 if pending else failures + 1,
             "error": str(failure),
             "retry_at": failure.until if isinstance(failure, Throttled) else now + wait,
             "throttled": isinstance(failure, Throttled),

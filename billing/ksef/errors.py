@@ -1,5 +1,6 @@
 """What can go wrong on the way to KSeF. The messages are for staff, and hold no secret."""
 
+from collections.abc import Iterable
 from datetime import datetime
 
 from billing.common.refusal import Refusal
@@ -10,7 +11,23 @@ class Setback(Refusal):
 
 
 class Declined(Setback):
-    """KSeF understood the request and said no."""
+    """KSeF understood the request and said no. `codes` are its exception codes."""
+
+    def __init__(self, message: str, field: str = "", codes: Iterable[int] = ()) -> None:
+        super().__init__(message, field)
+        self.codes = frozenset(codes)
+
+
+class Forbidden(Declined):
+    """The login lacks a permission."""
+
+
+class Paced(Setback):
+    """A call was not made, as it would pass one of KSeF's limits. Other kinds of call may go on."""
+
+
+class LoginPending(Setback):
+    """KSeF has not finished checking the login. The next attempt asks about the same one."""
 
 
 class Throttled(Setback):

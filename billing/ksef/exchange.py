@@ -2,20 +2,33 @@
 
 import logging
 import time
-from contextlib import closing
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import timedelta
 
 from django.conf import settings
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from billing.common.refusal import Refusal
-from billing.contracts.parties import current_utility
 from billing.invoicing.issuing import request_documents
-from billing.ksef import batches, collecting, config, contact, preparing, queries, receipts, sending
-from billing.ksef.errors import Declined, Setback, Throttled
+from billing.ksef import (
+    batches,
+    collecting,
+    config,
+    contact,
+    doubts,
+    operations,
+    preparing,
+    queries,
+    receipts,
+    sending,
+    strays,
+)
+from billing.ksef.errors import Declined, Forbidden, Paced, Setback, Throttled
 from billing.ksef.gateway import Gateway
-from billing.ksef.models import Batch, Submission
+from billing.ksef.logins import logged_in
+from billing.ksef.models import Batch, Contact, Submission
 from billing.ksef.signals import round_ended
 
 logger = logging.getLogger(__name__)
@@ -25,6 +38,8 @@ PATIENCE_SECONDS = 20
 POLL_SECONDS = 2
 # Redis redelivers a task that takes long, so a round starts nothing new after this.
 WORK_SECONDS = 60
+# A person is waiting for the check, and can repeat it to go on with the same login.
+CHECK_SECONDS = 15
 
 
 @dataclass
@@ -53,23 +68,34 @@ def exchange(*, at_once: bool = False, patience: float = PATIENCE_SECONDS) -> Ou
 
 
 def check_connection() -> None:
-    """Log in and send nothing. Raises `Refusal` with the cause."""
+    """Log in and try the permissions, sending no invoice. Raises `Refusal` with the cause."""
     config.require_configured()
     if not contact.may_call(timezone.now(), at_once=True):
         raise Refusal(_("KSeF has asked for a pause. Try again later."))
     try:
-        _log_in().close()
+        with logged_in(CHECK_SECONDS) as gateway:
+            _check_permissions(gateway)
     except Refusal as failure:
         contact.record_failure(failure, timezone.now())
+        Contact.objects.update(checked="")
         raise
     contact.record_success(timezone.now())
+    Contact.objects.update(checked=config.fingerprint())
 
 
-def _log_in() -> Gateway:
-    nip = current_utility().nip
-    if not nip:
-        raise Refusal(_("Enter the utility's details first, with the set_utility command."))
-    return Gateway(config.environment(), nip)
+def _check_permissions(gateway: Gateway) -> None:
+    try:
+        gateway.check_may_write()
+    except Forbidden as forbidden:
+        advice = _(
+            "The login works, but may not issue invoices. Grant it that permission (InvoiceWrite) "
+            "in the Ministry's taxpayer application."
+        )
+        raise Refusal(f"{advice} {forbidden}") from None
+    # Sending works without InvoiceRead, so its lack is only noted, for `health.concerns`.
+    with suppress(Setback):
+        now = timezone.now()
+        gateway.list_taken(now - timedelta(minutes=1), now, 0)
 
 
 class _Round:
@@ -91,7 +117,7 @@ class _Round:
 
     def _call(self) -> None:
         try:
-            with closing(_log_in()) as gateway:
+            with logged_in() as gateway:
                 self._talk(gateway)
         except Refusal as failure:
             self.outcome.failure = failure
@@ -106,12 +132,17 @@ class _Round:
         for batch in queries.handed_over():
             self.earlier.add(batch.pk)
             self._collect(gateway, batch, may_close=True)
+        self._settle(gateway)
+        if not self._survey(gateway):
+            return
         while True:
             # Results release corrections that waited for their originals.
             self._prepare()
             self._send_all(gateway)
             fresh = list(queries.handed_over().exclude(pk__in=self.earlier))
             finished = [self._collect(gateway, batch, may_close=False) for batch in fresh]
+            if any(finished):
+                self._settle(gateway)
             if self.outcome.failure or self.outcome.more or not fresh:
                 break
             if not any(finished):
@@ -120,7 +151,26 @@ class _Round:
                 time.sleep(POLL_SECONDS)
         receipts.fetch(gateway, timezone.localdate())
 
+    def _settle(self, gateway: Gateway) -> None:
+        if before := queries.in_doubt().count():
+            try:
+                doubts.settle(gateway, timezone.now())
+            except Throttled:
+                raise
+            except Setback as setback:
+                self.outcome.failure = setback
+            finally:
+                self.outcome.marks_changed |= queries.in_doubt().count() != before
+
+    def _survey(self, gateway: Gateway) -> bool:
+        """Returns whether sending may go on, as no restored backup hides what KSeF has."""
+        with suppress(Paced):
+            strays.survey(gateway)
+        return not strays.unsurveyed().exists()
+
     def _prepare(self) -> None:
+        # Before writing, so that a correction to zero doesn't follow an invoice that isn't there.
+        self.outcome.marks_changed |= operations.withdraw_cancelled_since()
         while queries.to_write().exists() and self._has_time():
             preparing.write_xml()
         self._go_offline(Submission.State.WAITING)
@@ -135,20 +185,26 @@ class _Round:
             self.wait_until = time.monotonic() + self.patience
 
     def _collect(self, gateway: Gateway, batch: Batch, *, may_close: bool) -> bool:
-        """Returns whether the batch has ended. Trouble with one batch doesn't stop the others."""
+        """Returns whether it is done for this round. Trouble with one doesn't stop the others."""
+        awaited = batches.awaited(batch).count()
         try:
-            collecting.collect(gateway, batch, timezone.now(), may_close=may_close)
+            done = collecting.collect(gateway, batch, timezone.now(), may_close=may_close)
         except Throttled:
             raise
+        except Paced:
+            done = True
         except Setback as setback:
-            if batch.state == Batch.State.HANDED_OVER:
+            done = batch.state != Batch.State.HANDED_OVER
+            if not done:
                 batches.note(batch, str(setback))
             # A session that KSeF declines to report on is for staff, and no reason to back off.
             if not isinstance(setback, Declined):
                 self.outcome.failure = setback
-        finished = batch.state != Batch.State.HANDED_OVER
-        self.outcome.marks_changed |= finished
-        return finished
+        if done:
+            # Lists of results are scarce, so one that is not whole waits for the next round.
+            self.earlier.add(batch.pk)
+        self.outcome.marks_changed |= batches.awaited(batch).count() != awaited
+        return done
 
     def _has_time(self) -> bool:
         self.outcome.more = time.monotonic() > self.stop_at

@@ -16,10 +16,13 @@ def digest_of(data: bytes) -> str:
     return base64.b64encode(hashlib.sha256(data).digest()).decode()
 
 
+def name_of(folder: str, day: date, digest: str) -> str:
+    return f"ksef/{folder}/{day:%Y/%m}/{base64.b64decode(digest).hex()}.xml"
+
+
 def store(folder: str, day: date, data: bytes) -> str:
     """Save a file and return its name. Save its row after, so a crash leaves only a spare file."""
-    name = f"ksef/{folder}/{day:%Y/%m}/{hashlib.sha256(data).hexdigest()}.xml"
-    return default_storage.save(name, ContentFile(data))
+    return default_storage.save(name_of(folder, day, digest_of(data)), ContentFile(data))
 
 
 def read_if_intact(submission: Submission) -> bytes | None:

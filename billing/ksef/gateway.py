@@ -1,22 +1,20 @@
-"""Every call to KSeF. Nothing here touches the database, and every failure is a `Setback`."""
+"""Every call to KSeF. Nothing here writes to the database, and every failure is a `Setback`."""
 
 import logging
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
-from datetime import datetime, timedelta
-from email.utils import parsedate_to_datetime
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
 from typing import Any
 
-import httpx
-from django.conf import settings
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.debug import sensitive_variables
 from ksef_client import models
 from ksef_client.clients.auth import AuthClient
+from ksef_client.clients.invoices import InvoicesClient
 from ksef_client.clients.security import SecurityClient
 from ksef_client.clients.sessions import SessionsClient
 from ksef_client.config import KsefClientOptions, KsefEnvironment
@@ -26,9 +24,10 @@ from ksef_client.services import auth
 from ksef_client.services.workflows import BatchSessionWorkflow, OnlineSessionWorkflow
 from ksef_client.utils.zip_utils import build_zip
 
-from billing.ksef import certificates, xades
-from billing.ksef.errors import Declined, Setback, Throttled
+from billing.ksef import certificates, config, pacing, xades
+from billing.ksef.errors import Declined, Forbidden, LoginPending, Paced, Setback, Throttled
 from billing.ksef.models import Environment
+from billing.ksef.replies import Kept, Listing, as_setbacks, kept
 
 # httpx logs each URL in full, and the address for uploading a batch carries its own key.
 logging.getLogger("httpx").setLevel(logging.WARNING)
@@ -40,15 +39,20 @@ ADDRESSES: dict[str, KsefEnvironment] = {
 }
 FA3 = models.FormCode(system_code="FA (3)", schema_version="1-0E", value="FA")
 PAGE_SIZE = 1000
+LISTING_SIZE = 250
+# The status code of a login, a session or an invoice. Below it, that is still under way.
+SUCCESS = 200
 LOGIN_SECONDS = 60
-USUAL_WAIT = timedelta(minutes=1)
-LONGEST_WAIT = timedelta(days=1)
 
 Result = models.SessionInvoiceStatusResponse
 
 
-def client_options(environment: str) -> KsefClientOptions:
-    return KsefClientOptions(base_url=ADDRESSES[environment].value, timeout_seconds=30)
+def client_options(
+    environment: str, on_warning: Callable[[str], None] | None = None
+) -> KsefClientOptions:
+    return KsefClientOptions(
+        base_url=ADDRESSES[environment].value, timeout_seconds=30, system_warning_handler=on_warning
+    )
 
 
 def in_words(status: Any) -> str:
@@ -64,16 +68,45 @@ class Session:
     deliver: Callable[[], None]
 
 
+@dataclass
+class Memory:
+    """What one connection leaves for the next."""
+
+    pace: pacing.Pace = field(default_factory=pacing.Pace)
+    # The reference and token of a login that KSeF is still checking.
+    login: tuple[str, str] | None = field(default=None, repr=False)
+    warning: str = ""
+    may_read: bool = True
+
+    def warn(self, warning: str) -> None:
+        self.warning = warning[:1000]
+
+
+class _Uploader:
+    """The library takes 200 for an upload too, but that is the page of KSeF's firewall."""
+
+    def __init__(self, http: BaseHttpClient) -> None:
+        self._http = http
+
+    def request(self, *args: Any, **options: Any) -> Any:
+        options["expected_status"] = {201}
+        return self._http.request(*args, **options)
+
+
 class Gateway:
-    """A logged-in connection to KSeF. Its tokens live in memory only."""
+    """A logged-in connection to KSeF. Its access token lives in memory only."""
 
     @sensitive_variables()
-    def __init__(self, environment: str, nip: str) -> None:
-        self._http = BaseHttpClient(client_options(environment))
+    def __init__(
+        self, environment: str, nip: str, memory: Memory | None = None, seconds: int | None = None
+    ) -> None:
+        self.memory = memory or Memory()
+        self._pace = self.memory.pace
+        self._http = BaseHttpClient(client_options(environment, self.memory.warn))
         self._sessions = SessionsClient(self._http)
         try:
-            with _as_setbacks():
-                self._token = self._log_in(nip)
+            with as_setbacks():
+                self._token = self._log_in(nip, seconds or LOGIN_SECONDS)
         except BaseException:
             self.close()
             raise
@@ -83,39 +116,50 @@ class Gateway:
 
     def open_batch(self, invoices: dict[str, bytes], *, offline: bool) -> Session:
         """Open a session for a batch of invoices. KSeF reads none of them until it is closed."""
-        with _as_setbacks():
-            handle = BatchSessionWorkflow(self._sessions, self._http).open_session(
+        with as_setbacks():
+            handle = BatchSessionWorkflow(self._sessions, _Uploader(self._http)).open_session(
                 archive_bytes=build_zip(invoices), offline_mode=offline, **self._session_arguments
             )
-        return Session(handle.reference_number, _as_setbacks()(handle.upload_parts))
+        return Session(handle.reference_number, as_setbacks()(handle.upload_parts))
 
     def open_technical_correction(self, xml: bytes, replaces_digest: str) -> Session:
         """Open a session to replace a rejected offline invoice. KSeF reads it on delivery."""
-        with _as_setbacks():
+        with as_setbacks():
             handle = OnlineSessionWorkflow(self._sessions).open_session(**self._session_arguments)
 
-        @_as_setbacks()
+        @as_setbacks()
         def deliver() -> None:
             handle.send_invoice(xml, offline_mode=True, hash_of_corrected_invoice=replaces_digest)
 
         return Session(handle.reference_number, deliver)
 
+    def check_may_write(self) -> None:
+        """Open a session and close it empty: KSeF's lists of permissions leave out an owner's."""
+        with as_setbacks():
+            handle = OnlineSessionWorkflow(self._sessions).open_session(**self._session_arguments)
+        # Left open, it lapses by itself.
+        with suppress(Declined):
+            self.close_session(handle.reference_number, interactive=True)
+
     def close_session(self, reference: str, *, interactive: bool) -> None:
         sessions = self._sessions
         close = sessions.close_online_session if interactive else sessions.close_batch_session
-        with _as_setbacks():
+        with as_setbacks():
             close(reference, self._token)
 
     def status(self, reference: str) -> models.SessionStatusResponse:
-        with _as_setbacks():
+        self._pace.take(pacing.SESSIONS)
+        with as_setbacks():
             return self._sessions.get_session_status(reference, self._token)
 
     def results(self, reference: str) -> dict[str, Result]:
         """What became of each invoice of a session, by its digest."""
         found: dict[str, Result] = {}
         more = None
-        with _as_setbacks():
+        with as_setbacks():
             while True:
+                # A list that has been begun is worth waiting for.
+                self._pace.take(pacing.RESULTS, patient=bool(more))
                 page = self._sessions.get_session_invoices(
                     reference,
                     page_size=PAGE_SIZE,
@@ -126,12 +170,58 @@ class Gateway:
                 if not (more := page.continuation_token):
                     return found
 
+    def find(self, issued: date, **number: str) -> list[Kept]:
+        """The utility's invoices with a `ksef_number` or an `invoice_number`."""
+        # A KSeF number has the day on which KSeF took the invoice, whoever issued it and when.
+        with as_setbacks():
+            taken = number.get("ksef_number", "")[11:19]
+            day = date.fromisoformat(taken) if taken else issued
+        noon = datetime(day.year, day.month, day.day, 12, tzinfo=UTC)
+        dated, margin = "Invoicing" if taken else "Issue", timedelta(days=2)
+        found = self._query(dated, noon - margin, noon + margin, 0, number).invoices
+        return [one for one in found if {one.number, one.invoice_number} & set(number.values())]
+
+    def list_taken(self, since: datetime, until: datetime, page: int) -> Listing:
+        """A page of the utility's invoices that KSeF took in that time, oldest first."""
+        return self._query("Invoicing", since, until, page, {})
+
+    def _query(
+        self, dated: str, since: datetime, until: datetime, page: int, number: dict[str, Any]
+    ) -> Listing:
+        days = models.InvoiceQueryDateRange(
+            date_type=models.InvoiceQueryDateType(dated),
+            from_=since.isoformat(),
+            to=until.isoformat(),
+        )
+        seller = models.InvoiceQuerySubjectType("Subject1")
+        self._pace.take(pacing.METADATA)
+        try:
+            with as_setbacks():
+                found = InvoicesClient(self._http).query_invoice_metadata(
+                    models.InvoiceQueryFilters(date_range=days, subject_type=seller, **number),
+                    page_offset=page,
+                    page_size=LISTING_SIZE,
+                    access_token=self._token,
+                )
+                invoices = [kept(one) for one in found.invoices]
+        except Forbidden:
+            self.memory.may_read = False
+            raise
+        except Throttled as throttled:
+            # Other programs of the utility share this small limit. Sending has its own.
+            self._pace.pause(pacing.METADATA.name, throttled.until)
+            raise Paced(str(throttled)) from None
+        self.memory.may_read = True
+        return Listing(invoices, found.has_more, found.is_truncated)
+
     def session_receipt(self, reference: str, page: str) -> bytes:
-        with _as_setbacks():
+        self._pace.take(pacing.SESSIONS)
+        with as_setbacks():
             return self._sessions.get_session_upo(reference, page, access_token=self._token)
 
     def invoice_receipt(self, reference: str, number: str) -> bytes:
-        with _as_setbacks():
+        self._pace.take(pacing.SESSIONS)
+        with as_setbacks():
             return self._sessions.get_session_invoice_upo_by_ksef(
                 reference, number, access_token=self._token
             )
@@ -146,18 +236,35 @@ class Gateway:
             "access_token": self._token,
         }
 
-    def _log_in(self, nip: str) -> str:
+    def _log_in(self, nip: str, seconds: int) -> str:
         client = AuthClient(self._http)
+        if login := self.memory.login:
+            try:
+                return self._await_login(client, login, seconds)
+            except KsefHttpError as error:
+                # Anything else than that KSeF has forgotten it is a reason to ask again later.
+                if error.status_code not in (400, 401, 403, 404, 410):
+                    raise
+                self.memory.login = None
         started = self._prove_identity(client, nip)
         if started is None:
             raise TypeError("empty reply")
-        pending = started.authentication_token.token
-        for _second in range(LOGIN_SECONDS):
-            status = client.get_auth_status(started.reference_number, pending).status
-            if status.code != 100:
+        self.memory.login = started.reference_number, started.authentication_token.token
+        return self._await_login(client, self.memory.login, seconds)
+
+    def _await_login(self, client: AuthClient, login: tuple[str, str], seconds: int) -> str:
+        reference, pending = login
+        for _second in range(seconds):
+            status = client.get_auth_status(reference, pending).status
+            if status.code >= SUCCESS:
                 break
             time.sleep(1)
-        if status.code != 200:
+        else:
+            raise LoginPending(
+                _("KSeF is still checking the login with the certificate's issuer. Try again soon.")
+            )
+        self.memory.login = None
+        if status.code != SUCCESS:
             raise Setback(_("KSeF refused the login: %s") % in_words(status))
         return client.redeem_token(pending).access_token.token
 
@@ -177,7 +284,7 @@ class Gateway:
         key = SecurityClient(self._http).get_public_key_certificate("KsefTokenEncryption")
         encrypted = auth.encrypt_ksef_token(
             public_certificate=key.certificate,
-            token=settings.KSEF_TOKEN,
+            token=config.token(),
             timestamp_ms=challenge.timestamp_ms,
         )
         return client.submit_ksef_token_auth(
@@ -185,46 +292,3 @@ class Gateway:
                 **terms, encrypted_token_base64=encrypted, public_key_id=key.public_key_id
             )
         )
-
-
-@contextmanager
-def _as_setbacks() -> Iterator[None]:
-    """Replace the library's errors, which may quote a reply or a URL, with a `Setback`."""
-    try:
-        yield
-    except KsefHttpError as error:
-        raise _setback(error) from None
-    except (TypeError, ValueError, KeyError, httpx.HTTPError) as error:
-        raise Setback(_("KSeF's answer could not be used (%s).") % type(error).__name__) from None
-
-
-def _setback(error: KsefHttpError) -> Setback:
-    if not error.status_code:
-        return Setback(_("KSeF could not be reached, or didn't answer in time."))
-    message = _("KSeF answered HTTP %s.") % error.status_code
-    if error.status_code == 429 or error.retry_after_raw:
-        return Throttled(message, _retry_time(error.retry_after_raw or "", timezone.now()))
-    message = " ".join([message, *_error_details(error.problem)])[:2000]
-    return Declined(message) if error.status_code in (400, 403, 404) else Setback(message)
-
-
-def _error_details(problem: object) -> Iterator[str]:
-    if isinstance(problem, models.ExceptionResponse) and problem.exception:
-        for one in problem.exception.exception_detail_list or ():
-            yield f"{one.exception_code} {one.exception_description}"
-            yield from one.details or ()
-    elif isinstance(problem, models.BadRequestProblemDetails):
-        yield from map(in_words, problem.errors)
-    elif isinstance(problem, models.ForbiddenProblemDetails):
-        yield problem.detail
-
-
-def _retry_time(header: str, now: datetime) -> datetime:
-    """The time that Retry-After names. The library caps it at 5 minutes, but limits are hourly."""
-    wait = USUAL_WAIT
-    with suppress(ValueError, TypeError, OverflowError):
-        if header.strip().isdigit():
-            wait = timedelta(seconds=int(header))
-        else:
-            wait = parsedate_to_datetime(header) - now
-    return now + min(wait, LONGEST_WAIT)

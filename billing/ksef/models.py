@@ -3,7 +3,6 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 from simple_history.models import HistoricalRecords
 
-from billing.common.guards import AppendOnly
 from billing.contracts.models import Customer
 from billing.invoicing.models import Invoice
 
@@ -15,7 +14,7 @@ class Environment(models.TextChoices):
 
 
 class Options(models.Model):
-    """What staff decide. Credentials are the operator's, and never reach the database."""
+    """What billing operators decide."""
 
     consumers = models.BooleanField(
         _("send consumers' invoices too"),
@@ -41,6 +40,34 @@ class Options(models.Model):
         return str(self._meta.verbose_name)
 
 
+class Connection(models.Model):
+    """One row: what an administrator has entered in place of the KSEF_… variables."""
+
+    environment = models.CharField(_("environment"), max_length=10, choices=Environment, blank=True)
+    # These three are encrypted, and kept out of the history. A certificate includes its key.
+    login_certificate = models.TextField(blank=True)
+    offline_certificate = models.TextField(blank=True)
+    token = models.TextField(blank=True)
+    login_certificate_serial = models.CharField(
+        _("Authentication certificate"), max_length=64, blank=True
+    )
+    offline_certificate_serial = models.CharField(
+        _("Offline certificate"), max_length=64, blank=True
+    )
+    token_entered = models.DateTimeField(_("token entered"), null=True)
+    history = HistoricalRecords(
+        excluded_fields=["login_certificate", "offline_certificate", "token"]
+    )
+
+    class Meta:
+        verbose_name = _("KSeF connection")
+        verbose_name_plural = _("KSeF connection")
+        constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_ksef_connection")]
+
+    def __str__(self) -> str:
+        return str(self._meta.verbose_name)
+
+
 class Contact(models.Model):
     """One row: the result of the last call to KSeF, and which worker may call it now."""
 
@@ -52,6 +79,16 @@ class Contact(models.Model):
     retry_at = models.DateTimeField(null=True)
     # KSeF itself named `retry_at`, so not even staff may try sooner.
     throttled = models.BooleanField(default=False)
+    # A login that KSeF is still checking, encrypted.
+    pending_login = models.TextField(blank=True)
+    pace = models.JSONField(default=dict)
+    # KSeF's latest X-System-Warning.
+    warning = models.TextField(blank=True)
+    warned_at = models.DateTimeField(null=True)
+    # `config.fingerprint` when the connection check last passed.
+    checked = models.CharField(max_length=64, blank=True)
+    # Whether the login has InvoiceRead, as far as is known.
+    may_read = models.BooleanField(default=True)
 
     class Meta:
         constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_ksef_contact")]
@@ -83,8 +120,8 @@ class MunicipalUnit(models.Model):
         return self.name
 
 
-class Recipient(AppendOnly):
-    """The municipal unit's name and identifier on the day that an invoice was issued."""
+class Recipient(models.Model):
+    """The municipal unit's name and identifier when an invoice was issued, or queued again."""
 
     invoice = models.OneToOneField(
         Invoice, models.PROTECT, primary_key=True, related_name="ksef_recipient"
@@ -115,6 +152,8 @@ class Batch(models.Model):
     size = models.PositiveIntegerField()
     opened_at = models.DateTimeField()
     answer = models.TextField(blank=True)
+    # It failed without KSeF's word on some invoice, which KSeF may therefore have.
+    unanswered = models.BooleanField(default=False)
 
     def __str__(self) -> str:
         return self.reference
@@ -157,6 +196,10 @@ class Submission(models.Model):
     number = models.CharField(_("KSeF number"), max_length=36, blank=True)
     # The session in which KSeF took it: for a duplicate, not the last one that it was sent in.
     session = models.CharField(max_length=36, blank=True)
+    # Set while KSeF has called it a duplicate of this KSeF number, and the hashes are not compared.
+    duplicate_of = models.CharField(max_length=36, blank=True)
+    # Set while an earlier sending may have put it in KSeF, whatever its state says.
+    doubted_at = models.DateTimeField(null=True)
     accepted_at = models.DateTimeField(null=True)
     receipt = models.ForeignKey(Receipt, models.PROTECT, null=True, related_name="submissions")
     reason = models.TextField(_("reason"), blank=True)
@@ -169,3 +212,33 @@ class Submission(models.Model):
 
     def __str__(self) -> str:
         return str(self.invoice)
+
+
+class Gap(models.Model):
+    """The time that a restored backup knows nothing of. `since` and `page` move as it is listed."""
+
+    since = models.DateTimeField()
+    until = models.DateTimeField()
+    page = models.PositiveIntegerField(default=0)
+    closed = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return f"{self.since} – {self.until}"
+
+
+class Stray(models.Model):
+    """An invoice of the utility that KSeF took during a `Gap`, and that the backup lacks."""
+
+    environment = models.CharField(max_length=10, choices=Environment)
+    number = models.CharField(max_length=36, unique=True)
+    digest = models.CharField(max_length=44)
+    accepted_at = models.DateTimeField()
+    invoice_number = models.CharField(max_length=256)
+    # The buyer's NIP, or a consumer's name.
+    buyer = models.CharField(max_length=512)
+    gross = models.DecimalField(max_digits=18, decimal_places=2)
+    # Staff have seen to it, so it no longer holds back its buyer's invoices.
+    settled = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return self.invoice_number

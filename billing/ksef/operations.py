@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from billing.common.polish import in_polish
@@ -12,9 +14,19 @@ from billing.common.refusal import Refusal
 from billing.contracts.models import Customer
 from billing.contracts.parties import clean_nip
 from billing.invoicing.issuing import request_documents
-from billing.invoicing.models import Invoice, Side
-from billing.ksef import batches, certificates, config, health, queueing, tasks
-from billing.ksef.models import Batch, Environment, Options, Submission
+from billing.invoicing.models import Invoice
+from billing.ksef import (
+    batches,
+    certificates,
+    config,
+    health,
+    queries,
+    queueing,
+    strays,
+    tasks,
+    units,
+)
+from billing.ksef.models import Batch, Environment, Options, Stray, Submission
 
 State = Submission.State
 
@@ -28,7 +40,7 @@ def start_exchange() -> None:
 
 
 def check_connection() -> None:
-    """Log in and send nothing. Raises `Refusal` with the cause."""
+    """Log in and try the permissions, sending no invoice. Raises `Refusal` with the cause."""
     # The library takes half a second to import, which an installation without KSeF is spared.
     from billing.ksef import exchange
 
@@ -40,7 +52,10 @@ def save_options(options: Options, now: datetime) -> None:
     going_offline = options.offline and not config.current_options().offline
     if going_offline and not certificates.load(certificates.OFFLINE, now):
         raise Refusal(
-            _("Offline mode needs a certificate to sign with. Set KSEF_OFFLINE_CERTIFICATE."),
+            _(
+                "Offline mode needs a certificate to sign with. An administrator uploads it under "
+                "KSeF connection, or sets KSEF_OFFLINE_CERTIFICATE."
+            ),
             "offline",
         )
     options.pk = 1
@@ -55,11 +70,20 @@ def unit_identifier(customer: Customer, typed: str) -> str:
         raise Refusal(_("Enter the gmina's NIP for this customer first."), "customer")
     identifier = "".join(typed.split())
     if re.fullmatch(rf"{customer.nip}-[0-9]{{5}}", identifier):
+        if units.is_mistyped(identifier):
+            raise Refusal(
+                _(
+                    "The last digit doesn't match the others, so one of them is mistyped. Copy "
+                    "the identifier that the gmina generated in KSeF."
+                ),
+                "identifier",
+            )
         return identifier
     if len(identifier.replace("-", "")) == 10:
         return clean_nip(identifier)
     raise Refusal(
-        _("Enter the unit's own NIP, or an internal identifier such as %s-00001.") % customer.nip,
+        _("Enter the unit's own NIP, or its internal identifier: %s, a hyphen and five digits.")
+        % customer.nip,
         "identifier",
     )
 
@@ -68,14 +92,60 @@ def may_send(submission: Submission | None) -> bool:
     """Whether staff may queue the invoice with this submission. None means never queued."""
     if not config.configured():
         return False
+    if submission and submission.state == State.WITHDRAWN and _stays_outside(submission.invoice):
+        return False
     if submission and submission.environment != config.environment():
         # A test or demo submission may be redone here. One for production goes nowhere else.
         return submission.environment != Environment.PRODUCTION
     return submission is None or submission.state in (State.REJECTED, State.WITHDRAWN)
 
 
+def _stays_outside(invoice: Invoice) -> bool:
+    """Whether its original was kept outside KSeF and cancelled, so another may have its sale."""
+    original = invoice.corrects_id or invoice.pk
+    corrections = Invoice.objects.filter(corrects=original, corrects__ksef__state=State.WITHDRAWN)
+    latest = corrections.order_by("-pk").values("pk")[:1]
+    return Invoice.objects.filter(queries.to_zero(), pk__in=latest).exists()
+
+
 def may_withdraw(submission: Submission | None) -> bool:
-    return submission is not None and submission.state in (State.WAITING, State.REJECTED)
+    return not _why_not_withdraw(submission)
+
+
+def _why_not_withdraw(submission: Submission | None) -> str:
+    if submission and (doubt := _doubt_about(submission)):
+        return doubt
+    if submission is None or submission.state not in (State.WAITING, State.REJECTED):
+        return _("Only a rejected or unsent invoice can be kept outside KSeF.")
+    if queries.corrections_owed().filter(queries.to_zero(), pk=submission.pk).exists():
+        return _(
+            "This correction cancels an invoice that is in KSeF or on its way, so it must go "
+            "there too. Otherwise the sale would stay in KSeF."
+        )
+    return ""
+
+
+def _doubt_about(submission: Submission | None) -> str:
+    """Why it is not known whether KSeF has the invoice, or ""."""
+    if submission and submission.environment not in (config.environment(), Environment.PRODUCTION):
+        return ""  # What a former trial has doesn't count.
+    if submission and submission.doubted_at:
+        return health.in_doubt_note()
+    if (submission or config.configured()) and strays.unsurveyed().exists():
+        return health.unsurveyed_note()
+    return ""
+
+
+def check_may_replace(invoice: Invoice) -> None:
+    """Refuse to reissue an invoice while that could put its sale in KSeF twice."""
+    original = invoice.corrects or invoice
+    submission = Submission.objects.filter(pk=original.pk).first()
+    if submission and submission.state == State.ACCEPTED and not strays.unsurveyed().exists():
+        return
+    if doubt := _doubt_about(submission):
+        raise Refusal(doubt)
+    if stray := strays.same_sale_as([original], strays.unsettled()).get(original.pk):
+        raise Refusal(strays.warning(stray))
 
 
 @transaction.atomic
@@ -85,6 +155,8 @@ def send(invoice: Invoice) -> None:
     Its corrections go with it, or KSeF would be left with amounts that no longer stand.
     """
     start_exchange()
+    if _stays_outside(invoice):
+        raise Refusal(_("Invoice %s was cancelled outside KSeF, and stays outside.") % invoice)
     if not _queue(invoice):
         raise Refusal(_("Invoice %s is already in KSeF or on its way.") % invoice)
     for correction in invoice.corrections.all():
@@ -97,9 +169,12 @@ def _queue(invoice: Invoice) -> bool:
         return False
     if submission is None or submission.environment != config.environment():
         submission = Submission(invoice=invoice, environment=config.environment())
-    # Written anew, in case the program was at fault and has been mended since.
-    submission.state, submission.xml = State.WAITING, ""
-    submission.attempts, submission.reason = 0, ""
+    # A file that KSeF may have goes as it is, or its hash would pass for another program's.
+    if not submission.doubted_at:
+        # Written anew, in case the program or the municipal unit has been mended since.
+        submission.xml = ""
+        units.name_anew(invoice)
+    submission.state, submission.attempts, submission.reason = State.WAITING, 0, ""
     submission.save()
     return True
 
@@ -107,18 +182,24 @@ def _queue(invoice: Invoice) -> bool:
 @transaction.atomic
 def send_all_rejected() -> int:
     """Requeue all rejected invoices, as after granting a missing permission. Returns how many."""
-    rejected = Submission.objects.filter(state=State.REJECTED, environment=config.environment())
+    rejected = queries.in_this_environment().filter(state=State.REJECTED)
     start_exchange()
-    return rejected.update(state=State.WAITING, xml="", attempts=0, reason="")
+    certain = rejected.filter(doubted_at=None)
+    for one in certain.exclude(invoice__ksef_recipient=None).select_related("invoice"):
+        units.name_anew(one.invoice)
+    certain.update(xml="")
+    return rejected.update(state=State.WAITING, attempts=0, reason="")
 
 
 @transaction.atomic
 def send_all_missed(today: date) -> int:
-    """Queue the businesses' recent invoices that were issued while KSeF was off."""
+    """Queue the invoices that belong in KSeF, but were issued while it was off or a trial."""
     start_exchange()
-    missed = list(health.missed(today))
-    queueing.queue(missed)
-    return len(missed)
+    missed = health.missed(today).order_by("pk")
+    never_queued, tried = list(missed.filter(ksef=None)), list(missed.exclude(ksef=None))
+    redone = sum(map(_queue, tried))
+    queueing.queue(never_queued)
+    return len(never_queued) + redone
 
 
 @transaction.atomic
@@ -130,8 +211,8 @@ def withdraw(invoice: Invoice, reason: str) -> None:
 
 def _withdraw(invoice: Invoice, reason: str) -> None:
     submission = Submission.objects.select_for_update().filter(pk=invoice.pk).first()
-    if not (submission and may_withdraw(submission)):
-        raise Refusal(_("Only a rejected or unsent invoice can be kept outside KSeF."))
+    if (objection := _why_not_withdraw(submission)) or submission is None:
+        raise Refusal(objection)
     if not reason.strip():
         raise Refusal(_("Say why the invoice stays outside KSeF."), "reason")
     corrections = Submission.objects.select_for_update(of=["self"]).filter(
@@ -148,12 +229,28 @@ def withdraw_cancelled(issued: Sequence[Invoice]) -> None:
 
     KSeF never had the invoice, so it must not get the correction either.
     """
-    of_rejected = Invoice.objects.filter(
-        pk__in=[one.pk for one in issued if one.corrects_id], corrects__ksef__state=State.REJECTED
-    )
-    for correction in of_rejected.exclude(lines__side=Side.AFTER).select_related("corrects"):
-        reason = in_polish(lambda: _("Rejected by KSeF, then cancelled by correction %s."))
-        _withdraw(correction.corrects or correction, reason % correction)
+    if corrections := [one.pk for one in issued if one.corrects_id]:
+        _withdraw_originals(Invoice.objects.filter(pk__in=corrections))
+
+
+@transaction.atomic
+def withdraw_cancelled_since() -> bool:
+    """Do the same where KSeF's last word came after the correction. Returns whether it did."""
+    if not health.rejected().exists():
+        return False
+    return _withdraw_originals(Invoice.objects.filter(ksef__state=State.WAITING))
+
+
+def _withdraw_originals(corrections: QuerySet[Invoice]) -> bool:
+    of_rejected = corrections.filter(queries.to_zero(), corrects__ksef__state=State.REJECTED)
+    reason = in_polish(lambda: _("Rejected by KSeF, then cancelled by correction %s."))
+    withdrawn = 0
+    for correction in of_rejected.select_related("corrects"):
+        # One that KSeF may have after all keeps its correction waiting.
+        with suppress(Refusal):
+            _withdraw(correction.corrects or correction, reason % correction)
+            withdrawn += 1
+    return bool(withdrawn)
 
 
 def may_give_up(batch: Batch, now: datetime) -> bool:
@@ -169,5 +266,19 @@ def give_up(batch: Batch, now: datetime) -> int:
     if not may_give_up(batch, now):
         raise Refusal(_("Only a batch that has had no answer for six hours can be sent again."))
     start_exchange()
+    batches.doubt(batch)
     answer = in_polish(lambda: _("Staff stopped waiting for KSeF's answer."))
     return batches.end(batch, Batch.State.FAILED, answer)
+
+
+@transaction.atomic
+def skip_survey() -> None:
+    """Take staff's word that nothing went to KSeF after the restored backup was made."""
+    strays.unsurveyed().update(closed=True)
+    if config.configured():
+        start_exchange()
+
+
+def settle_strays(chosen: QuerySet[Stray], settled: bool) -> int:
+    """Say whether these invoices that only KSeF has still hold back their buyers' invoices."""
+    return Stray.objects.filter(pk__in=chosen.values("pk")).update(settled=settled)

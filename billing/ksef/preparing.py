@@ -30,14 +30,15 @@ def write_xml() -> None:
     """Write, validate and store the XML of the next `CHUNK` submissions that are ready for it."""
     due = queries.to_write().order_by("pk")
     due = due.select_related("invoice__corrects", "invoice__previous", "invoice__ksef_recipient")
-    changes = {one.pk: _write_one(one) for one in due.prefetch_related("invoice__lines")[:CHUNK]}
+    due, links = due.prefetch_related("invoice__lines")[:CHUNK], _links()
+    changes = {one.pk: _write_one(one, links) for one in due}
     with transaction.atomic():
         for pk, change in changes.items():
             # Unless staff have withdrawn it meanwhile.
             Submission.objects.filter(pk=pk, state=State.WAITING, xml="").update(**change)
 
 
-def _write_one(submission: Submission) -> dict[str, Any]:
+def _write_one(submission: Submission, links: VerificationLinkService) -> dict[str, Any]:
     invoice = submission.invoice
     try:
         xml = fa3.build_xml(invoice, submission.environment)
@@ -52,7 +53,7 @@ def _write_one(submission: Submission) -> dict[str, Any]:
     change = {
         "xml": files.store("invoices", invoice.issued, xml),
         "digest": digest,
-        "invoice_link": _links().build_invoice_verification_url(
+        "invoice_link": links.build_invoice_verification_url(
             invoice.seller.nip, invoice.issued, digest
         ),
     }
@@ -62,6 +63,20 @@ def _write_one(submission: Submission) -> dict[str, Any]:
         if submission.batch_id:
             change["replaces_digest"] = submission.replaces_digest or submission.digest
     return change
+
+
+def back_to_replaced_file(submission: Submission) -> dict[str, Any]:
+    """The change that undoes a technical correction, as KSeF has the first file after all."""
+    invoice, digest = submission.invoice, submission.replaces_digest
+    return {
+        "xml": files.name_of("invoices", invoice.issued, digest),
+        "digest": digest,
+        "replaces_digest": "",
+        "invoice_link": _links().build_invoice_verification_url(
+            invoice.seller.nip, invoice.issued, digest
+        ),
+        "certificate_link": "",
+    }
 
 
 def go_offline(state: Submission.State, now: datetime) -> int:
@@ -81,7 +96,8 @@ def go_offline(state: Submission.State, now: datetime) -> int:
         signer = certificates.load(certificates.OFFLINE, now) if unsigned.exists() else None
     signed = 0
     while signer and (chunk := list(unsigned[:CHUNK])):
-        links = {submission: _certificate_link(submission, signer) for submission in chunk}
+        service = _links()
+        links = {one: _certificate_link(one, signer, service) for one in chunk}
         with transaction.atomic():
             for one, link in links.items():
                 Submission.objects.filter(pk=one.pk, digest=one.digest).update(
@@ -91,9 +107,11 @@ def go_offline(state: Submission.State, now: datetime) -> int:
     return signed
 
 
-def _certificate_link(submission: Submission, signer: certificates.Signer) -> str:
+def _certificate_link(
+    submission: Submission, signer: certificates.Signer, links: VerificationLinkService
+) -> str:
     nip = submission.invoice.seller.nip
-    return _links().build_certificate_verification_url(
+    return links.build_certificate_verification_url(
         seller_nip=nip,
         context_identifier_type="Nip",
         context_identifier_value=nip,

@@ -1,12 +1,14 @@
 """What the rest of the system may ask about KSeF."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from billing.invoicing.models import Invoice
+from billing.invoicing.models import Invoice, InvoiceLine, Side
 from billing.ksef import config
-from billing.ksef.models import Batch, Submission
+from billing.ksef.models import Batch, Gap, Submission
 
 State = Submission.State
 UNDER_WAY = (State.WAITING, State.SENT)
@@ -67,9 +69,51 @@ def held_corrections() -> QuerySet[Submission]:
     return unwritten.filter(_after_unsettled("corrects") | _after_unsettled("previous"))
 
 
+def to_zero() -> Q:
+    """For filtering corrections: those that leave nothing of their invoice."""
+    return ~Q(Exists(InvoiceLine.objects.filter(invoice=OuterRef("pk"), side=Side.AFTER)))
+
+
+def corrections_owed() -> QuerySet[Invoice]:
+    """Corrections that KSeF lacks, of invoices that it has or may yet get."""
+    may_be_there = Q(corrects__ksef__state__in=(*UNDER_WAY, State.ACCEPTED)) | Q(
+        corrects__ksef__doubted_at__isnull=False
+    )
+    environment = config.environment()
+    return (
+        Invoice.objects.filter(may_be_there, corrects__ksef__environment=environment)
+        .exclude(ksef__state=State.ACCEPTED, ksef__environment=environment)
+        .exclude(Q(ksef__state=State.WITHDRAWN) & ~to_zero())
+    )
+
+
+def held_replacements() -> QuerySet[Submission]:
+    """Invoices for days that KSeF has on another invoice, until it has that one's correction."""
+    owed = corrections_owed().filter(
+        pk__lt=OuterRef("pk"),
+        contract=OuterRef("invoice__contract"),
+        corrects__first_day__lte=OuterRef("invoice__last_day"),
+        corrects__last_day__gte=OuterRef("invoice__first_day"),
+    )
+    unwritten = in_this_environment().filter(state=State.WAITING, xml="")
+    return unwritten.filter(Exists(owed), invoice__corrects=None)
+
+
+def held_among(invoices: Sequence[Invoice]) -> set[int]:
+    """The ids of those that wait for KSeF to accept another document first."""
+    held = held_corrections(), held_replacements()
+    return {
+        pk for some in held for pk in some.filter(invoice__in=invoices).values_list("pk", flat=True)
+    }
+
+
 def to_write() -> QuerySet[Submission]:
     unwritten = in_this_environment().filter(state=State.WAITING, xml="")
-    return unwritten.exclude(pk__in=held_corrections().values("pk"))
+    # Most rounds have nothing to write, and are spared the two large queries.
+    if not unwritten.exists():
+        return unwritten
+    unwritten = unwritten.exclude(pk__in=held_corrections().values("pk"))
+    return unwritten.exclude(pk__in=held_replacements().values("pk"))
 
 
 def to_send() -> QuerySet[Submission]:
@@ -81,9 +125,30 @@ def handed_over() -> QuerySet[Batch]:
     return batches.filter(state=Batch.State.HANDED_OVER).order_by("pk")
 
 
+def unanswered_batches(since: datetime) -> QuerySet[Batch]:
+    batches = Batch.objects.filter(environment=config.environment(), unanswered=True)
+    return batches.filter(opened_at__gte=since).order_by("-pk")
+
+
+def duplicates() -> QuerySet[Submission]:
+    """Submissions that KSeF called duplicates, and that are not yet compared with the originals."""
+    return in_this_environment().filter(state=State.SENT).exclude(duplicate_of="")
+
+
+def rejected_in_doubt() -> QuerySet[Submission]:
+    return in_this_environment().filter(state=State.REJECTED).exclude(doubted_at=None)
+
+
+def in_doubt() -> QuerySet[Submission]:
+    """Those that only a look-up in KSeF can move on."""
+    return duplicates() | rejected_in_doubt()
+
+
 def without_receipt() -> QuerySet[Submission]:
-    return in_this_environment().filter(state=State.ACCEPTED, receipt=None)
+    """Those whose receipt can be asked for, which takes the session that KSeF took them in."""
+    return in_this_environment().filter(state=State.ACCEPTED, receipt=None).exclude(session="")
 
 
 def has_calls_to_make() -> bool:
-    return to_send().exists() or handed_over().exists() or without_receipt().exists()
+    due = to_send(), handed_over(), in_doubt(), without_receipt(), Gap.objects.filter(closed=False)
+    return any(some.exists() for some in due)

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from billing.common.polish import in_polish
 from billing.invoicing.models import Invoice
 from billing.ksef import config
-from billing.ksef.models import MunicipalUnit, Recipient, Submission
+from billing.ksef.models import Environment, MunicipalUnit, Recipient, Submission
 
 State = Submission.State
 
@@ -40,6 +40,9 @@ def queue(invoices: Sequence[Invoice]) -> None:
     for invoice in invoices:
         original = originals.get(invoice.corrects_id)
         submission = Submission(invoice_id=invoice.pk, environment=environment)
+        if original and original.environment == Environment.PRODUCTION:
+            # A real invoice's correction waits for the real KSeF, whatever is set now.
+            submission.environment = original.environment
         if original and original.state == State.WITHDRAWN:
             submission.state, submission.reason = State.WITHDRAWN, follows_its_original()
         if invoice.buyer.nip or original or (everyone and not invoice.corrects_id):

@@ -2,16 +2,20 @@
 
 from datetime import datetime
 
+from django.db import transaction
 from django.utils.translation import gettext as _
 
 from billing.common.refusal import Refusal
-from billing.ksef import batches, fa3, queries
+from billing.ksef import batches, collecting, fa3, queries, strays
 from billing.ksef.errors import Declined, Setback
 from billing.ksef.gateway import Gateway
 from billing.ksef.models import Batch, Submission
 
 # KSeF takes 10,000 and fails the whole batch at one more. Half that keeps a task short.
 BATCH_SIZE = 5000
+# KSeF declines a technical correction because it has accepted the invoice, or an earlier one.
+ALREADY_THERE = {21166, 21167}
+MAINTENANCE = 21184
 
 
 def drop_unfinished() -> None:
@@ -31,7 +35,7 @@ def next_group() -> list[Submission]:
 
 
 def send(gateway: Gateway, group: list[Submission], now: datetime) -> None:
-    contents = {one: xml for one in group if (xml := _content(one))}
+    contents = {one: xml for one in strays.hold_back(group) if (xml := _content(one))}
     if not contents:
         return
     first = next(iter(contents))
@@ -49,7 +53,7 @@ def send(gateway: Gateway, group: list[Submission], now: datetime) -> None:
         raise
     # Saved first: if the answer to closing is lost, KSeF is asked and nothing is sent again.
     if batches.hand_over(batch):
-        gateway.close_session(batch.reference, interactive=False)
+        collecting.close(gateway, batch)
 
 
 def _send_technical_correction(
@@ -62,7 +66,17 @@ def _send_technical_correction(
     try:
         session.deliver()
     except Declined as declined:
-        _reject(submission, Submission.State.SENT, declined)
+        if declined.codes & ALREADY_THERE:
+            with transaction.atomic():
+                batches.doubt(batch)
+                _reject(submission, Submission.State.SENT, declined)
+        else:
+            if MAINTENANCE in declined.codes:
+                batches.end(batch, Batch.State.FAILED, str(declined))
+            else:
+                batches.fail(batch, str(declined))
+            # The next round opens a new session, and this empty one lapses by itself.
+            raise
     gateway.close_session(batch.reference, interactive=True)
 
 

@@ -87,6 +87,7 @@ IMPERSONAL: list[Any] = [
     effluent.Indicator,
     effluent.TariffScheme,
     invoicing.Counter,
+    ksef.Connection,
     ksef.Options,
     payments.InterestRate,
     payments.PaymentSettings,
@@ -176,12 +177,18 @@ _INVOICING = [
         _INVOICES,
         # The links open the invoice in KSeF, and the digests make the links.
         blank("xml digest replaces_digest invoice_link certificate_link") | {"reason": TEXT},
-        kept="number session",
+        kept="number session duplicate_of",
     ),
     # A UPO names the seller and the invoices' numbers, and no buyer.
     Table(ksef.Receipt, kept="file"),
     Table(ksef.Batch, nearby=every_row, searched="answer", kept="reference"),
-    Table(ksef.Contact, nearby=every_row, searched="error", kept="worker"),
+    Table(
+        ksef.Contact,
+        nearby=every_row,
+        searched="error warning",
+        kept="worker pending_login pace checked",
+    ),
+    Table(ksef.Stray, nearby=every_row, searched="buyer", kept="number digest invoice_number"),
 ]
 
 _MONEY = [

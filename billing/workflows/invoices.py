@@ -13,6 +13,7 @@ from billing.contracts.operations import release_at_zero
 from billing.invoicing import chunks, corrections, holds, issuing, runs
 from billing.invoicing.models import Hold, Invoice
 from billing.invoicing.stretches import match_bills
+from billing.ksef.operations import check_may_replace
 from billing.rating.days import Days
 from billing.rating.engine import Outcome
 from billing.rating.holds import Cause
@@ -63,6 +64,7 @@ def issue_corrections(contract: Contract, fingerprint: str, reason: str, on: dat
 
 @transaction.atomic
 def reissue_invoice(invoice: Invoice, buyer: Customer, reason: str, on: date) -> Invoice:
+    check_may_replace(invoice)
     _zeroed, new = corrections.reissue(invoice, buyer, on, reason)
     issuing.request_documents()
     return new

@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from django.conf import settings
@@ -6,16 +6,19 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from billing.common.roles import Role, has_role
 from billing.contracts.models import Customer
 from billing.invoicing.models import Invoice
-from billing.ksef import config, contact, health, operations, queries
+from billing.ksef import config, contact, health, operations, queries, strays
 from billing.ksef.models import Environment, Submission
 from portal import slots
 from portal.ksef.badges import badge
 from portal.office import menu, sections
-from portal.slots import Panel, Todo
+from portal.slots import Panel, SetupStep, Todo
+
+TOKEN_NOTICE = timedelta(days=90)
 
 
 def todos(request: HttpRequest, today: date) -> list[Todo]:
@@ -24,19 +27,46 @@ def todos(request: HttpRequest, today: date) -> list[Todo]:
         Todo(_("Invoices rejected by KSeF"), health.rejected().count(), page, urgent=True),
         Todo(_("Invoices late for KSeF"), health.delayed(today).count(), page, urgent=True),
     ]
-    if settings.PRODUCTION or config.configured():
+    configured = config.configured()
+    if configured or (settings.PRODUCTION and not settings.REHEARSAL):
         label = _("Businesses' invoices not sent to KSeF")
         found.append(Todo(label, health.missed(today).count(), f"{page}?show=missed", urgent=True))
-    if config.configured():
-        concerns = health.concerns(now)
-        urgent = any(concern.urgent for concern in concerns)
+    # A token's end is no work for today until it is near.
+    distant = "" if health.LAST_DAY_OF_TOKENS - today < TOKEN_NOTICE else health.token_warning()
+    concerns = [concern for concern in health.concerns(now) if concern.text != distant]
+    urgent = any(concern.urgent for concern in concerns)
+    found.append(Todo(_("Faults in the KSeF set-up"), len(concerns), page, urgent))
+    if configured:
+        lacking = _("Invoices in KSeF that the restored backup lacks")
         found += [
+            Todo(_("Invoices that KSeF may already hold"), queries.in_doubt().count(), page),
+            Todo(lacking, strays.unsettled().count(), reverse("efaktura-strays"), urgent=True),
             Todo(_("KSeF batches with no answer"), health.hanging(now).count(), page),
             Todo(_("Failed attempts to reach KSeF"), contact.current().failures, page),
             Todo(_("KSeF offline mode is on"), int(config.current_options().offline), page),
-            Todo(_("Faults in the KSeF set-up"), len(concerns), page, urgent),
         ]
     return [todo for todo in found if todo.count]
+
+
+def setup_step(today: date) -> SetupStep:
+    faults = [concern.text for concern in health.concerns(timezone.now()) if concern.urgent]
+    state: StrOrPromise
+    if settings.REHEARSAL:
+        done, state = True, config.why_off()
+    elif faults:
+        done, state = False, faults[0]
+    elif health.is_checked():
+        done, state = True, _("Logged in to KSeF (%s).") % config.environment().label
+        if not config.by_certificate():
+            state = f"{state} {health.token_warning()}"
+    elif config.configured():
+        done, state = False, _("The connection has not passed its check yet.")
+    elif config.is_needed():
+        done = False
+        state = _("Invoices to buyers with a NIP must go through KSeF. Upload the certificates.")
+    else:
+        done, state = True, _("No customer has a NIP, so KSeF is not needed for now.")
+    return SetupStep("KSeF", done, state, ((_("KSeF connection"), reverse("efaktura-connection")),))
 
 
 def office_panel(request: HttpRequest, invoice: Invoice) -> Panel:
@@ -49,7 +79,7 @@ def office_panel(request: HttpRequest, invoice: Invoice) -> Panel:
         "may_withdraw": editor and operations.may_withdraw(submission),
     }
     if submission:
-        held = queries.held_corrections().filter(pk=invoice.pk).exists()
+        held = bool(queries.held_among([invoice]))
         context |= {
             "badge": badge(submission),
             "notes": health.notes(submission, timezone.localdate(), held),
@@ -80,6 +110,7 @@ def personal_data(customer: Customer) -> dict[str, Any]:
 
 menu.add(sections.DELIVERY, 70, "KSeF", "efaktura-overview")
 menu.add(sections.DELIVERY, 71, _("Municipal units"), "admin:ksef_municipalunit_changelist")
+slots.SETUP_STEPS.add(setup_step, 70)
 slots.OFFICE_TODAY.add(todos)
 slots.OFFICE_INVOICE_PANELS.add(office_panel, 60)
 slots.BILL_PANELS.add(bill_panel, 60)

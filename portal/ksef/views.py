@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
-from django.conf import settings
 from django.contrib import messages
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
@@ -15,9 +14,9 @@ from django.views.decorators.http import require_POST
 
 from billing.common.roles import Role
 from billing.invoicing.models import Invoice
-from billing.ksef import config, contact, health, operations, queries
+from billing.ksef import config, contact, health, operations, queries, strays
 from billing.ksef.models import Batch, Options, Submission
-from portal.ksef import forms
+from portal.ksef import connection, forms
 from portal.ksef.badges import badge
 from portal.office.staff import office_page, staff_view
 from portal.ui.forms import posted, refusals_as_messages, refusals_on
@@ -46,8 +45,12 @@ def overview(request: HttpRequest) -> HttpResponse:
         "KSeF",
         configured=config.configured(),
         environment=config.environment().label,
-        by_certificate=bool(settings.KSEF_CERTIFICATE),
-        signs_offline=bool(settings.KSEF_OFFLINE_CERTIFICATE),
+        by_certificate=config.by_certificate(),
+        signs_offline=config.signs_offline(),
+        off=config.why_off(),
+        unsurveyed=strays.unsurveyed().exists(),
+        strays=strays.unmatched().count(),
+        unsettled=strays.unsettled().count(),
         concerns=health.concerns(now),
         contact=contact.current(),
         form=form,
@@ -71,15 +74,16 @@ def _invoices(today: date, show: str, number: str) -> QuerySet[Invoice]:
     if number:
         return queued.filter(Q(number__icontains=number) | Q(ksef__number=number.upper()))
     if show == forms.ATTENTION:
-        return queued.filter(ksef__in=health.rejected() | health.delayed(today))
+        return queued.filter(
+            ksef__in=health.rejected() | health.delayed(today) | queries.in_doubt()
+        )
     if show == forms.MISSED:
         return health.missed(today)
     return queued if show == forms.EVERYTHING else queued.filter(ksef__state=show)
 
 
 def _rows(invoices: list[Invoice], today: date) -> Iterator[dict[str, Any]]:
-    held = queries.held_corrections().filter(invoice__in=invoices)
-    held_ids = set(held.values_list("pk", flat=True))
+    held_ids = queries.held_among(invoices)
     for invoice in invoices:
         submission = getattr(invoice, "ksef", None)
         yield {
@@ -103,13 +107,32 @@ def act(request: HttpRequest) -> HttpResponse:
             operations.start_exchange()
             messages.info(request, _("The exchange with KSeF was started. Its state is below."))
         elif action == "check":
-            operations.check_connection()
-            messages.success(request, _("Logged in to KSeF (%s).") % config.environment().label)
+            connection.check(request)
+        elif action == "nothing-lost":
+            operations.skip_survey()
         elif action == "rejected":
             _report_queued(request, operations.send_all_rejected())
         elif action == "missed":
             _report_queued(request, operations.send_all_missed(timezone.localdate()))
     return redirect("efaktura-overview")
+
+
+@staff_view(Role.BILLING)
+def after_restore(request: HttpRequest) -> HttpResponse:
+    if request.method == "POST":
+        chosen = request.POST.get("settle") or request.POST.get("reopen", "")
+        found = strays.unmatched()
+        if chosen != "all":
+            found = found.filter(pk=chosen) if chosen.isdecimal() else found.none()
+        operations.settle_strays(found, "settle" in request.POST)
+        return redirect(request.get_full_path())
+    return office_page(
+        request,
+        "ksef/strays.html",
+        _("Invoices in KSeF that the restored backup lacks"),
+        page=page_of(request, strays.unmatched().order_by("settled", "pk")),
+        unsettled=strays.unsettled().exists(),
+    )
 
 
 @staff_view(Role.BILLING)

@@ -2,11 +2,12 @@ from django.core.exceptions import ImproperlyConfigured
 
 from portal.settings.environment import env
 
-KSEF_ENVIRONMENT = env.str("KSEF_ENVIRONMENT", "") or "test"
-if KSEF_ENVIRONMENT not in ("test", "demo", "production"):
+# Each of these wins over what an administrator has stored: see billing/ksef/config.py.
+KSEF_ENVIRONMENT = env.str("KSEF_ENVIRONMENT", "")
+if KSEF_ENVIRONMENT not in ("", "test", "demo", "production"):
     raise ImproperlyConfigured("KSEF_ENVIRONMENT must be test, demo or production.")
 
-# KSeF is off until one of these two is set. With both, the certificate is used.
+# With both a token and a certificate, the certificate is used.
 # Read as they are, since `env` would take a secret that starts with $ for a variable's name.
 KSEF_TOKEN = env.ENVIRON.get("KSEF_TOKEN", "").strip()
 KSEF_CERTIFICATE = env.str("KSEF_CERTIFICATE", "")

@@ -26,6 +26,7 @@ from django.utils.translation import gettext as _
 
 from billing.common import guards
 from billing.common.refusal import Refusal
+from billing.ksef import strays
 from portal.upkeep.snapshot import one_moment
 
 FORMAT = 1
@@ -148,6 +149,7 @@ def restore(path: Path) -> dict[str, Any]:
                 for statement in connection.ops.sequence_reset_sql(no_style(), [*tables.values()]):
                     cursor.execute(statement)
     call_command("migrate", verbosity=0)
+    strays.note_restore(datetime.fromisoformat(manifest["created"]), timezone.now())
     return manifest
 
 

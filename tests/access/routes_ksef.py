@@ -2,7 +2,7 @@ from django.utils import timezone
 
 from billing.ksef import fa3, files
 from billing.ksef.models import Batch, Receipt, Submission
-from tests.access.table import HOUSEHOLD, STAFF, Route
+from tests.access.table import HOUSEHOLD, NOBODY, STAFF, Route
 
 BILLING = {"billing"}
 
@@ -22,6 +22,8 @@ def routes(world):
     bill = {"pk": invoice.pk}
     return [
         Route("efaktura-overview", STAFF, post=BILLING),
+        Route("efaktura-connection", NOBODY),
+        Route("efaktura-strays", STAFF, post=BILLING),
         Route("efaktura-act", STAFF, post=BILLING),
         Route("efaktura-give-up", STAFF, {"pk": batch.pk}, BILLING),
         Route("efaktura-send", STAFF, bill, BILLING),

@@ -1,4 +1,5 @@
-from datetime import UTC, datetime
+import time
+from datetime import UTC, datetime, timedelta
 from functools import partial
 
 import httpx
@@ -33,6 +34,14 @@ def ksef(db, clock, settings, monkeypatch):
     settings.KSEF_ENVIRONMENT, settings.KSEF_TOKEN = "test", TOKEN
     settings.KSEF_CERTIFICATE = settings.KSEF_OFFLINE_CERTIFICATE = ""
     return stand_in
+
+
+@pytest.fixture
+def limits(ksef, clock, monkeypatch):
+    """Holds Struga to KSeF's limits on calls, with sleep that only moves the clocks."""
+    ksef.times = {}
+    monkeypatch.setattr(time, "sleep", lambda seconds: clock.shift(timedelta(seconds=seconds)))
+    monkeypatch.setattr(time, "monotonic", lambda: time.time())
 
 
 @pytest.fixture

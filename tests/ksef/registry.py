@@ -5,6 +5,8 @@ import io
 import itertools
 import zipfile
 from dataclasses import dataclass, field
+from datetime import datetime
+from decimal import Decimal
 
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import padding
@@ -19,6 +21,7 @@ from tests.ksef.documents import Parsed
 
 MOST_INVOICES = 10_000
 OAEP = padding.OAEP(padding.MGF1(hashes.SHA256()), hashes.SHA256(), None)
+FA3 = {"systemCode": "FA (3)", "schemaVersion": "1-0E", "value": "FA"}
 UPO = "http://upo.schematy.mf.gov.pl/KSeF/v4-3"
 _serial = itertools.count(1)
 
@@ -64,6 +67,30 @@ class Kept:
     session: str
     declared_offline: bool
     replaces: str | None
+    taken: datetime = field(default_factory=timezone.now)
+
+    def metadata(self):
+        fa, taken = Parsed(self.xml), self.taken.isoformat()
+        nip = fa["Podmiot2//NIP"]
+        buyer = {"type": "Nip", "value": nip} if nip else {"type": "None"}
+        return {
+            "ksefNumber": self.number,
+            "invoiceNumber": fa["P_2"],
+            "invoiceHash": keys.sha256(self.xml),
+            "issueDate": fa["P_1"],
+            **dict.fromkeys(("invoicingDate", "acquisitionDate", "permanentStorageDate"), taken),
+            "seller": {"nip": fa["Podmiot1//NIP"]},
+            "buyer": {"identifier": buyer, "name": fa["Podmiot2//Nazwa"]},
+            "netAmount": float(fa["P_13_2"] or 0),
+            "vatAmount": float(fa["P_14_2"] or 0),
+            "grossAmount": float(fa["P_15"]),
+            "currency": "PLN",
+            "invoicingMode": "Offline" if self.declared_offline else "Online",
+            "invoiceType": fa["RodzajFaktury"].capitalize(),
+            "formCode": FA3,
+            "isSelfInvoicing": False,
+            "hasAttachment": False,
+        }
 
 
 class Registry:
@@ -75,12 +102,22 @@ class Registry:
         self.read = []
         # Statuses to give, by invoice number.
         self.verdicts = {}
+        # The session that a duplicate's status names: at times its own, or another invoice's.
+        self.names_session = lambda original, duplicate: original
+        # Only production checks an internal identifier.
+        self.production = False
+        # A status with which every batch fails as a whole.
+        self.fails_with = None
 
     def open(self, kind, nip, terms):
-        assert terms["formCode"] == {"systemCode": "FA (3)", "schemaVersion": "1-0E", "value": "FA"}
+        assert terms["formCode"] == FA3
         session = Session(reference(kind), nip, terms)
         self.sessions[session.reference] = session
         return session
+
+    def sales(self):
+        """The gross of everything that KSeF holds, corrections included."""
+        return sum(Decimal(Parsed(kept.xml)["P_15"]) for kept in self.kept.values())
 
     def process(self, session):
         declared = session.terms["batchFile"]
@@ -91,8 +128,8 @@ class Registry:
             archive += session.decrypt(data)
         assert (len(archive), keys.sha256(archive)) == (declared["fileSize"], declared["fileHash"])
         files = zipfile.ZipFile(io.BytesIO(archive))
-        if len(files.namelist()) > MOST_INVOICES:
-            session.code = 420
+        if self.fails_with or len(files.namelist()) > MOST_INVOICES:
+            session.code = self.fails_with or 420
             return
         for name in files.namelist():
             self.take(session, files.read(name), bool(session.terms.get("offlineMode")))
@@ -133,13 +170,19 @@ class Registry:
             return status(410, "Nieprawidłowy zakres uprawnień")
         if fa["P_1"] > str(timezone.localdate()):
             return status(450, semantics, "Data wystawienia z przyszłości")
+        if self.production and (unit := fa["IDWew"]):
+            *digits, last = map(int, unit.replace("-", ""))
+            if (sum(digits[::2]) + 3 * sum(digits[1::2])) % 10 != last:
+                return status(450, semantics, f"Identyfikator '{unit}' jest nieprawidłowy.")
         original = self.kept.get(fa["NrFaKorygowanej"])
         if fa["NrKSeFFaKorygowanej"] != (original.number if original else None):
             return status(450, semantics, "Błędny numer KSeF faktury korygowanej")
         if first := self.kept.get(fa["P_2"]):
             where = {
                 "originalKsefNumber": first.number,
-                "originalSessionReferenceNumber": first.session,
+                "originalSessionReferenceNumber": self.names_session(
+                    first.session, session.reference
+                ),
             }
             return status(440, "Duplikat faktury") | {"extensions": where}
         return None

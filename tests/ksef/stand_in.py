@@ -3,7 +3,7 @@
 import base64
 import json
 import re
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import httpx
 from cryptography.hazmat.primitives.serialization import Encoding
@@ -33,6 +33,14 @@ ROUTES = {
     "results": "GET /v2/sessions/([^/]+)/invoices",
     "session_receipt": "GET /v2/sessions/([^/]+)/upo/[^/]+",
     "invoice_receipt": "GET /v2/sessions/([^/]+)/invoices/ksef/([^/]+)/upo",
+    "metadata": "POST /v2/invoices/query/metadata",
+}
+NEEDS = {"open_batch": "InvoiceWrite", "open_online": "InvoiceWrite", "metadata": "InvoiceRead"}
+# The most calls in a second, a minute and an hour.
+LIMITS = {
+    "results": (10, 20, 200),
+    "metadata": (8, 16, 20),
+    **dict.fromkeys(("status", "session_receipt", "invoice_receipt"), (10, 120, 1200)),
 }
 
 
@@ -44,6 +52,16 @@ def declined(code, description):
 def too_many(retry_after):
     status = {"code": 429, "description": "Too Many Requests", "details": ["Przekroczono limit"]}
     return httpx.Response(429, json={"status": status}, headers={"Retry-After": retry_after})
+
+
+def forbidden():
+    problem = {"title": "Forbidden", "status": 403, "detail": "Brak wymaganych uprawnień."}
+    problem |= {"reasonCode": "missing-permissions", "timestamp": _moment()}
+    return httpx.Response(403, json=problem, headers={"Content-Type": "application/problem+json"})
+
+
+def firewall():
+    return httpx.Response(200, html="<html><body>Request Rejected</body></html>")
 
 
 def _moment(**later):
@@ -68,6 +86,13 @@ class StandIn(Registry, httpx.BaseTransport):
         self.challenges, self.logins, self.access = {}, {}, {}
         self.down = self.slow = False
         self.session_receipts, self.page_size = True, 1000
+        self.permissions, self.warning = {"InvoiceWrite", "InvoiceRead"}, None
+        # How many more times a login's status is "in progress".
+        self.pending_polls = 0
+        # Changes a session's list of results on its way out.
+        self.lists = lambda results: results
+        # The times of calls by route, once a test sets it to hold the caller to `LIMITS`.
+        self.times = None
 
     def handle_request(self, request):
         request.read()
@@ -81,6 +106,8 @@ class StandIn(Registry, httpx.BaseTransport):
         response = self.before.pop(route, lambda: None)() or self._answer(route, request, found)
         self.watch(route)
         response = self.after.pop(route, lambda: None)() or response
+        if self.warning:
+            response.headers["X-System-Warning"] = self.warning
         if self.open_api and route != "upload":
             self.open_api.check(request, response)
             self.checked.add(route)
@@ -95,6 +122,9 @@ class StandIn(Registry, httpx.BaseTransport):
 
     def _answer(self, route, request, found):
         arguments = list(found.groups())
+        self._keep_to_limits(route)
+        if route in NEEDS and NEEDS[route] not in self.permissions:
+            return forbidden()
         if request.url.path.startswith("/v2/sessions"):
             assert self._bearer(request) in self.access
             if arguments and arguments[0] not in self.sessions:
@@ -102,6 +132,14 @@ class StandIn(Registry, httpx.BaseTransport):
             arguments[:1] = [self.sessions[one] for one in arguments[:1]]
         answer = getattr(self, f"_{route}")(request, *arguments)
         return answer if isinstance(answer, httpx.Response) else httpx.Response(200, json=answer)
+
+    def _keep_to_limits(self, route):
+        if self.times is not None and route in LIMITS:
+            now = timezone.now().timestamp()
+            times = self.times.setdefault(route, [])
+            times.append(now)
+            for most, span in zip(LIMITS[route], (1, 60, 3600), strict=True):
+                assert sum(now - one < span for one in times) <= most, (route, span)
 
     def _bearer(self, request):
         return request.headers["Authorization"].removeprefix("Bearer ")
@@ -139,7 +177,12 @@ class StandIn(Registry, httpx.BaseTransport):
 
     def _login_status(self, request, number):
         status = {"code": 200, "description": "Uwierzytelnianie zakończone sukcesem"}
-        if not self.logins[self._bearer(request)]:
+        if self._bearer(request) not in self.logins:
+            return declined(21304, "Brak uwierzytelnienia.")
+        if self.pending_polls:
+            self.pending_polls -= 1
+            status = {"code": 100, "description": "Uwierzytelnianie w toku"}
+        elif not self.logins[self._bearer(request)]:
             status = {
                 "code": 450,
                 "description": "Błędny token",
@@ -158,6 +201,7 @@ class StandIn(Registry, httpx.BaseTransport):
 
     def _open(self, kind, request):
         terms = json.loads(request.content)
+        self.production = request.url.host == "api.ksef.mf.gov.pl"
         assert terms["encryption"]["publicKeyId"] == KEY_ID
         return self.open(kind, self.access[self._bearer(request)], terms)
 
@@ -213,6 +257,9 @@ class StandIn(Registry, httpx.BaseTransport):
     def _status(self, request, session):
         status = {"code": session.code, "description": STATUSES.get(session.code, "Zakończona")}
         answer = {"status": status, "dateCreated": _moment(), "dateUpdated": _moment()}
+        if session.results:
+            good = sum("ksefNumber" in result for result in session.results)
+            answer |= {"invoiceCount": len(session.results), "successfulInvoiceCount": good}
         if session.code == 200 and self.session_receipts:
             page = {"referenceNumber": reference("EU"), "downloadUrl": f"https://{UPLOAD_HOST}/upo"}
             answer["upo"] = {"pages": [page | {"downloadUrlExpirationDate": _moment(days=3)}]}
@@ -221,8 +268,26 @@ class StandIn(Registry, httpx.BaseTransport):
     def _results(self, request, session):
         first = int(request.headers.get("x-continuation-token", 0))
         end = first + min(self.page_size, int(request.url.params["pageSize"]))
-        more = str(end) if end < len(session.results) else None
-        return {"invoices": session.results[first:end], "continuationToken": more}
+        results = self.lists(session.results)
+        more = str(end) if end < len(results) else None
+        return {"invoices": results[first:end], "continuationToken": more}
+
+    def _metadata(self, request):
+        asked = json.loads(request.content)
+        days = asked["dateRange"]
+        since, until = (datetime.fromisoformat(days[end]) for end in ("from", "to"))
+        assert (asked["subjectType"], until - since <= timedelta(days=89)) == ("Subject1", True)
+        dated = {"Issue": "issueDate", "Invoicing": "invoicingDate"}[days["dateType"]]
+        found = [
+            one
+            for one in (kept.metadata() for kept in self.kept.values())
+            if since <= datetime.fromisoformat(one[dated]).astimezone() <= until
+            and all(asked.get(key, one[key]) == one[key] for key in ("ksefNumber", "invoiceNumber"))
+        ]
+        size = min(self.page_size, int(request.url.params["pageSize"]))
+        first = size * int(request.url.params["pageOffset"])
+        more = first + size < len(found)
+        return {"invoices": found[first : first + size], "hasMore": more, "isTruncated": False}
 
     def _session_receipt(self, request, session):
         return self._invoice_receipt(request, session, None)

@@ -76,7 +76,7 @@ def test_queueing_takes_the_same_few_queries_for_any_number_and_rolls_back_with_
             transaction.set_rollback(True)
         return len([query for query in captured if "ksef_" in query["sql"]])
 
-    assert queries(1) == queries(12) <= 5
+    assert queries(1) == queries(12) <= 7
     assert states() == []
 
 

@@ -4,15 +4,18 @@ from datetime import timedelta
 import pytest
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import padding
+from django.core.files.storage import default_storage
 from django.utils import timezone
 
 from billing.common.refusal import Refusal
-from billing.ksef import health, operations, writer
+from billing.ksef import files, health, operations, writer
+from billing.ksef.fa3 import invoice_xml
 from billing.ksef.models import Options
 from billing.ksef.queries import marks_for
 from tests import builders
 from tests.ksef import keys
 from tests.ksef.documents import TODAY, correction, invoice, line
+from tests.ksef.registry import FA3
 from tests.ksef.rounds import SEMANTICS, of, run, states, time_out
 from tests.ksef.stand_in import declined
 
@@ -139,7 +142,32 @@ def test_a_mended_offline_invoice_goes_as_a_technical_correction(ksef, mended, l
     assert of(mended).certificate_link not in ("", mended.certificate_link)
 
 
-def test_a_technical_correction_that_ksef_declines_goes_back_to_staff(ksef, mended):
-    ksef.before["send_online"] = lambda: declined(21166, "Korekta techniczna niedostępna.")
+@pytest.mark.parametrize("code", [21166, 21167])
+def test_a_technical_correction_of_what_ksef_says_it_has_stays_in_doubt(ksef, mended, code):
+    ksef.before["send_online"] = lambda: declined(code, "Korekta techniczna niedostępna.")
     run()
-    assert (states(), "21166" in of(mended).reason) == (["rejected"], True)
+    assert (states(), str(code) in of(mended).reason) == (["rejected"], True)
+    assert not operations.may_withdraw(of(mended))
+
+
+def test_an_invoice_goes_back_to_its_first_file_if_ksef_has_that_after_all(ksef, mended, clock):
+    first = default_storage.open(files.name_of("invoices", YESTERDAY, mended.digest)).read()
+    number = ksef.take(ksef.open("SO", "9990000008", {"formCode": FA3}), first, True)["ksefNumber"]
+    ksef.before["send_online"] = lambda: declined(21167, "Status faktury nie pozwala na korektę.")
+    run()
+    clock.shift(timedelta(hours=1))
+    run()
+    assert (of(mended).number, invoice_xml(mended.invoice)) == (number, first)
+    assert of(mended).invoice_link == mended.invoice_link
+
+
+@pytest.mark.parametrize(("code", "state"), [(21184, "accepted"), (21405, "rejected")])
+def test_a_declined_technical_correction_is_retried_without_end_only_during_maintenance(
+    ksef, mended, code, state
+):
+    for _round in range(5):
+        assert states() == ["waiting"]
+        ksef.before["send_online"] = lambda: declined(code, "Sesja tymczasowo niedostępna.")
+        assert run().failure
+    run()
+    assert (states(), ksef.calls.count("open_online")) == ([state], 5 + (state == "accepted"))

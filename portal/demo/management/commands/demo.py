@@ -37,7 +37,7 @@ class Command(StrugaCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         if settings.PRODUCTION:
             raise Refusal(_("The demo has public passwords, so it does not run in production."))
-        if ksef.configured():
+        if ksef.has_login_variable():
             raise Refusal(_("KSeF is configured, and would be sent the demo's made-up invoices."))
         port = _within("PORT", os.environ.get("PORT") or 8000, 65535)
         size = USUAL_CONTRACTS if options["contracts"] is None else options["contracts"]
