@@ -198,6 +198,10 @@ _MONEY = [
         among("id", "payments"),
         # Left empty, they agree with any statement, so importing it again adds nothing.
         blank("payer payer_account") | {"title": TEXT, "remark": TEXT, "reference": _RECEIPT},
+        nearby=lambda subject: Q(
+            state=payments.Payment.State.SET_ASIDE, day__lt=subject.first_day_kept
+        ),
+        searched="payer title remark",
         kept="addressee likeness",
     ),
     Table(

@@ -111,10 +111,10 @@ def _anonymise(
 
     answers = anonymising.send(Customer, customer=customer, addresses=addresses_of(customer), by=by)
     logins = next((one for _receiver, one in answers if isinstance(one, Logins)), Logins())
-    subject = Subject(customer, logins)
+    subject = Subject(customer, retention.first_day_kept(today), logins)
     subject.gather()
     done = Erased(files=set(strays.superseded_xml(subject)))
-    done.files |= strays.discard_uploads(subject, retention.first_day_kept(today))
+    done.files |= strays.discard_uploads(subject)
     documents.replace_documents(subject, done)
     for table in inventory.TABLES:
         erase(table, subject, done)

@@ -8,7 +8,6 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date
 from email.utils import getaddresses
 from pathlib import Path
 
@@ -46,7 +45,7 @@ def superseded_xml(subject: Subject) -> Iterator[str]:
                 yield name
 
 
-def discard_uploads(subject: Subject, first_day_kept: date) -> set[str]:
+def discard_uploads(subject: Subject) -> set[str]:
     """Discard uploads that mention them or have outstayed their time. Returns the files' names."""
     names: set[str] = set()
     for upload in UploadedFile.objects.all():
@@ -59,7 +58,7 @@ def discard_uploads(subject: Subject, first_day_kept: date) -> set[str]:
             uploads.discard(upload)
             names |= files
         # A report quotes cells, and a bad cell is just the one that matches nothing on record.
-        if mentions or timezone.localdate(upload.created_at) < first_day_kept:
+        if mentions or timezone.localdate(upload.created_at) < subject.first_day_kept:
             _blank_report(upload)
     return names
 

@@ -1,5 +1,6 @@
 """Which rows are one customer's, and which details point to them and to nobody else."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
@@ -13,6 +14,7 @@ from django.db.models.functions import Lower
 from billing.common.bulk import id_list
 from billing.contracts.models import Consent, Contract, Customer
 from billing.contracts.parties import current_utility
+from billing.delivery import safeguards
 from billing.delivery.models import Message, Notice
 from billing.effluent.models import Sample
 from billing.metering.models import Installation
@@ -20,6 +22,7 @@ from billing.payments.booking import standing_bookings
 from billing.payments.models import Booking, Payment, RefundRequest
 from billing.privacy.marks import Marks
 
+_ADDRESS = re.compile(r"[\w.+-]+@[\w-]+(?:\.[\w-]+)+")
 _STREETS = ("street", "mailing_street")
 
 
@@ -48,6 +51,9 @@ def addresses_of(customer: Customer) -> set[str]:
     found |= {customer.email, customer.other_emails}
     found |= _texts(customer.messages.all(), "email")
     found |= _texts(Consent.objects.filter(contract__customer=customer), "given_by")
+    # A login that was closed or renamed since is on record only in the notices that told of it.
+    for body in _texts(customer.notices.filter(topic=safeguards.TOPIC), "body"):
+        found |= set(_ADDRESS.findall(body))
     return {one for text in found for one in text.lower().split(", ") if "@" in one}
 
 
@@ -56,6 +62,8 @@ class Subject:
     """A customer who is being anonymised. Call `gather` before anything of theirs is changed."""
 
     customer: Customer
+    # Records from before this day are past the retention period.
+    first_day_kept: date
     logins: Logins = field(default_factory=Logins)
 
     def gather(self) -> None:

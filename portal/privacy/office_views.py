@@ -18,13 +18,16 @@ from portal.office.views.guided import task_page
 from portal.privacy import forms, logins
 from portal.privacy.views import tell_closed
 from portal.ui.forms import posted, refusals_on
-from portal.ui.paging import PAGE_SIZE, page_of
+from portal.ui.paging import page_of
+
+# Each takes up to a few seconds, and one request must not outlast the web server's patience.
+AT_ONCE = 20
 
 
 @staff_view()
 def review(request: HttpRequest) -> HttpResponse:
     today = timezone.localdate()
-    page = page_of(request, retention.past_retention(today))
+    page = page_of(request, retention.past_retention(today), AT_ONCE)
     reviews = retention.reviews(list(page), today)
     return office_page(
         request,
@@ -40,7 +43,7 @@ def review(request: HttpRequest) -> HttpResponse:
 
 @administrator_view
 def anonymise(request: HttpRequest) -> HttpResponse:
-    today, asked = timezone.localdate(), request.GET.getlist("odbiorca")[:PAGE_SIZE]
+    today, asked = timezone.localdate(), request.GET.getlist("odbiorca")[:AT_ONCE]
     customers = list(Customer.objects.filter(number__in=[one for one in asked if one.isdigit()]))
     if not customers:
         messages.error(request, _("Tick the customers to anonymise."))
@@ -53,7 +56,7 @@ def anonymise(request: HttpRequest) -> HttpResponse:
             done = operations.anonymise(customers, today, user_of(request), give_up)
             messages.success(request, _("Customers anonymised: %s.") % len(done))
             return redirect("privacy-log")
-    context = {"reviews": reviews, "steps": [form], "ready": all(one.ready for one in reviews)}
+    context = {"reviews": reviews, "form": form, "ready": all(one.ready for one in reviews)}
     return office_page(request, "privacy/anonymise.html", _("Anonymise customers"), **context)
 
 

@@ -4,15 +4,18 @@ All that is theirs has "zqx" in it, or one of the numbers in `MARKS`. The buyer'
 """
 
 import uuid
+from dataclasses import replace
 from datetime import UTC, datetime
 from decimal import Decimal
 from types import SimpleNamespace
 
 from django.contrib.admin.models import CHANGE, LogEntry
 from django.core.files.base import ContentFile
+from django.core.mail import send_mail
 from django.db import transaction
 from django.utils import timezone
 
+from billing.common.serial import to_json
 from billing.common.spreadsheets import xlsx_bytes
 from billing.common.uploads import check_upload
 from billing.complaints import decisions, thread
@@ -32,13 +35,15 @@ from billing.ledger.queries import account
 from billing.metering.faults import mark_faulty, unmark_faulty
 from billing.metering.models import Confirmation
 from billing.payments import booking, letters, refunds, reminders
-from billing.payments.models import Payment
+from billing.payments.contents import CutOff
+from billing.payments.models import Letter, Payment
 from billing.privacy.operations import hold_back, stop_holding_back
 from billing.rating.days import Days
 from billing.workflows import consent, handover
 from portal.accounts import activation, guests
 from portal.api.models import Token
 from portal.api.tokens import make_token
+from portal.privacy import logins
 from tariffs.models import Group
 from tests import builders
 from tests.builders import day
@@ -124,6 +129,10 @@ def _move_in(cast, client):
     for address in (guest.email, "zaproszony@zqx.example"):
         guests.invite(seller, address, cast.holder, timezone.now())
     guests.accept_waiting(guest, guest.email, timezone.now())
+    left = builders.login(email="dawny@zqx.example")
+    guests.grant(left, seller, "guest")
+    send_mail("Hasło", "Link do zmiany hasła", None, [left.email])
+    logins.close(left, by=left)
     make_token(Token.Scope.PERSONAL, "Telefon zqx", cast.holder)
     client.force_login(cast.holder)
     client.cookies.clear()
@@ -165,6 +174,7 @@ def _dispute_and_pay(cast):
     seller, home = cast.seller, cast.home
     for letter in reminders.issue_reminders([seller.pk], today()):
         letters.send(letter)
+        _threaten_cut_off(letter, home)
     consent.switch_delivery(home, "electronic", cast.holder.email, today())
     contracts.change_facts(home, day("2026-01-01"), {"kind": "other"}, "Sklep zqx")
     fault = mark_faulty(cast.fitted, Days(day("2026-02-10"), day("2026-02-11")), "zqx", Decimal(1))
@@ -183,8 +193,28 @@ def _dispute_and_pay(cast):
     assert run_import("payments", joint, today=today()).saved
     shares = [booking.Share(seller, Decimal(10)), booking.Share(cast.buyer, Decimal(20))]
     booking.assign(Payment.objects.get(amount=30), shares, today())
+    other = b"date,amount,title,payer\n2026-03-10,7.00,Za mape,ZENON ZQXOWSKI\n"
+    assert run_import("payments", other, today=today()).saved
+    booking.set_aside(Payment.objects.get(amount=7), "Inna usługa")
     _upload(cast, "umowy.csv", CONTRACTS.replace(b"U-1,", b"U-7,").replace(b"Zenon", b"Zenek"))
     _send_everything()
+
+
+def _threaten_cut_off(reminder, home):
+    """A real notice needs two more unpaid periods, so this one is made from the reminder."""
+    place = (home.supply_address, reminder.number, today(), (), "Zdrój przy zqx", "Wójt", "PSSE")
+    content = to_json(replace(reminder.content, cut_off=CutOff(home.number, *place)))
+    terms = {
+        "day": today(),
+        "due": reminder.due,
+        "amount": reminder.amount,
+        "content_json": content,
+    }
+    letters.send(
+        Letter.objects.create(
+            kind="cut_off", number="ZO/1", customer=home.customer, contract=home, **terms
+        )
+    )
 
 
 def _sell(cast, client):
