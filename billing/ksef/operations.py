@@ -154,6 +154,7 @@ def send(invoice: Invoice) -> None:
 
     Its corrections go with it, or KSeF would be left with amounts that no longer stand.
     """
+    invoice.customer.refuse_if_anonymised()
     start_exchange()
     if _stays_outside(invoice):
         raise Refusal(_("Invoice %s was cancelled outside KSeF, and stays outside.") % invoice)

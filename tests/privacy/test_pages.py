@@ -1,6 +1,7 @@
 """The privacy notice, and the office's review."""
 
 import pytest
+from django.test import Client
 from django.urls import reverse
 
 from billing.contracts.models import Customer
@@ -55,6 +56,9 @@ def test_an_administrator_reviews_holds_one_back_and_confirms_the_other(client, 
     assert "Sprawa w sądzie" in page
 
     confirm = reverse("privacy-anonymise") + "?odbiorca=1001"
+    clerk = Client()
+    clerk.force_login(builders.staff("clerk", "billing", "tariffs"))
+    assert clerk.post(confirm, {"sure": "on"}).status_code == 403
     client.post(confirm)
     client.post(confirm + "&odbiorca=1002", {"sure": "on"})
     assert not Anonymisation.objects.exists()

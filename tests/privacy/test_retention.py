@@ -16,15 +16,18 @@ from billing.contracts.models import Contract, Customer, Revision
 from billing.contracts.operations import set_last_day
 from billing.contracts.parties import account_of, current_utility, save_customer
 from billing.delivery.documents import invoice_document
-from billing.delivery.models import Message
+from billing.delivery.models import Channel, Message
+from billing.delivery.operations import send_again
 from billing.imports.kinds import run_import
 from billing.ksef.models import Submission
+from billing.ksef.operations import send as send_to_ksef
 from billing.payments import booking
 from billing.payments.interest import accrued
 from billing.payments.models import Payment, RefundRequest
 from billing.privacy import operations, retention
 from billing.privacy.marks import Marks
 from billing.privacy.models import Anonymisation, PrivacySettings
+from portal.accounts.activation import issue_code
 from tests import builders
 from tests.privacy.helpers import DUE, former, pay
 
@@ -126,6 +129,9 @@ def test_nothing_can_be_added_to_an_anonymised_customer(time_machine):
         lambda: open_case(customer, "question", "?", today=DUE),
         lambda: booking.record_cash(cash, DUE, DUE, uuid4()),
         lambda: operations.anonymise([customer], DUE),
+        lambda: send_to_ksef(customer.invoices.get()),
+        lambda: send_again(customer.messages.get(), Channel.PAPER),
+        lambda: issue_code(customer),
     ):
         with pytest.raises(Refusal, match="zanonimizowano"):
             attempt()
