@@ -102,7 +102,7 @@ def issue(drafts: Sequence[Draft], on: date) -> list[Invoice]:
     numbering.check_issue_date(on)
     for series, correcting in ((numbering.CORRECTIONS, True), (numbering.INVOICES, False)):
         in_series = [one for one in invoices if bool(one.previous_id) == correcting]
-        numbers = numbering.take_numbers(series, on.year, len(in_series))
+        numbers = numbering.take_numbers(series, on.year, len(in_series), on.month)
         for invoice, number in zip(in_series, numbers, strict=True):
             invoice.number = number
     owed = balances({invoice.customer_id for invoice in invoices}, on)

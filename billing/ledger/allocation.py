@@ -14,6 +14,7 @@ from itertools import groupby
 from billing.ledger.models import Entry
 
 NOTHING = Decimal("0.00")
+BROUGHT_IN = (Entry.Kind.OPENING, Entry.Kind.CARRIED_OVER)
 
 
 @dataclass(frozen=True, slots=True)
@@ -156,12 +157,14 @@ def _without_reversed(movements: list[Movement]) -> list[Movement]:
 
 
 def _with_openings_amended(movements: list[Movement]) -> list[Movement]:
-    """An opening balance and its amendments are one entry, whichever way they change it."""
+    """What came from an old system is one entry with its amendments, whichever way they go."""
     merged: dict[int, Movement] = {}
     for one in movements:
-        first = merged.get(one.original) if one.kind == Entry.Kind.OPENING else None
+        first = merged.get(one.original) if one.kind in BROUGHT_IN else None
         if first:
-            merged[first.id] = replace(first, amount=first.amount + one.amount)
+            merged[first.id] = replace(
+                first, amount=first.amount + one.amount, due=one.due or first.due
+            )
         else:
             merged[one.id] = one
     return list(merged.values())

@@ -13,6 +13,7 @@ class Entry(AppendOnly):
         INVOICE = "invoice", _("invoice")
         CORRECTION = "correction", _("correction")
         OPENING = "opening", _("opening balance")
+        CARRIED_OVER = "carried_over", _("from the old system")
         PAYMENT = "payment", _("payment")
         REVERSAL = "reversal", _("reversal")
         REFUND = "refund", _("refund")
@@ -35,7 +36,7 @@ class Entry(AppendOnly):
     amount = models.DecimalField(_("amount"), max_digits=14, decimal_places=2)
     reference = models.CharField(_("document"), max_length=200, blank=True)
     # The payment or refund that a reversal undoes, the interest note that an entry lowers, or
-    # the opening balance that it amends.
+    # the opening balance or old system's invoice that it amends.
     cancels = models.ForeignKey(
         "self",
         models.PROTECT,
@@ -73,3 +74,17 @@ class Deferral(models.Model):
 
     def __str__(self) -> str:
         return f"{self.entry}: {self.due}"
+
+
+class OpenItem(models.Model):
+    """Finds an old system's invoice by its number. Its amount and dates are its entries'."""
+
+    entry = models.OneToOneField(Entry, models.PROTECT, primary_key=True, related_name="open_item")
+    # The number as `numbers.key_of` and `numbers.shape_of` give it.
+    key = models.CharField(max_length=160, db_index=True)
+    shape = models.CharField(max_length=160, db_index=True)
+    # Its entries add up to nothing, so it claims no payment and no number.
+    withdrawn = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return self.entry.reference

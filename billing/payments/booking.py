@@ -18,11 +18,12 @@ from billing.invoicing.numbering import take_numbers
 from billing.ledger.models import Entry
 from billing.ledger.operations import post, reversal_of
 from billing.ledger.queries import chunks
-from billing.payments.matching import Match, Matcher, Named, documents_numbered
+from billing.payments.documents import Named, documents_in
+from billing.payments.matching import Match, Matcher
 from billing.payments.models import Booking, Payment
 from billing.payments.notes import write_back
+from billing.payments.payers import Names
 from billing.payments.preferences import lock_payments
-from billing.payments.titles import mentions
 from billing.rating.rounding import round_money
 
 CASH_RECEIPTS = "KP"
@@ -65,13 +66,13 @@ def book(shares: Sequence[tuple[Payment, Match, Decimal]], today: date) -> None:
 def _reference(payment: Payment, match: Match) -> str:
     # Never the title: a payment booked by mistake would show one customer another's words.
     receipt = [payment.reference] if payment.source == Payment.Source.CASH else []
-    return ", ".join([*receipt, *(named.number for named in match.named)][:10])
+    return ", ".join([*receipt, *(named.number for named in match.named)][:10])[:200]
 
 
-def match_and_book(payments: Sequence[Payment], today: date) -> int:
+def match_and_book(payments: Sequence[Payment], today: date, names: Names | None = None) -> int:
     """Book each of these queued payments whose customer is certain. Returns how many."""
     incoming = [one for one in payments if one.amount > 0 and not one.needs_person]
-    matcher = Matcher(incoming, today)
+    matcher = Matcher(incoming, today, names)
     matched = [(one, match, one.amount) for one in incoming if (match := matcher.match(one))]
     # A new payment would put a name back on an anonymised account, so it waits for a person.
     owners = Customer.objects.filter(pk__in=id_list(match.customer_id for _p, match, _a in matched))
@@ -91,8 +92,9 @@ def match_queue(today: date) -> int:
     """Try the queue again, as after adding the customers that it was waiting for."""
     lock_payments()
     queued = Payment.objects.filter(state=Payment.State.QUEUED).order_by("day", "pk")
+    names = Names()
     return sum(
-        match_and_book(list(queued.filter(pk__in=chunk)), today)
+        match_and_book(list(queued.filter(pk__in=chunk)), today, names)
         for chunk in chunks(queued.values_list("pk", flat=True))
     )
 
@@ -187,8 +189,9 @@ def _staff_match(share: Share, in_title: tuple[Named, ...]) -> Match:
         raise Refusal(_("An amount must be above zero, in whole grosze."), "amount")
     if not share.invoice:
         return Match(share.customer.pk, Booking.How.STAFF, in_title)
-    found = documents_numbered(d.number for d in mentions(share.invoice).documents).values()
-    if not found or any(named.customer_id != share.customer.pk for named in found):
+    named = documents_in([share.invoice])[share.invoice]
+    found = [one for one in named if one.customer_id == share.customer.pk]
+    if not found or any(one.exact and one not in found for one in named):
         raise Refusal(
             _("Customer %(customer)s has no invoice %(number)s.")
             % {"customer": share.customer.number, "number": share.invoice},

@@ -19,6 +19,7 @@ from billing.payments import duplicates
 from billing.payments.booking import match_and_book
 from billing.payments.matching import addressee_of
 from billing.payments.models import BankStatement, Payment
+from billing.payments.payers import Names
 from billing.payments.preferences import lock_payments
 from billing.payments.reversals import apply_queued_reversals
 from billing.payments.statements.records import HOME_CURRENCY, BankLine, Direction, Statement, clean
@@ -57,6 +58,7 @@ def import_statements(statements: Sequence[Statement], today: date, filename: st
     lock_payments()
     outcome, utility = Outcome(), current_utility()
     reversals: list[int] = []
+    names = Names()
     for statement in statements:
         outcome.problems += statement.problems
         outcome.pending += statement.pending
@@ -72,7 +74,7 @@ def import_statements(statements: Sequence[Statement], today: date, filename: st
         outcome.known += len(payments) - len(new)
         for chunk in chunks(new):
             saved = Payment.objects.bulk_create(chunk)
-            outcome.booked += match_and_book(saved, today)
+            outcome.booked += match_and_book(saved, today, names)
         outcome.queued += sum(p.amount > 0 and p.state == Payment.State.QUEUED for p in new)
         reversals += [payment.pk for payment in new if payment.amount < 0]
     if outcome.new:

@@ -4,30 +4,36 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal
+from functools import cached_property
 
 from stdnum import iban
 
-from billing.common.formats import fold
 from billing.contracts.models import Customer, Utility
 from billing.contracts.parties import ACCOUNT_DIGITS
-from billing.invoicing.models import Invoice
 from billing.ledger.queries import balances
-from billing.payments.models import Booking, Letter, Payment
+from billing.payments.documents import Named, documents_in, documents_numbered
+from billing.payments.models import Booking, Payment
+from billing.payments.payers import (
+    Claim,
+    Names,
+    customers_by_id,
+    doubted,
+    is_named_in_full,
+    name_words,
+    same_name,
+)
 from billing.payments.statements.records import BankLine
 from billing.payments.titles import Mentions, mentions
 
-_COMMON_WORDS = frozenset({"spolka", "firma", "zaklad", "wspolnota", "mieszkaniowa", "oraz"})
-
-
-@dataclass(frozen=True)
-class Named:
-    """An issued invoice or interest note that a title names."""
-
-    number: str
-    customer_id: int
-    entry_id: int
-    amount: Decimal
+__all__ = [
+    "Match",
+    "Matcher",
+    "Named",
+    "addressee_of",
+    "documents_numbered",
+    "name_words",
+    "same_name",
+]
 
 
 @dataclass(frozen=True)
@@ -61,33 +67,22 @@ def _own_accounts(text: str, utility: Utility) -> set[int]:
     }
 
 
-def name_words(name: str) -> set[str]:
-    return set(re.findall(r"[a-z]{3,}", fold(name))) - _COMMON_WORDS
-
-
-def same_name(payer: str, customer: Customer) -> bool:
-    words = name_words(customer.name)
-    return bool(words) and len(words & name_words(payer)) >= min(len(words), 2)
-
-
-def documents_numbered(numbers: Iterable[str]) -> dict[str, Named]:
-    wanted = set(numbers)
-    invoices = Invoice.objects.filter(number__in=wanted)
-    notes = Letter.objects.filter(number__in=wanted, entry__isnull=False)
-    rows = [
-        *invoices.values_list("number", "customer", "entry", "gross"),
-        *notes.values_list("number", "customer", "entry", "amount"),
-    ]
-    return {row[0]: Named(*row) for row in rows}
-
-
 class Matcher:
-    """Matches a set of payments to customers and documents, in a fixed number of queries."""
+    """Matches a set of payments to customers and documents, in a fixed number of queries.
 
-    def __init__(self, payments: Sequence[Payment], today: date) -> None:
+    Several sets in one transaction can share their `names`.
+    """
+
+    def __init__(
+        self, payments: Sequence[Payment], today: date, names: Names | None = None
+    ) -> None:
+        self._payments, self._today, self._names = payments, today, names or Names()
         self._mentions = {payment.title: mentions(payment.title) for payment in payments}
+        self._documents = documents_in(self._mentions)
+        self._owners = customers_by_id(
+            named.customer_id for some in self._documents.values() for named in some
+        )
         said = self._mentions.values()
-        self._documents = documents_numbered(d.number for one in said for d in one.documents)
         serials = {serial for one in said for serial in one.serials}
         serials |= {serial for payment in payments for serial in payment.addressees}
         customers = Customer.objects.filter(serial__in=serials).only("serial", "name")
@@ -97,15 +92,16 @@ class Matcher:
 
     def match(self, payment: Payment) -> Match | None:
         found = self._by_account_or_title(payment)
-        return found and Match(found[0], found[1], self.named(payment, found[0]))
+        if not found or id(payment) in self._doubted:
+            return None
+        return Match(found[0], found[1], self.named(payment, found[0]))
 
     def named(self, payment: Payment, customer_id: int) -> tuple[Named, ...]:
         """This customer's documents that the title names."""
         return tuple(one for one in self.documents(payment) if one.customer_id == customer_id)
 
     def documents(self, payment: Payment) -> list[Named]:
-        numbers = dict.fromkeys(d.number for d in self._mentions[payment.title].documents)
-        return [self._documents[number] for number in numbers if number in self._documents]
+        return self._documents[payment.title]
 
     def customers(self, payment: Payment) -> list[Customer]:
         """The customers whose number may be in the payment's account or title."""
@@ -114,20 +110,43 @@ class Matcher:
     def _known(self, serials: Iterable[int]) -> list[Customer]:
         return [self._customers[n] for n in dict.fromkeys(serials) if n in self._customers]
 
+    @cached_property
+    def _doubted(self) -> set[int]:
+        """The payments that only a document's number ties to a customer, against other signs."""
+        claims = []
+        for payment in self._payments:
+            found = self._by_account_or_title(payment)
+            labelled = self._known(self._mentions[payment.title].labelled)
+            if found and found[1] == Booking.How.INVOICE and not labelled and payment.amount > 0:
+                claims.append(Claim(payment, self._owners[found[0]], self.named(payment, found[0])))
+        return {id(claim.payment) for claim in doubted(claims, self._today, self._names)}
+
     def _by_account_or_title(self, payment: Payment) -> tuple[int, Booking.How] | None:
         if len(known := self._known(payment.addressees)) > 1:
             return None
         if known:
-            return known[0].pk, Booking.How.ACCOUNT
+            misdirected = self._is_anothers(payment, known[0])
+            return None if misdirected else (known[0].pk, Booking.How.ACCOUNT)
         return self._by_title(payment, self._mentions[payment.title])
+
+    def _is_anothers(self, payment: Payment, addressee: Customer) -> bool:
+        """Whether title, amount and payer all agree on someone other than the account's owner."""
+        if self.named(payment, addressee.pk) or is_named_in_full(payment.payer, addressee):
+            return False
+        return any(
+            one.amount == payment.amount
+            and is_named_in_full(payment.payer, self._owners[one.customer_id])
+            for one in self.documents(payment)
+        )
 
     def _by_title(self, payment: Payment, said: Mentions) -> tuple[int, Booking.How] | None:
         amount = abs(payment.amount)
         by_document = {
             named.customer_id
-            for document in said.documents
-            if (named := self._documents.get(document.number))
-            and (document.exact or named.amount == amount)
+            for named in self.documents(payment)
+            if named.exact
+            or named.amount == amount
+            or is_named_in_full(payment.payer, self._owners[named.customer_id])
         }
         labelled = self._known(said.labelled)
         if by_document:

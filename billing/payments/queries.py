@@ -14,6 +14,7 @@ from billing.delivery.transfer import Transfer
 from billing.invoicing.models import Invoice
 from billing.ledger.allocation import NOTHING, Account, Cover, Debt, total_left
 from billing.ledger.queries import account, accounts
+from billing.payments.documents import documents_numbered
 from billing.payments.titles import mentions
 
 
@@ -111,5 +112,6 @@ def transfer_for(customer: Customer, utility: Utility, due: AmountDue) -> Transf
         return None
     # A title that names no document pays the oldest first.
     named = due.documents[0] if len(due.documents) == 1 else ""
-    title = named if mentions(named).documents else f"Nr odbiorcy {customer.number}"
+    known = mentions(named).documents or (named and documents_numbered([named]))
+    title = named if known else f"Nr odbiorcy {customer.number}"
     return Transfer(utility.name, utility.nip, account, due.amount, title)

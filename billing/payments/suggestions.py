@@ -11,10 +11,13 @@ from django.utils.translation import gettext as _
 
 from billing.contracts.models import Customer
 from billing.invoicing.models import Invoice
-from billing.ledger.queries import balances
+from billing.ledger.allocation import BROUGHT_IN
+from billing.ledger.models import Entry
+from billing.ledger.queries import accounts, balances
 from billing.payments.booking import standing_bookings
-from billing.payments.matching import Matcher, name_words, same_name
+from billing.payments.matching import Matcher
 from billing.payments.models import Payment
+from billing.payments.payers import name_words, same_name
 from billing.payments.queries import invoice_states
 
 MOST = 6
@@ -59,6 +62,11 @@ def _clues(payment: Payment, today: date) -> Iterator[tuple[int, str]]:
     for invoice in recent:
         if states[invoice.pk].left:
             yield invoice.customer_id, _("%s is unpaid and for this amount") % invoice.number
+    brought_in = Entry.objects.filter(kind__in=BROUGHT_IN, amount=payment.amount)
+    owners = brought_in.values_list("customer", flat=True)[:_CONSIDERED]
+    for pk, account in accounts(owners, today).items():
+        if any(d.entry.kind in BROUGHT_IN and d.left == payment.amount for d in account.unpaid):
+            yield pk, _("owes this amount from the old system")
 
 
 def _namesakes(payer: str) -> list[Customer]:

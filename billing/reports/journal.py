@@ -15,6 +15,7 @@ from billing.common import formats
 from billing.common.refusal import Refusal
 from billing.common.sums import ExactSum
 from billing.invoicing.models import InvoiceLine
+from billing.ledger.allocation import BROUGHT_IN
 from billing.ledger.models import Entry
 from billing.payments.models import Payment, PaymentSettings
 from billing.payments.preferences import payment_settings
@@ -113,7 +114,7 @@ def _other_sides(row: dict[str, Any], settings: PaymentSettings) -> list[tuple[s
         account = settings.interest_income_account if charged else settings.interest_cost_account
     elif kind == Entry.Kind.REFUND:
         account = settings.refunds_account
-    elif kind == Entry.Kind.OPENING:
+    elif kind in BROUGHT_IN:
         account = settings.opening_account
     else:
         cash = row["source"] == Payment.Source.CASH

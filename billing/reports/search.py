@@ -11,7 +11,11 @@ from django.db.models.lookups import GreaterThan
 from billing.common.bulk import id_list
 from billing.common.formats import fold
 from billing.contracts.models import Contract, Customer
+from billing.invoicing.models import Invoice
+from billing.ledger.numbers import key_of
+from billing.ledger.open_items import standing_items
 from billing.metering.models import Installation
+from billing.payments.documents import Named, documents_in
 
 MOST_CHARACTERS = 200
 MOST_WORDS = 10
@@ -59,8 +63,23 @@ def _meters(text: str) -> QuerySet[Installation]:
     return found.select_related("meter", "contract__customer").order_by("-first_day")
 
 
+def _documents(text: str) -> list[Named]:
+    """The documents whose number is all that the text says, but for a word before it."""
+    if not any(map(str.isdigit, text)):
+        return []
+    key = key_of(text)
+    spellings = {key, re.sub(r"^(?:faktura|fv)/", "", key)}
+    return [named for named in documents_in([text])[text] if key_of(named.number) in spellings]
+
+
 def document_number(text: str) -> str:
     """An invoice number as stored, from text that may lack zeros or use other separators."""
+    if Contract.objects.filter(number=text).exists():
+        # An invoice may be numbered 12/2026 too, and is then found as “FV 12/2026”.
+        return ""
+    for named in _documents(text):
+        if Invoice.objects.filter(entry=named.entry_id).exists():
+            return named.number
     parts = re.fullmatch(r"([A-Z]{1,4})\W*([0-9]{4})\W+([0-9]{1,9})", text.upper())
     return f"{parts[1]}/{parts[2]}/{int(parts[3]):06d}" if parts else text
 
@@ -100,6 +119,9 @@ def search(text: str) -> Found:
     if not words:
         return Found([], [], [])
     named, meters = list(_named_customers(text).values_list("pk", flat=True)), list(_meters(text))
+    # An old system's invoice has no page, so its number finds the customer.
+    old = standing_items().filter(key=key_of(text)).values_list("entry__customer", flat=True)
+    named += old if any(map(str.isdigit, text)) else []
     exact = Contract.objects.filter(
         Q(number__in={text, text.upper()})
         | Q(customer__in=named)

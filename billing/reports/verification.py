@@ -19,9 +19,11 @@ from billing.common import formats
 from billing.delivery.models import Document
 from billing.invoicing import numbering
 from billing.invoicing.models import Counter, Invoice, Stretch
+from billing.invoicing.patterns import Pattern, Place, default_pattern
 from billing.invoicing.totals import Totals
 from billing.ksef.models import Submission
-from billing.ledger.models import Entry
+from billing.ledger.models import Entry, OpenItem
+from billing.ledger.numbers import key_of
 from billing.rating.days import DAY
 from billing.rating.rounding import round_money
 
@@ -30,33 +32,44 @@ BATCH = 500
 
 
 def numbers() -> Iterator[str]:
-    counted = {
-        f"{counter.series}/{counter.year}": counter.last
-        for counter in Counter.objects.filter(
-            series__in=[numbering.INVOICES, numbering.CORRECTIONS]
-        )
-    }
-    rows = Invoice.objects.order_by("pk").values_list("number", "issued").iterator(BATCH)
-    latest: dict[str, tuple[int, date]] = {}
-    for number, issued in rows:
-        series, _slash, digits = number.rpartition("/")
-        last, last_issued = latest.get(series, (0, issued))
-        if not digits.isdigit() or int(digits) != last + 1:
+    stored = Counter.objects.filter(series__in=[numbering.INVOICES, numbering.CORRECTIONS])
+    counters = {(counter.series, counter.year): counter for counter in stored}
+    patterns = {key: numbering.pattern_of(counter) for key, counter in counters.items()}
+    rows = Invoice.objects.order_by("pk").values_list("number", "issued", "previous")
+    latest = {key: (counter.first - 1, date.min) for key, counter in counters.items()}
+    for number, issued, previous in rows.iterator(BATCH):
+        series = numbering.CORRECTIONS if previous else numbering.INVOICES
+        pattern = patterns.get((series, issued.year)) or default_pattern(series)
+        last, last_issued = latest.get((series, issued.year), (0, issued))
+        place = pattern.read(number)
+        if not place or not _follows(pattern, place, last):
             yield _("%(number)s does not follow number %(last)s.") % {
                 "number": number,
                 "last": last,
             }
-        if issued < last_issued or not series.endswith(f"/{issued.year}"):
+        misdated = place and number != pattern.write(issued.year, issued.month, place.number)
+        if issued < last_issued or misdated:
             yield _("%s is out of order by its issue date.") % number
-        latest[series] = (int(digits) if digits.isdigit() else last, issued)
-    for series in sorted(counted.keys() | latest.keys()):
-        last = latest[series][0] if series in latest else 0
-        if counted.get(series, 0) != last:
+        latest[series, issued.year] = (place.number if place else last, issued)
+    for (series, year), (last, _issued) in sorted(latest.items()):
+        counted = counters[series, year].last if (series, year) in counters else 0
+        if counted != last:
             yield _("Series %(series)s ends at %(last)s, but its counter is at %(counter)s.") % {
-                "series": series,
+                "series": f"{series}/{year}",
                 "last": last,
-                "counter": counted.get(series, 0),
+                "counter": counted,
             }
+
+
+def _follows(pattern: Pattern, place: Place, last: int) -> bool:
+    """Whether a number is the next one, but for those passed over as being taken already."""
+    skipped = (pattern.write(place.year, place.month, n) for n in range(last + 1, place.number))
+    # An old invoice may have been withdrawn since its number was passed over.
+    return place.number > last and all(
+        OpenItem.objects.filter(key=key_of(number)).exists()
+        or Invoice.objects.filter(number=number).exclude(issued__year=place.year).exists()
+        for number in skipped
+    )
 
 
 def totals() -> Iterator[str]:

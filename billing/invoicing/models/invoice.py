@@ -51,7 +51,12 @@ class Counter(models.Model):
 
     series = models.CharField(max_length=4)
     year = models.PositiveSmallIntegerField()
+    first = models.PositiveIntegerField(default=1)
     last = models.PositiveIntegerField(default=0)
+    # Blank means the year before's, or the default one if the year has begun without it.
+    pattern = models.CharField(max_length=80, blank=True, default="")
+    # Staff have set where it starts.
+    chosen = models.BooleanField(default=False)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["series", "year"], name="one_counter")]
@@ -59,11 +64,15 @@ class Counter(models.Model):
     def __str__(self) -> str:
         return f"{self.series}/{self.year}"
 
+    @property
+    def begun(self) -> bool:
+        return self.last >= self.first
+
 
 class Invoice(AppendOnly):
     """An issued invoice. On a correction, net, VAT and gross are differences."""
 
-    number = models.CharField(_("number"), max_length=24, unique=True)
+    number = models.CharField(_("number"), max_length=32, unique=True)
     kind = models.CharField(_("kind"), max_length=12, choices=KINDS)
     contract = contract_field("invoices", models.PROTECT)
     customer = models.ForeignKey(
