@@ -15,6 +15,21 @@ from billing.imports import limits
 from billing.imports.kinds import ImportKind, Report, run_import
 
 
+def read_file(name: str) -> bytes:
+    """The bytes of a file, or for “-” of standard input."""
+    try:
+        if name == "-":
+            return sys.stdin.buffer.read(limits.MOST_BYTES + 1)
+        limits.check_size(Path(name).stat().st_size)
+        with Path(name).open("rb") as file:
+            return file.read(limits.MOST_BYTES + 1)
+    except OSError as error:
+        raise Refusal(
+            _("The file %(name)s can't be read: %(cause)s.")
+            % {"name": name, "cause": error.strerror}
+        ) from None
+
+
 class ImportCommand(StrugaCommand):
     """A command that imports a file of its `kind`. `kind_options` gives the job its `options`."""
 
@@ -35,17 +50,7 @@ class ImportCommand(StrugaCommand):
         return options
 
     def read_file(self, name: str) -> bytes:
-        try:
-            if name == "-":
-                return sys.stdin.buffer.read(limits.MOST_BYTES + 1)
-            limits.check_size(Path(name).stat().st_size)
-            with Path(name).open("rb") as file:
-                return file.read(limits.MOST_BYTES + 1)
-        except OSError as error:
-            raise Refusal(
-                _("The file %(name)s can't be read: %(cause)s.")
-                % {"name": name, "cause": error.strerror}
-            ) from None
+        return read_file(name)
 
     def handle(self, *args: Any, **options: Any) -> None:
         name = str(options["file"])

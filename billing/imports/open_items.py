@@ -90,8 +90,8 @@ class _Loader:
         customers = dict(found.values_list("serial", "pk"))
         lock_accounts(customers.values())
         stored = open_items.items_of(customers.values()).values()
-        # Of a number that was withdrawn and has come again, the later entry stands.
-        known = {(item.customer_id, item.key): item for item in stored}
+        # A number may also have withdrawn entries, which only stand in where there is no other.
+        known = {(i.customer_id, i.key): i for i in sorted(stored, key=lambda i: bool(i.amount))}
         openings = _openings(list(customers.values()))
         holders = _holders([row["number"] for row in rows])
         changes = []
@@ -100,6 +100,7 @@ class _Loader:
                 item = self._item(row, customers)
                 was = known.get((item.customer_id, item.key))
                 if item.amount and not (was and was.amount):
+                    was = was if was and was.number == item.number else None
                     _refuse_if_taken(item, holders)
                     self._clear_opening(row, openings, item.customer_id)
             except Refusal as refusal:

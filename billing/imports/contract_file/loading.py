@@ -89,6 +89,12 @@ class _Loader:
             if statement.row["parent"]:
                 statement.contract.parent = register.parent(statement.row["parent"])
         terms = combine(statements, known, self.reader.norms)
+        if terms.opening_balance and statements[0].customer.serial in register.with_open_items:
+            message = _(
+                "This customer has unpaid invoices from the old system, so the debt could count "
+                "twice. Leave the opening balance blank, and put any other debt in that file."
+            )
+            raise Refusal(message, "opening_balance")
         if customer := register.customers.get(statements[0].customer.serial):
             may_change = known is not None or customer.serial in register.left_over
             for statement in statements:

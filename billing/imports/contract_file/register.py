@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from simple_history.utils import bulk_create_with_history
 
 from billing.common.actor import current_user
+from billing.common.bulk import id_list
 from billing.common.polish import in_polish
 from billing.common.refusal import Refusal
 from billing.contracts import revisions
@@ -24,7 +25,7 @@ from billing.imports.contract_file.terms import OnRecord, Terms
 from billing.imports.kinds import Saved
 from billing.imports.lookups import find_contracts, with_bare_numbers
 from billing.invoicing.models import Invoice
-from billing.ledger.models import Entry
+from billing.ledger.models import Entry, OpenItem
 from billing.ledger.opening import opening_balances
 from billing.ledger.operations import post
 from billing.rating.days import DAY
@@ -66,6 +67,11 @@ class Register:
         self.left_over = set(self.contract_counts) - set(
             in_use.order_by().values_list("customer__serial", flat=True).distinct()
         )
+        carried = OpenItem.objects.filter(entry__customer__in=id_list(by_id))
+        items = set(carried.values_list("entry__customer__serial", "withdrawn"))
+        self.with_open_items = {serial for serial, withdrawn in items if not withdrawn}
+        self.left_over |= {serial for serial, _withdrawn in items} - set(self.contract_counts)
+        self.left_over -= self.with_open_items
         facts, areas = defaultdict(list), Area.objects.in_bulk()
         for row in ContractFacts.objects.filter(contract__in=own):
             facts[row.contract_id].append(row)

@@ -46,6 +46,10 @@ def take_back(trace: Trace, reason: str, today: date) -> None:
             Payment.objects.filter(pk__in=paid),
             _("A customer from this import has a payment (%s). Take it off their account first."),
         )
+        trace.refuse_if_any(
+            Entry.objects.filter(customer__in=customers, open_item__withdrawn=False),
+            _("A customer from this import has an old system's invoice (%s). Withdraw it first."),
+        )
     _restore_opening_balances(trace, set(new), reason, today)
     for change in trace.changes(Customer):
         save_customer(change.restored())

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.models import Customer
 from billing.contracts.queries import nearest_day
+from billing.metering.history import known_since
 from billing.metering.loading import load_contract
 from billing.metering.queries import open_alerts
 from billing.metering.usage import monthly_use
@@ -48,7 +49,7 @@ def use(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
         "charts": {"narrow": use_chart(months, 340, 220), "wide": use_chart(months, 680, 240)},
         "daily": _daily([month.use for month in months]),
         "total": sum((month.use.volume for month in months), ZERO),
-        "since": max(months[0].use.days.first, contract.first_day),
+        "since": max(months[0].use.days.first, known_since(setting.data)),
         "trend": (now / before - 1) * 100 if now is not None and before else None,
         "litre_price": offers.litre_price(setting, rates) if rates else None,
     }
@@ -58,7 +59,8 @@ def use(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
 @customer_view
 def use_csv(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
     contract, today = get_object_or_404(customer.contracts, pk=pk), timezone.localdate()
-    first, last = contract.first_day, nearest_day(contract, today)
+    data = load_contract(contract)
+    first, last = known_since(data), nearest_day(contract, today)
     count = (last.year - first.year) * 12 + last.month - first.month + 1
-    months = monthly_use(load_contract(contract), last, today, count)
+    months = monthly_use(data, last, today, count)
     return download(downloads.use_csv(months), "zuzycie.csv", "text/csv; charset=utf-8")

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.ledger import opening
+from billing.ledger.open_items import standing_items
 from billing.payments.opening_preview import preview_opening_balance
 from billing.rating.days import DAY
 from portal.office import duties
@@ -53,6 +54,7 @@ def opening_balance(request: HttpRequest, pk: int) -> HttpResponse:
         _("Opening balance"),
         contract=contract,
         form=form,
+        has_open_items=standing_items().filter(entry__customer=contract.customer_id).exists(),
         eve=contract.first_day - DAY,
         preview=preview,
         previewed=f"{form.cleaned_data['amount']:.2f}" if preview else "",

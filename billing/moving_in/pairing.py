@@ -1,0 +1,147 @@
+"""Setting one contract's old invoices beside Struga's."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from billing.common import formats
+from billing.common.polish import in_each_language
+from billing.contracts.models import Contract
+from billing.invoicing import holds
+from billing.moving_in.causes import ROUNDING, Reason, Theirs, reasons_for
+from billing.moving_in.models import Cause, Finding, OldInvoice, Outcome
+from billing.moving_in.sides import Ours, Side
+from billing.rating.days import Days
+from billing.rating.rounding import ZERO
+from tariffs.criteria import Service
+
+
+def findings_of(side: Side, olds: Sequence[OldInvoice], file_days: Days) -> Iterator[Finding]:
+    """Unsaved findings. Old invoices that fall on one of Struga's are taken together."""
+    contract, ours = side.rated.contract, side.invoices
+    by_place: dict[int, list[OldInvoice]] = defaultdict(list)
+    for old in sorted(olds, key=lambda old: old.last_day):
+        if (place := _place(side, old.last_day)) is None:
+            yield _unmatched(side, _together([old]))
+        else:
+            by_place[place].append(old)
+    paired: set[int] = set()
+    for place, some in sorted(by_place.items()):
+        theirs, free = _together(some), max(paired, default=-1) + 1
+        first = next(
+            (n for n in range(place, free - 1, -1) if _agree(theirs, ours[n : place + 1])), place
+        )
+        paired.update(range(first, place + 1))
+        yield _compared(side, theirs, Ours.together(ours[first : place + 1]))
+    until = max((old.last_day for old in olds), default=file_days.last)
+    for place, one in enumerate(ours):
+        # What was issued before the file's time is no part of it. What is yet to be issued is.
+        timely = file_days.first <= one.days.last or not one.number
+        if place not in paired and one.lines and timely and one.days.last <= until:
+            finding = _finding(contract, Outcome.ONLY_NEW, None, one)
+            finding.explanations = in_each_language(lambda one=one: _missing(one))  # type: ignore[misc]
+            yield finding
+    held, stuck = side.rated.outcome.held, side.rated.stuck_on
+    if held and not olds and (stuck is None or stuck.last <= until):
+        yield _unmatched(side, None)
+
+
+def _place(side: Side, day: date) -> int | None:
+    """Which of Struga's invoices ends nearest to a day, unless a held one is nearer."""
+    rated = side.rated
+    ends = [one.days.last for one in side.invoices]
+    if not ends or day < rated.contract.first_day:
+        return None
+    place = min(range(len(ends)), key=lambda n: abs(ends[n] - day))
+    days = side.invoices[place].days
+    if rated.outcome.held and day > ends[-1]:
+        nearest = rated.stuck_on.last if rated.stuck_on else day
+        if abs(nearest - day) < day - ends[-1]:
+            return None
+    # An invoice that ends over half its length before the day is that of other days.
+    return place if (day - days.last).days <= max(days.length // 2, 14) else None
+
+
+def _together(olds: Sequence[OldInvoice]) -> Theirs:
+    given = {Service.WATER: [o.water for o in olds], Service.SEWAGE: [o.sewage for o in olds]}
+    return Theirs(
+        olds[-1].last_day,
+        sum((old.gross for old in olds), ZERO),
+        {
+            service: sum(known, ZERO)
+            for service, volumes in given.items()
+            if (known := [volume for volume in volumes if volume is not None])
+        },
+        ", ".join(old.number for old in olds if old.number),
+    )
+
+
+def _agree(theirs: Theirs, some: Sequence[Ours]) -> bool:
+    """Whether the old system has billed on one invoice what Struga does on these."""
+    ours = Ours.together(some)
+    same_use = any(theirs.volumes.values()) and all(
+        volume == ours.volume(service) for service, volume in theirs.volumes.items()
+    )
+    return same_use or abs(ours.gross - theirs.gross) <= ROUNDING
+
+
+def _compared(side: Side, theirs: Theirs, ours: Ours) -> Finding:
+    if theirs.gross == ours.gross:
+        return _finding(side.rated.contract, Outcome.SAME, theirs, ours)
+    finding = _finding(side.rated.contract, Outcome.DIFFERENT, theirs, ours)
+    reasons = reasons_for(theirs, ours, side.rated.book)
+    finding.causes = " ".join(dict.fromkeys(c for reason in reasons for c in reason.causes))
+    finding.explanations = in_each_language(lambda: " ".join(map(_in_words, reasons)))
+    return finding
+
+
+def _in_words(reason: Reason) -> str:
+    values = {k: v[0](v[1]) if isinstance(v, tuple) else v for k, v in reason.values.items()}
+    return _(reason.text) % values
+
+
+def _unmatched(side: Side, theirs: Theirs | None) -> Finding:
+    contract, held = side.rated.contract, side.rated.outcome.held
+    if held and not (theirs and theirs.last_day < contract.first_day):
+        finding = _finding(contract, Outcome.HELD, theirs, None)
+        finding.explanations = holds.reasons(held)
+        return finding
+    if theirs and not theirs.gross:
+        return _finding(contract, Outcome.SAME, theirs, None)
+    finding = _finding(contract, Outcome.ONLY_OLD, theirs, None)
+    day = theirs.last_day if theirs else contract.first_day
+    finding.causes = Cause.DAYS
+    finding.explanations = in_each_language(lambda: _unbilled(contract, day))
+    return finding
+
+
+def _unbilled(contract: Contract, day: date) -> str:
+    if day < contract.first_day:
+        return _(
+            "Struga bills this contract only from %s. Compare a period that begins on that day."
+        ) % formats.day(contract.first_day)
+    if contract.last_day and contract.last_day < day:
+        return str(contract.ended_text)
+    return _("Struga has nothing to bill up to %s.") % formats.day(day)
+
+
+def _missing(ours: Ours) -> str:
+    return _("The file has no invoice for %s.") % formats.days(*ours.days)
+
+
+def _finding(
+    contract: Contract, outcome: Outcome, theirs: Theirs | None, ours: Ours | None
+) -> Finding:
+    found = Finding(contract=contract, contract_number=contract.number, outcome=outcome)
+    if theirs:
+        found.old_number, found.old_last_day = theirs.number[:200], theirs.last_day
+        found.old_water, found.old_sewage = map(theirs.volumes.get, (Service.WATER, Service.SEWAGE))
+        found.old_gross = theirs.gross
+    if ours:
+        found.number, found.gross = ours.number[:200], ours.gross
+        found.first_day, found.last_day = ours.days
+        found.water, found.sewage = ours.volume(Service.WATER), ours.volume(Service.SEWAGE)
+    found.difference = (found.gross or ZERO) - (found.old_gross or ZERO)
+    return found
