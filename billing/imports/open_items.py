@@ -87,12 +87,12 @@ class _Loader:
 
     def load(self, rows: Sequence[Row]) -> None:
         found = Customer.objects.filter(serial__in={row["customer"] for row in rows})
-        customers = dict(found.values_list("serial", "pk"))
-        lock_accounts(customers.values())
-        stored = open_items.items_of(customers.values()).values()
+        lock_accounts(ids := list(found.values_list("pk", flat=True)))
+        customers = {customer.serial: customer for customer in found}
+        stored = open_items.items_of(ids).values()
         # A number may also have withdrawn entries, which only stand in where there is no other.
         known = {(i.customer_id, i.key): i for i in sorted(stored, key=lambda i: bool(i.amount))}
-        openings = _openings(list(customers.values()))
+        openings = _openings(ids)
         holders = _holders([row["number"] for row in rows])
         changes = []
         for row in rows:
@@ -114,14 +114,16 @@ class _Loader:
                 changes.append((was, item))
         open_items.put(changes, self.job.today)
 
-    def _item(self, row: Row, customers: dict[int, int]) -> Item:
+    def _item(self, row: Row, customers: dict[int, Customer]) -> Item:
         if row["customer"] not in customers:
             message = _("There is no customer %s. Import the contracts first.")
             raise Refusal(message % row["customer"], "customer")
+        customer = customers[row["customer"]]
+        customer.refuse_if_anonymised("customer")
         if row["amount"] > 0 and not row["due"]:
             raise Refusal(_("A value is needed here."), "due")
         due = row["due"] or row["issued"]
-        item = Item(customers[row["customer"]], row["number"], row["issued"], due, row["amount"])
+        item = Item(customer.pk, row["number"], row["issued"], due, row["amount"])
         open_items.check(item, self.job.today)
         for owner in (item.customer_id, *([None] if _is_invoice(item) else [])):
             if (first := self.rows.setdefault((owner, item.key), row.number)) != row.number:

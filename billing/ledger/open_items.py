@@ -16,6 +16,7 @@ from django.utils.translation import gettext as _
 from billing.common.bulk import id_list
 from billing.common.refusal import Refusal
 from billing.common.validation import refuse_future
+from billing.contracts.models import Customer
 from billing.ledger.allocation import NOTHING
 from billing.ledger.models import Entry, OpenItem
 from billing.ledger.numbers import key_of, parts_of, shape_of
@@ -108,6 +109,7 @@ def mend(item: Item, today: date, reason: str) -> None:
         raise Refusal(_("Give the reason for the change."), "reason")
     check(item, today)
     lock_accounts([item.customer_id])
+    Customer.objects.get(pk=item.customer_id).refuse_if_anonymised()
     was = items_of([item.customer_id])[item.entry or 0]
     if not was.amount:
         raise Refusal(_("It has been withdrawn. To bring it back, import its row again."))

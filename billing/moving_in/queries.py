@@ -1,4 +1,4 @@
-"""A comparison's result."""
+"""What has come from an old system, and a comparison's result."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,7 +10,8 @@ from django.utils.translation import gettext as _
 
 from billing.common import formats
 from billing.common.sums import ExactSum
-from billing.ledger.allocation import NOTHING
+from billing.ledger.allocation import BROUGHT_IN, NOTHING
+from billing.ledger.models import Entry
 from billing.moving_in.models import Cause, Comparison, Finding, Outcome
 
 
@@ -40,6 +41,12 @@ class Summary:
             "The same: %(same)s, different: %(different)s, held: %(held)s, only in the old "
             "system: %(only_old)s, only in Struga: %(only_new)s."
         ) % {outcome.value: formats.number(count) for outcome, count in self.outcomes.items()}
+
+
+def brought_in() -> dict[str, Decimal]:
+    """The sums that came from the old system, by kind of entry. A kind with none is left out."""
+    entries = Entry.objects.filter(kind__in=BROUGHT_IN).order_by().values_list("kind")
+    return {kind: total for kind, total in entries.annotate(ExactSum("amount")) if total}
 
 
 def last_result() -> Comparison | None:
