@@ -23,6 +23,7 @@ from billing.imports.table import Column, Row
 from billing.invoicing import numbering
 from billing.invoicing.series import SERIES, numbering_of
 from billing.ledger import open_items
+from billing.ledger.allocation import NOTHING
 from billing.ledger.numbers import key_of
 from billing.ledger.open_items import Item
 from billing.ledger.opening import opening_balances, set_opening_balance
@@ -82,7 +83,7 @@ class _Loader:
         self.job = job
         # The first row with each number: by customer, and for invoices in the whole file.
         self.rows: dict[tuple[int | None, str], int] = {}
-        self.owed = self.credit = Decimal(0)
+        self.owed = self.credit = NOTHING
         self.years: set[int] = set()
 
     def load(self, rows: Sequence[Row]) -> None:
@@ -106,8 +107,8 @@ class _Loader:
             except Refusal as refusal:
                 self.job.record(row, refusal)
                 continue
-            self.owed += max(item.amount, 0)
-            self.credit -= min(item.amount, 0)
+            self.owed += max(item.amount, NOTHING)
+            self.credit -= min(item.amount, NOTHING)
             self.years.add(item.issued.year)
             self.job.record(row, saved := self._outcome(row, was, item))
             if saved != Saved.UNCHANGED:

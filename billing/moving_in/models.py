@@ -1,5 +1,7 @@
 """The comparison of an old system's invoices with Struga's. Only the last result is kept."""
 
+from typing import Any
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
@@ -49,7 +51,7 @@ class Comparison(ChunkedJob):
         return self.name
 
 
-def _volume() -> "models.DecimalField":  # type: ignore[type-arg]
+def _volume() -> Any:
     return models.DecimalField(max_digits=18, decimal_places=3, null=True)
 
 

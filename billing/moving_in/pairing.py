@@ -40,9 +40,7 @@ def findings_of(side: Side, olds: Sequence[OldInvoice], file_days: Days) -> Iter
         # What was issued before the file's time is no part of it. What is yet to be issued is.
         timely = file_days.first <= one.days.last or not one.number
         if place not in paired and one.lines and timely and one.days.last <= until:
-            finding = _finding(contract, Outcome.ONLY_NEW, None, one)
-            finding.explanations = in_each_language(lambda one=one: _missing(one))  # type: ignore[misc]
-            yield finding
+            yield _missing(contract, one)
     held, stuck = side.rated.outcome.held, side.rated.stuck_on
     if held and not olds and (stuck is None or stuck.last <= until):
         yield _unmatched(side, None)
@@ -127,8 +125,10 @@ def _unbilled(contract: Contract, day: date) -> str:
     return _("Struga has nothing to bill up to %s.") % formats.day(day)
 
 
-def _missing(ours: Ours) -> str:
-    return _("The file has no invoice for %s.") % formats.days(*ours.days)
+def _missing(contract: Contract, ours: Ours) -> Finding:
+    finding, days = _finding(contract, Outcome.ONLY_NEW, None, ours), formats.days(*ours.days)
+    finding.explanations = in_each_language(lambda: _("The file has no invoice for %s.") % days)
+    return finding
 
 
 def _finding(

@@ -133,7 +133,8 @@ def _issued(contracts: Sequence[Contract], file_days: Days) -> dict[int, list[Ou
     for key, first, last in rows.values_list("invoice", "first_day", "last_day"):
         days[key or 0] = Days(days[key].first if key in days else first, last)
     documents = Invoice.objects.filter(Q(pk__in=id_list(days)) | Q(corrects__in=id_list(days)))
-    latest, originals = {}, {}
+    latest: dict[int, Invoice] = {}
+    originals: dict[int, Invoice] = {}
     for one in (
         documents.defer("seller_json", "buyer_json").prefetch_related("lines").order_by("pk")
     ):
