@@ -18,6 +18,7 @@ from billing.common.refusal import Refusal
 from billing.contracts.models import Customer
 from portal.accounts import activation, guests
 from portal.accounts.access import customer_view, holder_view, refuse_staff, user_of
+from portal.accounts.adapter import MailNotSent
 from portal.accounts.forms import INVITATION, CodeForm, InviteForm
 from portal.accounts.models import ActivationCode
 from portal.ui.forms import posted, refusals_as_messages, refusals_on
@@ -56,7 +57,12 @@ def sharing(request: HttpRequest, customer: Customer) -> HttpResponse:
             path = reverse("accounts-invitation", args=[guests.invite(customer, email, user, now)])
             letter = {"inviter": user.email, "url": settings.SITE_URL + path}
             letter["days"] = str(guests.VALID_FOR.days)
-            get_adapter().send_mail("accounts/email/invitation", email, letter)
+            try:
+                get_adapter().send_mail("accounts/email/invitation", email, letter)
+            except MailNotSent:
+                # Nobody has its link, so it must not be listed as sent.
+                customer.invitations.filter(email=email.lower()).delete()
+                raise
             messages.success(request, _("%s has been invited.") % email)
             return redirect("accounts-sharing", customer.number)
     context = {

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from billing.common.roles import Role
-from billing.delivery import operations, queries, storage
+from billing.delivery import mail_server, operations, queries, storage
 from billing.delivery.documents import file_name
 from billing.delivery.models import Channel, Message, State
 from billing.delivery.outbox import copies_of
@@ -50,6 +50,7 @@ def outbox(request: HttpRequest) -> HttpResponseBase:
         _("Outbox"),
         tabs=[(name, label, rows.count()) for name, (label, rows) in lists.items()],
         shown=shown,
+        mail_problem=mail_server.problem(),
         heading=lists[shown][0],
         page=page_of(request, for_table(lists[shown][1])),
     )
@@ -63,7 +64,12 @@ def message(request: HttpRequest, pk: int) -> HttpResponseBase:
         return redirect("dispatch-message", pk)
     copies = for_table(copies_of(found)).order_by("pk")
     return office_page(
-        request, "delivery/message.html", _("Delivery of a document"), shown=found, copies=copies
+        request,
+        "delivery/message.html",
+        _("Delivery of a document"),
+        shown=found,
+        copies=copies,
+        mail_problem=found.under_way and found.channel == Channel.EMAIL and mail_server.problem(),
     )
 
 

@@ -27,6 +27,7 @@ customer_pages = [
 urlpatterns = [
     path("", home.start, name="household-start"),
     path("odbiorcy/", home.customers, name="household-customers"),
+    path("logo/", public.logo, name="household-logo"),
     path("cennik/", public.prices, name="household-prices"),
     path("cennik/<int:pk>/", public.prices, name="household-area-prices"),
     path("deklaracja-dostepnosci/", public.accessibility, name="household-accessibility"),

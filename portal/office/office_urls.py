@@ -107,6 +107,7 @@ urlpatterns = [
     path("watpliwe-grupy/", reports.doubtful_groups, name="office-misclassified"),
     path("dziennik-zmian/", reports.changes, name="office-changes"),
     path("przedsiebiorstwo/", settings.utility, name="office-utility"),
+    path("przedsiebiorstwo/logo/", settings.change_logo, name="office-logo"),
     path("pracownicy/", settings.staff, name="office-staff"),
     path("pracownicy/nowy/", settings.add_staff, name="office-add-staff"),
     path("pracownicy/<int:pk>/", settings.edit_staff, name="office-edit-staff"),

@@ -4,7 +4,7 @@ import pikepdf
 
 from billing.delivery import printing, storage
 from billing.delivery.models import Message
-from tests.access.table import STAFF, Route
+from tests.access.table import NOBODY, STAFF, Route
 
 EDITORS = {"clerk", "billing"}
 
@@ -18,6 +18,8 @@ def routes(world):
     [batch] = printing.make_batches()
     message = {"pk": world.invoice.messages.get().pk}
     return [
+        # For superusers, whom the table does not have.
+        Route("dispatch-mail-server", NOBODY),
         Route("dispatch-outbox", STAFF, post=EDITORS),
         Route("dispatch-message", STAFF, message, post=EDITORS),
         Route("dispatch-message-pdf", STAFF, message),

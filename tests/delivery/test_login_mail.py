@@ -72,7 +72,8 @@ def test_an_invitation_that_was_not_sent_is_not_kept(listener, client):
     client.force_login(builders.login(customer))
     sharing = reverse("accounts-sharing", args=[customer.number])
     page = client.post(sharing, {"email": "gosc@example.com"})
-    assert "Nie udało się wysłać" in page.text
+    assert NOT_SENT in page.text
+    assert not customer.invitations.exists()
 
 
 def test_a_password_can_be_changed_with_no_mail(settings, client):

@@ -65,7 +65,7 @@ def test_the_check_the_health_page_and_the_office_say_why(production, settings, 
     clerk = builders.staff("clerk")
     TOTP.activate(clerk, generate_totp_secret())
     client.force_login(clerk)
-    for page in ("/admin/",):
+    for page in ("/admin/", reverse("dispatch-outbox")):
         assert "nie ustawiono serwera poczty" in client.get(page).text
 
 

@@ -10,11 +10,14 @@ from tests.stack import Site, database
 pytestmark = pytest.mark.services
 
 SET_UP = """
+from billing.contracts.logo import save_logo
 from billing.delivery.documents import invoice_pdf
 from billing.invoicing.models import Invoice
 from portal.demo.tables import set_up_tables
 from tests import builders
+from tests.office.pictures import picture
 set_up_tables()
+save_logo(picture())
 home = builders.billed_household(owner=builders.customer(name="Żółć „Sp.” \\\\ z o.o."))
 builders.reading(home.installations.get(), "2025-06-30", "140.125")
 builders.staff("clerk")
@@ -51,6 +54,8 @@ def test_a_backup_moves_from_sqlite_to_postgresql_whole_and_billing_goes_on(tmp_
         new.manage("backup", second)
         assert tables(second) == tables(first)
         assert any(name.endswith(".pdf") for name in tables(second))
+
+        assert len(tables(second)["tables/contracts_logo.jsonl"]) == 1
 
         steps = "run('bill', '--on=2025-07-01'); run('verify'); run('export_invoices')"
         output = new.script(steps)

@@ -9,6 +9,7 @@ from billing.contracts.models.contract import (
     Revision,
     contract_field,
 )
+from billing.contracts.models.logo import Logo
 from billing.contracts.models.parties import Customer, Utility
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "ContractFacts",
     "Customer",
     "Declaration",
+    "Logo",
     "Norm",
     "Pin",
     "Release",

@@ -1,10 +1,12 @@
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from django import template
 from django.urls import reverse
 from django_stubs_ext import StrOrPromise
 
+from billing.contracts.logo import logo_version
 from billing.contracts.models import Customer, Utility
 from billing.contracts.parties import current_utility
 from portal import slots
@@ -29,6 +31,10 @@ class Frame:
     customer: Customer | None = None
     several: bool = False
     menu: tuple[MenuEntry, ...] = ()
+
+    @cached_property
+    def logo(self) -> str:
+        return logo_version()
 
 
 @register.simple_tag(takes_context=True)

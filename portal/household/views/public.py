@@ -1,9 +1,12 @@
 from typing import Any
 
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
+from django.views.decorators.cache import cache_control
+from django.views.decorators.http import require_safe
 
+from billing.contracts.logo import current_logo
 from billing.invoicing.explanation import charges
 from billing.quotes.calculator import price_days, price_lists
 from billing.rating.rounding import ZERO, gross_of
@@ -29,6 +32,16 @@ def prices(request: HttpRequest, pk: int | None = None) -> HttpResponse:
             context |= {"bill": bill, "gross": gross_of(bill.net, vat)}
             context["charges"] = charges(bill.lines, vat)
     return render(request, "household/prices.html", context)
+
+
+@require_safe
+@cache_control(public=True, max_age=24 * 3600)
+def logo(request: HttpRequest) -> HttpResponse:
+    """Pages add the logo's version to this address, so a new one shows at once."""
+    found = current_logo()
+    if found is None:
+        raise Http404
+    return HttpResponse(bytes(found.content), found.content_type)
 
 
 def accessibility(request: HttpRequest) -> HttpResponse:

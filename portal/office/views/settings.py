@@ -3,6 +3,7 @@
 from allauth.mfa.models import Authenticator
 from django.contrib import messages
 from django.contrib.auth.models import User
+from django.core.files.uploadedfile import UploadedFile
 from django.db.models import Exists, OuterRef
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -11,14 +12,16 @@ from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 from billing.common.roles import Role
+from billing.contracts import logo
 from billing.contracts.parties import current_utility, save_utility
 from portal.accounts.access import user_of
 from portal.office import duties, staffing
 from portal.office.forms import office as forms
+from portal.office.forms.logo import LogoForm
 from portal.office.site import SECOND_FACTORS
 from portal.office.staff import administrator_view, office_page, staff_view
 from portal.office.views.guided import task_page
-from portal.ui.forms import posted
+from portal.ui.forms import posted, refusals_as_messages
 from portal.ui.paging import page_of
 
 
@@ -36,7 +39,30 @@ def utility(request: HttpRequest) -> HttpResponse:
         return redirect("office-utility")
 
     intro = _("Issued invoices keep the details that they were issued with.")
-    return task_page(request, _("Utility's details"), steps, perform, intro=intro)
+    return task_page(
+        request,
+        _("Utility's details"),
+        steps,
+        perform,
+        "office/utility.html",
+        intro=intro,
+        logo=logo.logo_version(),
+        logo_form=LogoForm(),
+    )
+
+
+@staff_view(*duties.UTILITY)
+def change_logo(request: HttpRequest) -> HttpResponse:
+    if "remove" in request.POST:
+        logo.remove_logo()
+        messages.success(request, _("The logo has been removed."))
+    elif isinstance(file := request.FILES.get("file"), UploadedFile):
+        with refusals_as_messages(request):
+            logo.save_logo(file)
+            messages.success(request, _("The logo is saved."))
+    elif request.method == "POST":
+        messages.error(request, _("Choose the logo's file."))
+    return redirect("office-utility")
 
 
 @staff_view()
