@@ -22,8 +22,9 @@ from billing.imports import models as imports
 from billing.invoicing import models as invoicing
 from billing.invoicing.snapshots import Buyer
 from billing.ksef import models as ksef
-from billing.ledger.models import Entry
+from billing.ledger.models import Entry, OpenItem
 from billing.metering import models as metering
+from billing.moving_in import models as moving_in
 from billing.payments import models as payments
 from billing.payments.contents import Addressee, Content
 from billing.privacy import models as privacy
@@ -79,6 +80,7 @@ _RECEIPT = Case(When(source=payments.Payment.Source.CASH, then="reference"), def
 IMPERSONAL: list[Any] = [
     Schedule,
     complaints.CaseSettings,
+    contracts.Logo,
     contracts.Norm,
     contracts.Utility,
     delivery.DeliverySettings,
@@ -193,6 +195,7 @@ _INVOICING = [
 
 _MONEY = [
     Table(Entry, of_customer(), {"reason": TEXT}, kept="reference named"),
+    Table(OpenItem, kept="key shape"),
     Table(
         payments.Payment,
         among("id", "payments"),
@@ -238,6 +241,9 @@ _CORRESPONDENCE = [
         kept="topic",
     ),
     Table(delivery.Message, lambda subject: subject.messages, blank("email detail")),
+]
+
+_FILES_READ = [
     Table(
         imports.UploadedFile,
         nearby=every_row,
@@ -246,6 +252,22 @@ _CORRESPONDENCE = [
         elsewhere="file bad_rows",
     ),
     Table(imports.PastImport, nearby=every_row, searched="filename reason", kept="kind written"),
+    Table(
+        moving_in.Comparison,
+        # Its problems quote cells of anybody's rows, so they go once they are this old.
+        lambda subject: Q(started_at__date__lt=subject.first_day_kept),
+        {"file": "", "problems": lambda was: was and [REMOVED]},
+        nearby=every_row,
+        searched="name problems error",
+        kept="language",
+    ),
+    Table(moving_in.OldInvoice, kept="number"),
+    Table(
+        moving_in.Finding,
+        _CONTRACTS,
+        {"explanations": {}},
+        kept="contract_number old_number number causes",
+    ),
 ]
 
-TABLES: list[Table] = [*_REGISTER, *_METERING, *_INVOICING, *_MONEY, *_CORRESPONDENCE]
+TABLES: list[Table] = [*_REGISTER, *_METERING, *_INVOICING, *_MONEY, *_CORRESPONDENCE, *_FILES_READ]

@@ -30,10 +30,13 @@ from billing.imports import uploads
 from billing.imports.kinds import all_kinds, run_import
 from billing.ksef import files as ksef_files
 from billing.ksef.models import MunicipalUnit
+from billing.ledger import open_items
 from billing.ledger.opening import set_opening_balance
 from billing.ledger.queries import account
 from billing.metering.faults import mark_faulty, unmark_faulty
 from billing.metering.models import Confirmation
+from billing.moving_in import comparison
+from billing.moving_in.tasks import continue_comparison
 from billing.payments import booking, letters, refunds, reminders
 from billing.payments.contents import CutOff
 from billing.payments.models import Letter, Payment
@@ -120,6 +123,13 @@ def _move_in(cast, client):
     cast.flat = builders.round_contract(owner=cast.buyer, starts="2026-01-01", delivery="paper")
     builders.meter(cast.flat)
     MunicipalUnit.objects.create(customer=seller, name="Szkoła zqx", identifier=f"{NIP}-00011")
+    unpaid = b"customer,number,issued,due,amount\n501,S/7/2025,2025-12-01,2025-12-15,12.00\n"
+    assert run_import("open_items", unpaid, today=today()).saved
+    [item] = open_items.items_of([seller.pk]).values()
+    open_items.mend(replace(item, amount=Decimal(11)), today(), "Wpłata zqx")
+    old = b"contract,to,gross\nU-1,2026-01-31,zqx\n"
+    job = comparison.start(ContentFile(old, "Zenon Zqxowski.csv"))
+    continue_comparison(job.pk)
     set_opening_balance(home, Decimal(80), today(), "Dług zqx")
     contracts.pin_group(home, Group.objects.get(), day("2026-01-01"), "Prośba zqx")
     cast.holder = builders.login(email="login@zqx.example")

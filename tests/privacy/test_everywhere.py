@@ -29,6 +29,7 @@ from tests.privacy.helpers import pdf_text, places_of, stored_text, today
 
 # Where the story must have left a mark. Otherwise finding none afterwards would prove nothing.
 MARKED = """
+    moving_in_comparison.name moving_in_comparison.problems
     account_emailaddress.email accounts_invitation.email api_historicaltoken.name auth_user.email
     complaints_attachment.name complaints_decision.reasons complaints_historicalcase.description
     complaints_message.text complaints_note.text contracts_historicalcustomer.email
