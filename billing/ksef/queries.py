@@ -89,7 +89,10 @@ def corrections_owed() -> QuerySet[Invoice]:
 
 def held_replacements() -> QuerySet[Submission]:
     """Invoices for days that KSeF has on another invoice, until it has that one's correction."""
-    owed = corrections_owed().filter(
+    owed = corrections_owed()
+    if not owed.exists():
+        return Submission.objects.none()
+    owed = owed.filter(
         pk__lt=OuterRef("pk"),
         contract=OuterRef("invoice__contract"),
         corrects__first_day__lte=OuterRef("invoice__last_day"),

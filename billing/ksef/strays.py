@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.invoicing.models import Invoice
@@ -22,6 +23,8 @@ from billing.ksef.models import Gap, Stray, Submission
 if TYPE_CHECKING:
     from billing.ksef.gateway import Gateway
     from billing.ksef.replies import Kept
+
+State = Submission.State
 
 # A backup is dated when it is finished, and its tables were read before its files.
 BACKUP_TAKES = timedelta(hours=3)
@@ -71,6 +74,11 @@ def _keep_unknown(found: list["Kept"]) -> None:
         if kept.number not in known
     ]
     Stray.objects.bulk_create(strays, ignore_conflicts=True)
+    # Whatever the backup says of these, KSeF has them. Sent again, they get number and receipt.
+    unsent = (State.WAITING, State.REJECTED, State.WITHDRAWN)
+    Submission.objects.filter(
+        environment=environment, state__in=unsent, digest__in=[one.digest for one in strays]
+    ).update(state=State.WAITING, reason="", attempts=0, doubted_at=timezone.now())
 
 
 def unmatched() -> QuerySet[Stray]:
@@ -119,10 +127,10 @@ def hold_back(group: list[Submission]) -> list[Submission]:
         return group
     others = Invoice.objects.filter(pk__in=[one.pk for one in group if one.digest not in digests])
     # A stray that is on its way again, byte for byte, is no reason to hold the buyer's others.
-    again = Submission.objects.filter(state__in=(Submission.State.WAITING, Submission.State.SENT))
+    again = Submission.objects.filter(state__in=(State.WAITING, State.SENT))
     suspects = same_sale_as(others, strays.exclude(digest__in=again.values("digest")))
     for pk, stray in suspects.items():
-        Submission.objects.filter(pk=pk, state=Submission.State.WAITING).update(
-            state=Submission.State.REJECTED, reason=warning(stray)
+        Submission.objects.filter(pk=pk, state=State.WAITING).update(
+            state=State.REJECTED, reason=warning(stray)
         )
     return [one for one in group if one.pk not in suspects]

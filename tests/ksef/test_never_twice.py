@@ -240,6 +240,17 @@ def test_after_a_restore_the_same_files_get_their_first_numbers(ksef, clock):
     assert not strays.unmatched()
 
 
+def test_after_a_restore_a_rejected_invoice_that_had_gone_through_is_accepted(ksef, clock):
+    bill = invoice()
+    ksef.verdicts[bill.number] = (410, "Nieprawidłowy zakres uprawnień")
+    run()
+    ksef.verdicts.clear()
+    lose(clock, lambda: operations.send(bill))
+    assert states() == ["rejected"]
+    run()
+    assert (of(bill).number, strays.unmatched().count()) == (ksef.kept[bill.number].number, 0)
+
+
 def test_after_a_restore_sales_billed_again_under_other_numbers_are_held(ksef, clock, client):
     first, second, third = contract(), contract(nip=OTHER_NIP), contract(nip="9990000037")
     ksef.page_size = 1
