@@ -169,6 +169,8 @@ class _Round:
         return not strays.unsurveyed().exists()
 
     def _prepare(self) -> None:
+        if not queries.in_this_environment().filter(state=Submission.State.WAITING).exists():
+            return
         # Before writing, so that a correction to zero doesn't follow an invoice that isn't there.
         self.outcome.marks_changed |= operations.withdraw_cancelled_since()
         while queries.to_write().exists() and self._has_time():

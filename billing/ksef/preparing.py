@@ -85,6 +85,8 @@ def go_offline(state: Submission.State, now: datetime) -> int:
     Returns how many got their codes. Without a usable certificate they wait for their numbers.
     """
     under_way = queries.in_this_environment().filter(state=state).exclude(xml="")
+    if not under_way.exists():
+        return 0
     due = (
         Q() if config.current_options().offline else Q(invoice__issued__lt=timezone.localdate(now))
     )

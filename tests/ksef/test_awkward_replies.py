@@ -88,7 +88,7 @@ def test_a_session_that_always_fails_is_tried_five_times_and_staff_are_told(
     ksef, code, django_capture_on_commit_callbacks, no_pdfs
 ):
     builders.staff("billing")
-    bill, ksef.fails_with = invoice(), code
+    bill, ksef.fails_with, ksef.open_api = invoice(), code, None
     with django_capture_on_commit_callbacks(execute=True):
         for _round in range(7):
             run()
