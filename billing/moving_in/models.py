@@ -1,7 +1,5 @@
 """The comparison of an old system's invoices with Struga's. Only the last result is kept."""
 
-from typing import Any
-
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
@@ -51,10 +49,6 @@ class Comparison(ChunkedJob):
         return self.name
 
 
-def _volume() -> Any:
-    return models.DecimalField(max_digits=18, decimal_places=3, null=True)
-
-
 class OldInvoice(models.Model):
     """A row of the file, kept until its contract has been compared."""
 
@@ -63,8 +57,8 @@ class OldInvoice(models.Model):
     number = models.CharField(max_length=200, blank=True)
     last_day = models.DateField()
     gross = models.DecimalField(max_digits=18, decimal_places=2)
-    water = _volume()
-    sewage = _volume()
+    water = models.DecimalField(max_digits=18, decimal_places=3, null=True)
+    sewage = models.DecimalField(max_digits=18, decimal_places=3, null=True)
 
     def __str__(self) -> str:
         return self.number
@@ -80,15 +74,15 @@ class Finding(models.Model):
     old_number = models.CharField(max_length=200, blank=True)
     old_last_day = models.DateField(null=True)
     old_gross = models.DecimalField(max_digits=18, decimal_places=2, null=True)
-    old_water = _volume()
-    old_sewage = _volume()
+    old_water = models.DecimalField(max_digits=18, decimal_places=3, null=True)
+    old_sewage = models.DecimalField(max_digits=18, decimal_places=3, null=True)
     # Blank for an invoice that Struga has not issued yet.
     number = models.CharField(max_length=200, blank=True)
     first_day = models.DateField(null=True)
     last_day = models.DateField(null=True)
     gross = models.DecimalField(max_digits=18, decimal_places=2, null=True)
-    water = _volume()
-    sewage = _volume()
+    water = models.DecimalField(max_digits=18, decimal_places=3, null=True)
+    sewage = models.DecimalField(max_digits=18, decimal_places=3, null=True)
     # Struga's amount less the old system's.
     difference = models.DecimalField(max_digits=18, decimal_places=2)
     # The values of `Cause`, with spaces between them.

@@ -137,11 +137,12 @@ def _finding(
     found = Finding(contract=contract, contract_number=contract.number, outcome=outcome)
     if theirs:
         found.old_number, found.old_last_day = theirs.number[:200], theirs.last_day
-        found.old_water, found.old_sewage = map(theirs.volumes.get, (Service.WATER, Service.SEWAGE))
+        found.old_water = theirs.volumes.get(Service.WATER)
+        found.old_sewage = theirs.volumes.get(Service.SEWAGE)
         found.old_gross = theirs.gross
     if ours:
         found.number, found.gross = ours.number[:200], ours.gross
         found.first_day, found.last_day = ours.days
         found.water, found.sewage = ours.volume(Service.WATER), ours.volume(Service.SEWAGE)
-    found.difference = (found.gross or ZERO) - (found.old_gross or ZERO)
+    found.difference = (ours.gross if ours else ZERO) - (theirs.gross if theirs else ZERO)
     return found

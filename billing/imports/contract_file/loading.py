@@ -5,7 +5,9 @@ from datetime import date
 
 from django.utils.translation import gettext as _
 
+from billing.common import formats
 from billing.common.refusal import Refusal
+from billing.contracts.facts import values_of
 from billing.contracts.operations import clean_contract
 from billing.contracts.parties import clean_customer, current_utility
 from billing.imports.contract_file.customers import Details, assign, values
@@ -143,6 +145,12 @@ class _Loader:
                 if result == Saved.UNCHANGED and changed:
                     result, changed = Saved.CHANGED, False
             self.job.record(statement.row, result)
+        if known and _only_starts_later(statements[0], known):
+            message = _(
+                "The contract is still billed from %s, as a later “from” only changes its terms. "
+                "To move its first day, mend that on its page, or undo the import that brought it."
+            )
+            self.job.warn(statements[0].row, message % formats.day(contract.first_day))
         if latest.facts.delivery == "electronic" and not customer.email:
             self.without_email.append(latest.row.number)
 
@@ -166,3 +174,11 @@ class _Loader:
                 self.job.note(note % (f"{listed}… ({len(rows)})" if len(rows) > 20 else listed))
         if zones := sorted(self.reader.unknown_zones):
             self.job.note(_("No tariff of the area names these zones: %s.") % ", ".join(zones))
+
+
+def _only_starts_later(first: Statement, known: OnRecord) -> bool:
+    """Whether a row repeats an unbilled contract's first terms, as if to mend its first day."""
+    contract = known.contract
+    if contract.billed_to or contract.withdrawn or first.since <= contract.first_day:
+        return False
+    return all(values_of(facts) == values_of(first.facts) for facts in known.facts)
