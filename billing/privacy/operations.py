@@ -110,7 +110,7 @@ def _anonymise(
     check(review, give_up_interest)
 
     answers = anonymising.send(Customer, customer=customer, addresses=addresses_of(customer), by=by)
-    logins = next((one for _receiver, one in answers if isinstance(one, Logins)), Logins())
+    [logins] = [one for _receiver, one in answers if isinstance(one, Logins)] or [Logins()]
     subject = Subject(customer, retention.first_day_kept(today), logins)
     subject.gather()
     done = Erased(files=set(strays.superseded_xml(subject)))
