@@ -32,14 +32,11 @@ def _new_code() -> str:
 
 def note_for_invoice(invoice: Invoice) -> str | None:
     """The sign-up note for a bill, if nobody has access. Its code stays until used or replaced."""
-    accesses = Access.objects.filter(customer=invoice.customer_id, user__is_staff=False)
-    if accesses.exists() or _may_reach_the_next_occupant(invoice):
-        return None
     with transaction.atomic():
-        # The lock keeps another process from voiding the code before this bill is noted on it.
-        customer = Customer.objects.select_for_update(no_key=True).get(pk=invoice.customer_id)
-        if customer.mailing != invoice.buyer.mailing:
-            return None  # The bill was issued to an address that has since been changed.
+        customer = _locked(invoice.customer_id)
+        in_use = customer.accesses.filter(user__is_staff=False).exists()
+        if in_use or _may_reach_the_next_occupant(invoice, customer):
+            return None
         _left_behind().filter(customer=invoice.customer_id).delete()
         code, _created = ActivationCode.objects.get_or_create(
             customer_id=invoice.customer_id, defaults={"code": _new_code()}
@@ -51,10 +48,16 @@ def note_for_invoice(invoice: Invoice) -> str | None:
     ) % {"address": settings.SITE_URL, "number": invoice.buyer.number, "code": code.printed}
 
 
-def _may_reach_the_next_occupant(invoice: Invoice) -> bool:
+def _locked(customer_id: int) -> Customer:
+    """The customer, whose code nobody else can print, use or void until commit."""
+    return Customer.objects.select_for_update(no_key=True).get(pk=customer_id)
+
+
+def _may_reach_the_next_occupant(invoice: Invoice, customer: Customer) -> bool:
     day = max(timezone.localdate(), invoice.last_day)
     ended = Contract.objects.filter(pk=invoice.contract_id, last_day__lte=day).exists()
-    return ended or has_left(invoice.customer_id, invoice.buyer.mailing, day)
+    to = invoice.buyer.mailing
+    return ended or to != customer.mailing or has_left(customer.pk, to, day)
 
 
 def _left_behind() -> QuerySet[ActivationCode]:
@@ -76,7 +79,7 @@ def void_misdirected_code(before: Customer, customer: Customer, **_signal: Any) 
 @transaction.atomic
 def issue_code(customer: Customer, by: User | None = None) -> ActivationCode:
     """A new code for a customer. Any earlier one stops working."""
-    Customer.objects.select_for_update(no_key=True).get(pk=customer.pk).refuse_if_anonymised()
+    _locked(customer.pk).refuse_if_anonymised()
     ActivationCode.objects.filter(customer=customer).delete()
     return ActivationCode.objects.create(customer=customer, code=_new_code(), issued_by=by)
 
@@ -111,6 +114,7 @@ def _no_match() -> Refusal:
 def redeem(code: ActivationCode, user: User) -> Access:
     """Make the user a holder, and tell the customer. Staff and guests are refused."""
     refuse_staff(user)
+    customer = _locked(code.customer_id)
     if user.accesses.filter(customer=code.customer_id, level=Access.Level.GUEST).exists():
         raise Refusal(
             _(
@@ -123,7 +127,7 @@ def redeem(code: ActivationCode, user: User) -> Access:
     _total, deleted = unused.delete()
     if not deleted.get(ActivationCode._meta.label):
         raise _no_match()
-    return guests.grant(user, code.customer, Access.Level.HOLDER)
+    return guests.grant(user, customer, Access.Level.HOLDER)
 
 
 def claim(code: ActivationCode, user: User) -> None:

@@ -93,6 +93,7 @@ def test_an_import_needs_the_rights_of_every_form_that_it_replaces(world):
         "faults": [("office-fault", contract)],
         "samples": [("laboratory-new-sample", contract), ("laboratory-contract", contract)],
         "payments": [("money-cash", []), ("money-queue", [])],
+        "open_items": [("office-opening-balance", contract)],
         "subsidies": [("admin:tariffs_subsidy_add", [])],
     }
 
