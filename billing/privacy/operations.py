@@ -4,6 +4,7 @@ import logging
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
+from typing import Any
 
 from django.contrib.auth.models import User
 from django.core.files.storage import default_storage
@@ -109,7 +110,9 @@ def _anonymise(
     [review] = retention.reviews([customer], today)
     check(review, give_up_interest)
 
-    answers = anonymising.send(Customer, customer=customer, addresses=addresses_of(customer), by=by)
+    answers: list[Any] = anonymising.send(
+        Customer, customer=customer, addresses=addresses_of(customer), by=by
+    )
     [logins] = [one for _receiver, one in answers if isinstance(one, Logins)] or [Logins()]
     subject = Subject(customer, retention.first_day_kept(today), logins)
     subject.gather()
