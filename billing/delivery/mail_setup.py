@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from billing.common import secrets
 from billing.common.refusal import Refusal
 from billing.common.validation import check_fields
-from billing.delivery import emails, mail_server, outbox
+from billing.delivery import emails, mail_server, outbox, queries, tasks
 from billing.delivery.handover import Outcome, send_now
 from billing.delivery.headers import read_mailbox
 from billing.delivery.models import MailServer, MailTest, Problem, Security
@@ -98,6 +98,9 @@ def send_test(address: str, now: datetime) -> Outcome:
     if outcome.problem is None:
         MailTest.objects.update_or_create(pk=1, defaults={"server": tested, "passed_at": now})
         outbox.forget_server_failures()
+        # New staff must get their invitations even though the schedule is still off.
+        for message in queries.to_send().filter(customer=None, notice__customer=None):
+            tasks.send_after_commit(message)
     elif outcome.problem == Problem.SERVER:
         MailTest.objects.filter(server=tested).delete()
     return outcome

@@ -126,6 +126,8 @@ class Administrator:
         self.page.goto("/admin/")
         self.fill(login=ADMINISTRATOR, password=builders.PASSWORD)
         self.press("Zaloguj się")
+        self.fill(password=builders.PASSWORD)
+        self.press("Potwierdź")
         secret = base64.b32decode(self.page.locator(".secret").inner_text())
         self.fill(code=TOTP(secret, 6, hashes.SHA1(), 30).generate(time.time()).decode())
         self.page.locator("main form button").click()
