@@ -1,5 +1,5 @@
-# Put SECRET_KEY, POSTGRES_PASSWORD, STRUGA_SITE_URL, STRUGA_FROM_EMAIL and EMAIL_URL in a file
-# named .env beside this one, and a proxy that ends TLS in front of 127.0.0.1:8000.
+# Put SECRET_KEY, POSTGRES_PASSWORD and STRUGA_SITE_URL in a file named .env beside this one,
+# and a proxy that ends TLS in front of 127.0.0.1:8000.
 x-struga: &struga
   build: .
   image: struga
