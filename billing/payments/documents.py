@@ -12,7 +12,7 @@ from billing.invoicing.models import Invoice
 from billing.invoicing.patterns import Pattern
 from billing.invoicing.series import patterns_used
 from billing.ledger.numbers import PART, key_of, parts_of, shape_of
-from billing.ledger.open_items import standing_items
+from billing.ledger.open_items import items_of, standing_items
 from billing.payments.models import Letter
 from billing.payments.titles import MOST_NUMBERS, Document, mentions
 
@@ -76,14 +76,13 @@ def _as_issued(written: str, patterns: Sequence[Pattern]) -> set[str]:
 
 
 def _old_invoices(keys: Iterable[str]) -> dict[str, list[Named]]:
-    items = standing_items().filter(key__in=set(keys)).select_related("entry")
+    wanted = standing_items().filter(key__in=set(keys))
+    owners = dict(wanted.values_list("entry", "entry__customer"))
     found = defaultdict(list)
-    for item in items.prefetch_related("entry__cancellations").order_by("pk"):
-        first = item.entry
-        amount = first.amount + sum(one.amount for one in first.cancellations.all())
-        found[item.key].append(
-            Named(first.reference, first.customer_id, first.pk, amount, first.day)
-        )
+    for entry, item in items_of(owners.values()).items():
+        if entry in owners:
+            named = Named(item.number, item.customer_id, entry, item.amount, item.issued)
+            found[item.key].append(named)
     return found
 
 
