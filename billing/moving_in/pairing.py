@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import date
+from datetime import date, timedelta
 
 from django.utils.translation import gettext as _
 
@@ -16,6 +16,9 @@ from billing.moving_in.sides import Ours, Side
 from billing.rating.days import Days
 from billing.rating.rounding import ZERO
 from tariffs.criteria import Service
+
+# An old system may end its invoice on the day of the reading, so long after the period.
+LATEST_READING = timedelta(days=14)
 
 
 def findings_of(side: Side, olds: Sequence[OldInvoice], file_days: Days) -> Iterator[Finding]:
@@ -47,19 +50,18 @@ def findings_of(side: Side, olds: Sequence[OldInvoice], file_days: Days) -> Iter
 
 
 def _place(side: Side, day: date) -> int | None:
-    """Which of Struga's invoices ends nearest to a day, unless a held one is nearer."""
+    """Which of Struga's invoices covers a day or, if that is nearer, has only just ended."""
     rated = side.rated
-    ends = [one.days.last for one in side.invoices]
-    if not ends or day < rated.contract.first_day:
+    ends = {
+        place: one.days.last
+        for place, one in enumerate(side.invoices)
+        if one.days.first <= day <= one.days.last + LATEST_READING
+    }
+    if not ends:
         return None
-    place = min(range(len(ends)), key=lambda n: abs(ends[n] - day))
-    days = side.invoices[place].days
-    if rated.outcome.held and day > ends[-1]:
-        nearest = rated.stuck_on.last if rated.stuck_on else day
-        if abs(nearest - day) < day - ends[-1]:
-            return None
-    # An invoice that ends over half its length before the day is that of other days.
-    return place if (day - days.last).days <= max(days.length // 2, 14) else None
+    place = min(ends, key=lambda place: abs(ends[place] - day))
+    stuck = rated.stuck_on if rated.outcome.held else None
+    return None if stuck and abs(stuck.last - day) < day - ends[place] else place
 
 
 def _together(olds: Sequence[OldInvoice]) -> Theirs:
