@@ -1,5 +1,5 @@
 from django.apps import AppConfig, apps
-from django.db.models.signals import post_migrate
+from django.db.models.signals import post_migrate, pre_migrate
 
 
 class CommonConfig(AppConfig):
@@ -12,5 +12,6 @@ class CommonConfig(AppConfig):
 
         pre_create_historical_record.connect(actor.record_reason)
         sender = apps.get_app_config("auth")
+        pre_migrate.connect(guards.make_way, sender=sender)
         post_migrate.connect(guards.install, sender=sender)
         post_migrate.connect(roles.create_groups, sender=sender)

@@ -79,6 +79,16 @@ def install(using: str = "default", **_signal: Any) -> None:
                 cursor.execute(statement)
 
 
+def make_way(using: str = "default", plan: Any = (), **_signal: Any) -> None:
+    """Before migrating: SQLite can't rebuild a table that another table's trigger mentions."""
+    connection = connections[using]
+    if plan and connection.vendor == "sqlite":
+        with connection.cursor() as cursor:
+            for trigger in _triggers(using):
+                if trigger.event == "INSERT":
+                    cursor.execute(trigger.drop(connection.vendor))
+
+
 @contextmanager
 def lifted(using: str = "default") -> Iterator[None]:
     """Drop the guards for a while: for a migration that must rewrite issued rows, or a test."""

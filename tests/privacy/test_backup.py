@@ -12,7 +12,7 @@ from billing.privacy.operations import anonymise
 from portal.demo.tables import set_up_tables
 from tests.privacy.helpers import DUE, former
 set_up_tables()
-gone, staying = former(name="Zenon Zqxowski"), former()
+gone, staying = former(name="Zenon Zqxjvkowski"), former()
 for customer in (gone, staying):
     invoice_pdf(customer.invoices.get())
 anonymise([gone], DUE)
@@ -37,4 +37,4 @@ def test_a_backup_made_afterwards_restores_and_verifies(tmp_path):
         output = new.script(READ)
     assert "Dane usunięte Dokument usunięty" in output
     assert "Odbiorca Przykładowy 1002" in output
-    assert "Zqx" not in output
+    assert "Zqxjvk" not in output

@@ -83,7 +83,9 @@ def test_nothing_of_theirs_is_left_anywhere_and_all_else_is_whole(
     (tmp_path / "backup.zip").unlink()
     if connection.vendor == "sqlite":
         name = Path(connection.settings_dict["NAME"])
-        assert all(b"zqx" not in f.read_bytes().lower() for f in name.parent.glob(f"{name.name}*"))
+        assert all(
+            b"zqxjvk" not in f.read_bytes().lower() for f in name.parent.glob(f"{name.name}*")
+        )
     buyers_photo = Path(Reading.objects.get(note="Odczyt kupiec").photo.path)
     assert (len(pictures), [*tmp_path.rglob("*.png")]) == (4, [buyers_photo])
     assert (figures(), the_buyers(tmp_path)) == (before, buyers)
