@@ -12,9 +12,10 @@ from billing.delivery.models import Problem
 SERVER_CODES = (421, 530)
 # Many servers put off refusing the sender until RCPT, and then use a recipient's code.
 SERVER_WORDS = re.compile(
-    r"relay(ing| access| not| denied)|(to|not|n't) relay|authenticat|\bsender\b|\bsend ?as"
-    r"|client host|\b(helo|ehlo)\b|submission|outbound|outgoing|nadawc"
-    r"|(sending|daily|hourly) (\w+ )?(limit|quota|rate)",
+    r"relay(ing| access| not| denied)|(to|not|n't) relay|authenticat|\bauth\b|\bsender\b"
+    r"|\bsend ?as|client host|\b(helo|ehlo)\b|submission|outbound|outgoing|nadawc|not owned"
+    r"|(sending|daily|hourly) (\w+ )?(limit|quota|rate)|for sending|too many recipients"
+    r"|\byour (account|ip|host|server|domain)\b|\bfrom:? (address|header|domain)|mail from:",
     re.IGNORECASE,
 )
 # The subject and detail of an enhanced status code (RFC 3463 §2).
@@ -22,24 +23,38 @@ _STATUS = re.compile(r"[245]\.(\d{1,3})\.(\d{1,3})\b")
 _UNDEFINED, _ADDRESS, _MAILBOX = 0, 1, 2
 # The sender's address, and the sender's system.
 _SENDERS_ADDRESS = {(1, 7), (1, 8)}
+# The recipient's address or mailbox (RFC 3463 §3.2 and §3.3, RFC 7505).
+_RECIPIENTS = {(1, 1), (1, 2), (1, 3), (1, 4), (1, 6), (1, 10), (2, 1), (2, 2), (2, 3), (2, 4)}
 # Too big for the system, and an address that needs SMTPUTF8 (RFC 6531): others would still go.
 _THIS_MESSAGE = {(3, 4), (6, 7)}
 _ADDRESSES_AND_LINKS = re.compile(r"<[^>]*>|\S+@\S+|https?://\S+")
 _GREYLISTED = re.compile(r"gr[ae]y ?-?list", re.IGNORECASE)
 _NO_MAILBOX = re.compile(
-    r"no such (user|mailbox|recipient)|(user|recipient) (unknown|not found)"
+    r"no such (user|mailbox|recipient)|(user|recipient|mailbox) (unknown|not found)"
     r"|unknown (user|recipient)",
     re.IGNORECASE,
 )
-_MAILBOX_FULL = re.compile(r"mailbox.{0,20}(full|quota)|over quota", re.IGNORECASE)
-_POLICY = re.compile(
-    r"quota|limit|too many|too fast|throttl|polic|spam|block|blacklist|listed|reputation|denied"
-    r"|not (allowed|permitted|authori)|rcpthosts|\b(spf|dkim|dmarc|rbl|ptr)\b|system storage",
+_NO_ROOM = re.compile(
+    r"(mail|in)box.{0,20}(full|quota|size)|over ?quota|storage allocation|too (big|large)"
+    r"|message size|skrzynk.{0,30}pe[łl]n",
     re.IGNORECASE,
 )
-# Plain codes about a mailbox or its name. After the body, only a lack of room is one.
-_AT_RECIPIENT = (450, 452, 501, 550, 551, 552, 553, 556)
-_AT_BODY = (450, 452, 552)
+_BAD_ADDRESS = re.compile(
+    r"(no such|unknown|invalid|bad|illegal|malformed|unroute?able) (\w+ )?"
+    r"(user\b|mailbox|recipient|address|domain)|no mailbox|mailbox name not allowed|user not local"
+    r"|(mailbox|recipient|address).{0,30}(unavailable|not available|unknown|invalid|not found)"
+    r"|mailbox.{0,20}(disabled|inactive)|(not|n't) exist|domain not found"
+    r"|nie istnieje|(nie ma|brak) taki|nieznany (u[żz]ytkownik|adres|odbiorca)",
+    re.IGNORECASE,
+)
+_OUR_SIDE = re.compile(
+    r"quota|limit|exceed|too many|too fast|throttl|polic|spam|virus|block|blok|blacklist|listed"
+    r"|banned|reputation|denied|suspended|prohibit|not (permitted|authori)|rcpthosts"
+    r"|\b(spf|dkim|dmarc|rbl|ptr)\b|insufficient|local (problem|error)",
+    re.IGNORECASE,
+)
+# "Mailbox unavailable", for now. Without a word on the cause, it is how greylisting looks.
+_MAILBOX_BUSY = 450
 
 
 def judge(code: int, text: str, *, at_recipient: bool) -> Problem:
@@ -59,9 +74,15 @@ def _about_recipient(code: int, words: str, at_recipient: bool) -> bool:
         return True
     found = _STATUS.match(words.lstrip(" #"))
     subject, detail = map(int, found.groups()) if found else (_UNDEFINED, 0)
-    if subject != _UNDEFINED:
-        theirs = subject in (_ADDRESS, _MAILBOX) or (subject, detail) in _THIS_MESSAGE
-        return theirs and (subject, detail) not in _SENDERS_ADDRESS
-    if _MAILBOX_FULL.search(words):
+    if (subject, detail) in _RECIPIENTS | _THIS_MESSAGE:
         return True
-    return not _POLICY.search(words) and code in (_AT_RECIPIENT if at_recipient else _AT_BODY)
+    if subject not in (_UNDEFINED, _ADDRESS, _MAILBOX) or (subject, detail) in _SENDERS_ADDRESS:
+        return False
+    # What is left is a code for "other", which servers use for anything, or no code at all.
+    if _NO_ROOM.search(words):
+        return True
+    if _OUR_SIDE.search(words):
+        return False
+    if subject != _UNDEFINED:
+        return True
+    return at_recipient and (code == _MAILBOX_BUSY or bool(_BAD_ADDRESS.search(words)))
