@@ -9,7 +9,7 @@ from billing.common import secrets
 from billing.common.refusal import Refusal
 from billing.contracts.models import Customer
 from billing.contracts.parties import current_utility
-from billing.ksef.models import Connection, Environment, Options
+from billing.ksef.models import Connection, Environment, Options, Submission
 
 
 def stored_connection() -> Connection:
@@ -36,12 +36,18 @@ def has_credentials() -> bool:
 
 
 def chosen_environment() -> Environment | None:
-    """The environment that somebody named. Only a developer's site has a default."""
-    if chosen := settings.KSEF_ENVIRONMENT or stored_connection().environment:
-        return Environment(chosen)
-    if not settings.PRODUCTION and has_login_variable():
-        return Environment.TEST
-    return None
+    """The environment that somebody named. Real data may be anywhere, so there is no default."""
+    chosen = settings.KSEF_ENVIRONMENT or stored_connection().environment
+    return Environment(chosen) if chosen else None
+
+
+def has_real_invoices() -> bool:
+    return Submission.objects.filter(environment=Environment.PRODUCTION).exists()
+
+
+def is_misdirected() -> bool:
+    """Whether a variable names a trial KSeF, in an installation whose data is known to be real."""
+    return chosen_environment() in (Environment.TEST, Environment.DEMO) and has_real_invoices()
 
 
 def configured() -> bool:

@@ -11,14 +11,14 @@ from django.views.decorators.debug import sensitive_variables
 from billing.common import secrets
 from billing.common.refusal import Refusal
 from billing.ksef import certificates, config
-from billing.ksef.models import Contact, Environment, Submission
+from billing.ksef.models import Contact, Environment
 
 
 def choose_environment(environment: str, *, made_up_data: bool = False) -> None:
     """Say where invoices go, or with "" that they go nowhere."""
     _refuse_if_set("KSEF_ENVIRONMENT")
     if environment and Environment(environment) != Environment.PRODUCTION:
-        if Submission.objects.filter(environment=Environment.PRODUCTION).exists():
+        if config.has_real_invoices():
             raise Refusal(
                 _(
                     "This installation has real invoices for KSeF. Make the trial in a separate "

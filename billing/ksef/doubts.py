@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from billing.ksef import preparing, queries
 from billing.ksef.errors import Declined, Paced
-from billing.ksef.gateway import SUCCESS, Gateway
+from billing.ksef.gateway import SUCCESS, Gateway, Result
 from billing.ksef.models import Stray, Submission
 from billing.ksef.replies import Kept
 
@@ -110,8 +110,9 @@ def _compare(number: str, digest: str, at: datetime, session: str = "") -> None:
 
 def _taken_by_another() -> str:
     return _(
-        "KSeF holds a different invoice with this number (%s). Another program may have used "
-        "the number. Reissue this invoice under a new one."
+        "KSeF holds a different invoice with this number (%s), perhaps from another program. "
+        "Look at it in the Ministry's application. If it is the same sale, keep this one outside "
+        "KSeF. If not, this one needs a new number."
     )
 
 
@@ -128,7 +129,7 @@ def _if_ours(
 def _look_up_rejected(gateway: Gateway, now: datetime) -> None:
     """Ask about rejected invoices that an earlier sending may have put in KSeF all the same."""
     due = queries.rejected_in_doubt().filter(doubted_at__lte=now - LISTED_WITHIN)
-    if not due.exists() or _still_hanging(gateway, now):
+    if not due.exists() or not _read_unanswered_batches(gateway, now):
         return
     for pk in _in_turn(due):
         if not (one := due.filter(pk=pk).first()):
@@ -139,12 +140,32 @@ def _look_up_rejected(gateway: Gateway, now: datetime) -> None:
         due.filter(pk=pk).update(**change)
 
 
-def _still_hanging(gateway: Gateway, now: datetime) -> bool:
+def _read_unanswered_batches(gateway: Gateway, now: datetime) -> bool:
+    """Record what they took after all. Returns whether KSeF has finished every one.
+
+    A batch may have ended a moment ago, so only its own results show what is not listed yet.
+    """
+    finished = True
     for batch in queries.unanswered_batches(now - HANGS_AT_MOST):
         with suppress(Declined):
             if gateway.status(batch.reference).status.code < SUCCESS:
-                return True
-    return False
+                finished = False
+                continue
+            results = gateway.results(batch.reference)
+            finished &= all(one.status.code >= SUCCESS for one in results.values())
+            _accept_taken(results, batch.reference, now)
+    return finished
+
+
+def _accept_taken(results: dict[str, Result], session: str, now: datetime) -> None:
+    doubted = queries.rejected_in_doubt()
+    for one in doubted.select_related("invoice"):
+        for digest in filter(None, (one.digest, one.replaces_digest)):
+            result = results.get(digest)
+            if result and result.ksef_number and result.status.code == SUCCESS:
+                at = datetime.fromisoformat(result.acquisition_date or now.isoformat())
+                change = _if_ours(one, str(result.ksef_number), digest, at, session) or {}
+                doubted.filter(pk=one.pk).update(**change)
 
 
 def _in_turn(submissions: QuerySet[Submission]) -> list[int]:

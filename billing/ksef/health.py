@@ -8,7 +8,7 @@ from django.db.models import Count, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.common import formats
+from billing.common import formats, schedule
 from billing.common.refusal import Refusal
 from billing.invoicing.models import Invoice
 from billing.ksef import certificates, config, contact, queries, strays, units
@@ -67,6 +67,13 @@ def unsurveyed_note() -> str:
     )
 
 
+def misdirected_note() -> str:
+    return _(
+        "Invoices are waiting: this installation has real data, but is set to a trial KSeF. Set "
+        "KSEF_ENVIRONMENT to production, or remove it and choose production under KSeF connection."
+    )
+
+
 def counts() -> dict[str, int]:
     """How many submissions are in each state."""
     found = Submission.objects.values_list("state").annotate(Count("pk"))
@@ -79,6 +86,12 @@ def rejected() -> QuerySet[Submission]:
 
 def delayed(today: date) -> QuerySet[Submission]:
     return Submission.objects.filter(state__in=queries.UNDER_WAY, invoice__issued__lt=today)
+
+
+def unattended() -> QuerySet[Submission]:
+    """Those under way that nothing sends or asks about, as the schedule is off."""
+    under_way = queries.in_this_environment().filter(state__in=queries.UNDER_WAY)
+    return under_way if config.configured() and not schedule.is_on() else under_way.none()
 
 
 def hanging(now: datetime) -> QuerySet[Batch]:
@@ -118,7 +131,9 @@ def concerns(now: datetime) -> list[Concern]:
         half_way = config.has_credentials() and not settings.REHEARSAL
         return [Concern(config.why_off(), urgent=True)] if half_way else []
     found = []
-    if settings.PRODUCTION and config.environment() != Environment.PRODUCTION:
+    if config.is_misdirected():
+        found.append(Concern(misdirected_note(), urgent=True))
+    elif settings.PRODUCTION and config.environment() != Environment.PRODUCTION:
         text = _("Invoices go to a trial KSeF and have no legal force. Choose production.")
         found.append(Concern(text, urgent=True))
     found += _about_certificates(now)

@@ -90,14 +90,14 @@ def unit_identifier(customer: Customer, typed: str) -> str:
 
 def may_send(submission: Submission | None) -> bool:
     """Whether staff may queue the invoice with this submission. None means never queued."""
-    if not config.configured():
-        return False
-    if submission and submission.state == State.WITHDRAWN and _stays_outside(submission.invoice):
+    if not config.configured() or config.is_misdirected():
         return False
     if submission and submission.environment != config.environment():
-        # A test or demo submission may be redone here. One for production goes nowhere else.
-        return submission.environment != Environment.PRODUCTION
-    return submission is None or submission.state in (State.REJECTED, State.WITHDRAWN)
+        # A trial's submission may be redone here.
+        return not (submission.state == State.WITHDRAWN and _stays_outside(submission.invoice))
+    if submission and submission.state == State.WITHDRAWN:
+        return not (submission.number or _stays_outside(submission.invoice))
+    return submission is None or submission.state == State.REJECTED
 
 
 def _stays_outside(invoice: Invoice) -> bool:
@@ -156,6 +156,8 @@ def send(invoice: Invoice) -> None:
     """
     invoice.customer.refuse_if_anonymised()
     start_exchange()
+    if config.is_misdirected():
+        raise Refusal(health.misdirected_note())
     if _stays_outside(invoice):
         raise Refusal(_("Invoice %s was cancelled outside KSeF, and stays outside.") % invoice)
     if not _queue(invoice):
@@ -201,6 +203,21 @@ def send_all_missed(today: date) -> int:
     redone = sum(map(_queue, tried))
     queueing.queue(never_queued)
     return len(never_queued) + redone
+
+
+def needs_substitute(submission: Submission | None) -> bool:
+    """Whether it is a rejected correction to zero, which only another in KSeF can stand in for."""
+    if not submission or submission.state != State.REJECTED or _doubt_about(submission):
+        return False
+    return queries.corrections_owed().filter(queries.to_zero(), pk=submission.pk).exists()
+
+
+def withdraw_for_substitute(correction: Invoice, number: str, reason: str) -> None:
+    """Keep a correction to zero outside KSeF, which holds the one with this number in its place."""
+    # Imported late, as `exchange` is.
+    from billing.ksef import substitutes
+
+    substitutes.record(correction, number, reason)
 
 
 @transaction.atomic

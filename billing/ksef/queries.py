@@ -84,6 +84,8 @@ def corrections_owed() -> QuerySet[Invoice]:
         Invoice.objects.filter(may_be_there, corrects__ksef__environment=environment)
         .exclude(ksef__state=State.ACCEPTED, ksef__environment=environment)
         .exclude(Q(ksef__state=State.WITHDRAWN) & ~to_zero())
+        # One that stays outside has a number only if KSeF has a substitute for it.
+        .exclude(ksef__state=State.WITHDRAWN, ksef__number__gt="")
     )
 
 

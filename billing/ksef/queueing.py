@@ -34,15 +34,14 @@ def queue(invoices: Sequence[Invoice]) -> None:
     """Queue the invoices that belong in KSeF, if it is on. A correction follows its original."""
     if not config.configured():
         return
-    everyone, environment = config.current_options().consumers, config.environment()
+    everyone = config.current_options().consumers
+    # Real invoices wait for the real KSeF, whatever is set now.
+    environment = Environment.PRODUCTION if config.is_misdirected() else config.environment()
     originals = Submission.objects.in_bulk([one.corrects_id for one in invoices if one.corrects_id])
     submissions = []
     for invoice in invoices:
         original = originals.get(invoice.corrects_id)
         submission = Submission(invoice_id=invoice.pk, environment=environment)
-        if original and original.environment == Environment.PRODUCTION:
-            # A real invoice's correction waits for the real KSeF, whatever is set now.
-            submission.environment = original.environment
         if original and original.state == State.WITHDRAWN:
             submission.state, submission.reason = State.WITHDRAWN, follows_its_original()
         if invoice.buyer.nip or original or (everyone and not invoice.corrects_id):

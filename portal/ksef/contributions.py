@@ -38,7 +38,9 @@ def todos(request: HttpRequest, today: date) -> list[Todo]:
     found.append(Todo(_("Faults in the KSeF set-up"), len(concerns), page, urgent))
     if configured:
         lacking = _("Invoices in KSeF that the restored backup lacks")
+        waiting = _("Invoices waiting for KSeF while the schedule is off")
         found += [
+            Todo(waiting, health.unattended().count(), page, urgent=True),
             Todo(_("Invoices that KSeF may already hold"), queries.in_doubt().count(), page),
             Todo(lacking, strays.unsettled().count(), reverse("efaktura-strays"), urgent=True),
             Todo(_("KSeF batches with no answer"), health.hanging(now).count(), page),
@@ -76,7 +78,8 @@ def office_panel(request: HttpRequest, invoice: Invoice) -> Panel:
         "invoice": invoice,
         "submission": submission,
         "may_send": editor and operations.may_send(submission),
-        "may_withdraw": editor and operations.may_withdraw(submission),
+        "may_withdraw": editor
+        and (operations.may_withdraw(submission) or operations.needs_substitute(submission)),
     }
     if submission:
         held = bool(queries.held_among([invoice]))

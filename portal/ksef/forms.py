@@ -97,6 +97,11 @@ class WithdrawForm(forms.Form):
     )
 
 
+class SubstituteForm(WithdrawForm):
+    number = forms.CharField(label=_("KSeF number of the other correction"), max_length=50)
+    field_order = ["number", "reason"]
+
+
 class MunicipalUnitForm(forms.ModelForm[MunicipalUnit]):
     customer = CustomerField(help_text=_("The customer's own name and NIP must be the gmina's."))
 

@@ -48,7 +48,9 @@ def overview(request: HttpRequest) -> HttpResponse:
         by_certificate=config.by_certificate(),
         signs_offline=config.signs_offline(),
         off=config.why_off(),
-        unsurveyed=strays.unsurveyed().exists(),
+        # Where KSeF is off and was never used, a restore holds nothing up.
+        unsurveyed=strays.unsurveyed().exists() and (config.configured() or any(counts.values())),
+        unattended=health.unattended().count(),
         strays=strays.unmatched().count(),
         unsettled=strays.unsettled().count(),
         concerns=health.concerns(now),
@@ -155,11 +157,15 @@ def send(request: HttpRequest, pk: int) -> HttpResponse:
 @staff_view(Role.BILLING)
 def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
     invoice = get_object_or_404(Invoice, pk=pk)
-    form = forms.WithdrawForm(posted(request))
+    substitute = operations.needs_substitute(Submission.objects.filter(pk=pk).first())
+    form = (forms.SubstituteForm if substitute else forms.WithdrawForm)(posted(request))
     if form.is_valid():
         with refusals_on(form):
-            operations.withdraw(invoice, form.cleaned_data["reason"])
+            keep_outside = operations.withdraw_for_substitute if substitute else operations.withdraw
+            keep_outside(invoice, **form.cleaned_data)
             messages.success(request, _("Invoice %s stays outside KSeF.") % invoice)
             return redirect("office-invoice", pk)
     title = _("Keep invoice %s outside KSeF") % invoice
-    return office_page(request, "ksef/withdraw.html", title, invoice=invoice, form=form)
+    return office_page(
+        request, "ksef/withdraw.html", title, invoice=invoice, form=form, substitute=substitute
+    )

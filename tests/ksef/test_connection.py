@@ -7,8 +7,10 @@ from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.serialization import pkcs12
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
+from django.urls import reverse
 from django.utils import timezone
 
+from billing.common import schedule
 from billing.common.refusal import Refusal
 from billing.ksef import certificates, config, connection, health, operations, tasks
 from billing.ksef.models import Connection, Options
@@ -178,6 +180,14 @@ def test_a_rehearsal_reaches_no_ksef_whatever_is_stored_or_set(ksef, admin, sett
     assert (states(), ksef.calls, health.concerns(timezone.now())) == (["waiting"], [], [])
 
 
+def test_a_site_that_is_not_in_production_mode_has_no_default_environment_either(ksef, settings):
+    settings.KSEF_ENVIRONMENT = ""
+    invoice()
+    tasks.exchange()
+    assert (ksef.calls, states()) == ([], [])
+    assert "KSEF_ENVIRONMENT" in health.concerns(timezone.now())[0].text
+
+
 def test_production_with_no_environment_sends_nothing_says_why_and_holds_no_pdf(ksef, settings):
     settings.KSEF_ENVIRONMENT, settings.PRODUCTION = "", True
     bill = invoice()
@@ -217,3 +227,26 @@ def test_a_real_invoices_correction_never_goes_to_a_trial(ksef, settings):
     corrected = correction(bill, line(7))
     run()
     assert (of(corrected).environment, ksef.read) == ("production", [bill.number])
+
+
+def test_a_variable_sends_no_invoice_of_a_real_installation_to_a_trial(ksef, settings):
+    settings.KSEF_ENVIRONMENT = "production"
+    first, consumers = invoice(), invoice(nip="")
+    run()
+    settings.KSEF_ENVIRONMENT = "test"
+    later = invoice()
+    with pytest.raises(Refusal, match="KSEF_ENVIRONMENT"):
+        operations.send(consumers)
+    run()
+    assert (ksef.read, health.concerns(timezone.now())[0].urgent) == ([first.number], True)
+    settings.KSEF_ENVIRONMENT = "production"
+    run()
+    assert ksef.read == [first.number, later.number]
+
+
+def test_the_start_page_counts_what_waits_for_ksef_while_the_schedule_is_off(ksef, admin_client):
+    invoice()
+    assert not health.unattended()
+    schedule.switch(False)
+    assert [todo.count for todo in todos(None, TODAY) if "harmonogram" in todo.label] == [1]
+    assert "w drodze do KSeF: 1" in admin_client.get(reverse("efaktura-overview")).text

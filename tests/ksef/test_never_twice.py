@@ -138,6 +138,20 @@ def test_what_staff_gave_up_on_stays_in_doubt_even_when_its_second_sending_is_re
     assert (ksef.sales(), len(ksef.kept)) == (ONE_SALE, 3 if taken else 1)
 
 
+def test_what_a_late_batch_took_is_recognised_before_ksef_lists_it(ksef, clock, monkeypatch):
+    bill = invoice()
+    give_up(ksef, clock)
+    ksef.verdicts[bill.number] = (410, "Nieprawidłowy zakres uprawnień")
+    run()
+    clock.shift(HOUR)
+    ksef.verdicts.clear()
+    ksef.catch_up()
+    nothing = {"invoices": [], "hasMore": False, "isTruncated": False}
+    monkeypatch.setattr(ksef, "_metadata", lambda request: nothing)
+    run()
+    assert (of(bill).state, of(bill).number) == ("accepted", ksef.kept[bill.number].number)
+
+
 @pytest.mark.parametrize("ours", [True, False])
 def test_an_unresolved_invoice_corrected_to_zero_holds_its_replacement(ksef, ours):
     bill = invoice()
