@@ -19,6 +19,8 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper) and stream.encoding == "ascii":
             stream.reconfigure(encoding="utf-8")
     arguments = _rehearsed(sys.argv) if sys.argv[1:2] == ["rehearse"] else sys.argv
+    if os.environ["DJANGO_SETTINGS_MODULE"] == "portal.settings":
+        _load_settings()
     from django.core.management import execute_from_command_line
 
     execute_from_command_line(arguments)
@@ -34,8 +36,12 @@ def _rehearsed(arguments: list[str]) -> list[str]:
         sys.exit("A rehearsal has its own settings. Leave out --settings.")
     os.environ["STRUGA_REHEARSAL"] = folder
     os.environ["DJANGO_SETTINGS_MODULE"] = "portal.settings"
+    return [program, *command]
+
+
+def _load_settings() -> None:
+    """A variable that is missing or unsafe ends the command with a line, not a traceback."""
     try:
         import_module("portal.settings")
     except ImproperlyConfigured as error:
         sys.exit(str(error))
-    return [program, *command]

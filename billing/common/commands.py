@@ -4,8 +4,9 @@ import argparse
 from datetime import date, datetime
 from typing import Any
 
+from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError
-from django.db import OperationalError, ProgrammingError
+from django.db import OperationalError, ProgrammingError, connection
 from django.utils.translation import gettext as _
 from tqdm import tqdm
 
@@ -36,14 +37,25 @@ class StrugaCommand(BaseCommand):
             raise CommandError(str(refusal)) from refusal
         except (OperationalError, ProgrammingError) as error:
             message = _("The database can't be used: %(cause)s. Nothing is left half-saved.")
-            hint = _("If this is a new or upgraded installation, run the migrate command first.")
             cause = str(error).strip().partition("\n")[0]
-            raise CommandError(f"{message % {'cause': cause}} {hint}") from error
+            raise CommandError(f"{message % {'cause': cause}} {_database_hint()}") from error
         except Exception as error:
             if not is_lost_redis(error):
                 raise
             message = _("Redis does not answer. Check it and REDIS_URL, then run this again.")
             raise CommandError(message) from error
+
+
+def _database_hint() -> str:
+    migrate = _("If this is a new or upgraded installation, run the migrate command first.")
+    if connection.vendor != "sqlite" or settings.REHEARSAL:
+        return migrate
+    # In a shell without the variables, migrating would start a second installation.
+    elsewhere = _(
+        "This command used %s. If your data is elsewhere, set DATABASE_URL, STRUGA_DATA_DIR and "
+        "the other variables as the web server has them."
+    )
+    return f"{elsewhere % connection.settings_dict['NAME']} {migrate}"
 
 
 def progress_bar(steps: Any = None, total: int | None = None) -> "tqdm[Any]":

@@ -137,10 +137,11 @@ WHITENOISE_USE_FINDERS = True
 # Documents and uploads have no URL of their own: views hand them to those entitled.
 MEDIA_ROOT = DATA_DIR / "files"
 BACKUP_DIR = DATA_DIR / "backups"
+_files = "django.core.files.storage.FileSystemStorage"
+if env.str("DATABASE_URL", "") and not env.str("STRUGA_DATA_DIR", ""):
+    _files = "portal.upkeep.folder.GuessedFolder"
 STORAGES = {
-    "default": env.json(
-        "STRUGA_STORAGE", default={"BACKEND": "django.core.files.storage.FileSystemStorage"}
-    ),
+    "default": env.json("STRUGA_STORAGE", default={"BACKEND": _files}),
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 

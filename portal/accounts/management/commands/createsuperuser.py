@@ -11,8 +11,10 @@ from django.core.management.base import CommandError
 from django.core.validators import validate_email
 from django.utils.translation import gettext as _
 
+from billing.common.commands import StrugaCommand
 
-class Command(createsuperuser.Command):
+
+class Command(createsuperuser.Command, StrugaCommand):
     help = "Create an administrator, who logs in with the e-mail address."
 
     def handle(self, *args: Any, **options: Any) -> None:
