@@ -26,6 +26,10 @@ _VOLUMES = {
     Service.SEWAGE: gettext_noop("Sewage: %(old)s before, %(new)s in Struga."),
 }
 _WHOLE_M3 = gettext_noop("The difference is what %(volume)s costs.")
+_WHOLE_M3_OF = {
+    Service.WATER: gettext_noop("The difference is what %(volume)s of water alone costs."),
+    Service.SEWAGE: gettext_noop("The difference is what %(volume)s of sewage alone costs."),
+}
 _ROUNDED = gettext_noop("The grosze are what another way of rounding gives.")
 _NO_FEE = gettext_noop("The old amount fits having no subscription fee of %(amount)s net.")
 _WHOLE_FEE = gettext_noop("The old amount fits a whole fee, where Struga charges for the days.")
@@ -70,7 +74,8 @@ def reasons_for(old: Theirs, new: Ours, book: PriceBook) -> list[Reason]:
     if new.estimated:
         found.append(_reason(_ESTIMATE, Cause.VOLUME))
     # What Struga charges more, net, once both have the old system's volumes.
-    rest = (new.gross - old.gross) / (1 + new.percent / 100)
+    with_vat = 1 + new.percent / 100
+    rest = round_money(new.gross / with_vat) - round_money(old.gross / with_vat)
     volumes = {service: old.volumes.get(service, new.volume(service)) for service in Service}
     if Service.SEWAGE not in old.volumes and new.volume(Service.SEWAGE) == new.volume(
         Service.WATER
@@ -84,7 +89,13 @@ def reasons_for(old: Theirs, new: Ours, book: PriceBook) -> list[Reason]:
                 found.append(_reason(_VOLUMES[service], Cause.VOLUME, **both))
     if abs(rest) <= ROUNDING:
         return found or [_reason(_ROUNDED, Cause.ROUNDING)]
-    if known := next(_known(rest, new, volumes, book, bool(old.volumes)), None):
+    usual = _known(rest, new, volumes, book, bool(old.volumes))
+    fitting = [(abs(rest - net), why) for net, why in usual if abs(rest - net) <= ROUNDING]
+    if fitting:
+        off, known = next((fit for fit in fitting if fit[0] < GROSZ), fitting[0])
+        # A fee that is a grosz out says no more than a price that fits exactly.
+        if off >= GROSZ and known.causes == (Cause.FEE,) and (step := _step(rest, volumes, ZERO)):
+            return [*found, _reason(_PER_M3, Cause.PRICE, amount=(formats.money, step)), known]
         return [*found, known]
     # Other days, or a guess at the use, leave a rest that says nothing of prices.
     if other_days or (new.estimated and not old.volumes):
@@ -119,31 +130,33 @@ def _group(new: Ours, service: Service, book: PriceBook) -> tuple[TariffSpec, Gr
 
 def _known(
     rest: Decimal, new: Ours, volumes: Mapping[Service, Decimal], book: PriceBook, told: bool
-) -> Iterator[Reason]:
-    """The usual mistakes that would come to this amount, the commonest first."""
+) -> Iterator[tuple[Decimal, Reason]]:
+    """The usual mistakes, the commonest first, each with the net amount that it would come to."""
 
-    def fits(amount: Decimal) -> bool:
-        return abs(rest - amount) <= ROUNDING
+    def whole_m3(text: str, price: Decimal) -> Iterator[tuple[Decimal, Reason]]:
+        if price and not told:
+            count = round(rest / price)
+            yield count * price, _reason(text, Cause.VOLUME, volume=(formats.volume, abs(count)))
 
-    price = sum((_unit_price(new, service, book) for service in Service), ZERO)
-    if price and not told and fits(round(rest / price) * price):
-        yield _reason(_WHOLE_M3, Cause.VOLUME, volume=(formats.volume, abs(round(rest / price))))
+    prices = {service: _unit_price(new, service, book) for service in Service}
+    yield from whole_m3(_WHOLE_M3, sum(prices.values(), ZERO))
     for fees in (_lines(new, Item.FEE, service) for service in (None, *Service)):
-        if fits(_net(fees)):
-            yield _reason(_NO_FEE, Cause.FEE, amount=(formats.money, _net(fees)))
-    if fits(-sum((_uncharged(_lines(new, Item.FEE, service)) for service in Service), ZERO)):
-        yield _reason(_WHOLE_FEE, Cause.DAYS, Cause.FEE)
-    if fits(_net(_lines(new, Item.SUBSIDY))):
-        yield _reason(_NO_SUBSIDY, Cause.PRICE)
+        yield _net(fees), _reason(_NO_FEE, Cause.FEE, amount=(formats.money, _net(fees)))
+    uncharged = sum((_uncharged(_lines(new, Item.FEE, service)) for service in Service), ZERO)
+    yield -uncharged, _reason(_WHOLE_FEE, Cause.DAYS, Cause.FEE)
+    yield _net(_lines(new, Item.SUBSIDY)), _reason(_NO_SUBSIDY, Cause.PRICE)
     for text, values, figures in _other_figures(new, book):
         by_price = by_fee = ZERO
         for service, (other_price, other_fee) in figures.items():
-            by_price += volumes[service] * (_unit_price(new, service, book) - other_price)
+            by_price += volumes[service] * (prices[service] - other_price)
             fees = _lines(new, Item.FEE, service)
             by_fee += _net(fees) - other_fee * (sum(line.quantity for line in fees) or 1)
-        if fits(by_price + by_fee):
-            moved = ((Cause.PRICE, by_price), (Cause.FEE, by_fee))
-            yield Reason(tuple(c for c, amount in moved if abs(amount) >= GROSZ), text, values)
+        moved = ((Cause.PRICE, by_price), (Cause.FEE, by_fee))
+        causes = tuple(cause for cause, amount in moved if abs(amount) >= GROSZ)
+        yield by_price + by_fee, Reason(causes, text, values)
+    # A garden meter or a well that only one side knows moves one service's volume.
+    for service, price in prices.items():
+        yield from whole_m3(_WHOLE_M3_OF[service], price)
 
 
 def _uncharged(fees: list[Line]) -> Decimal:
@@ -189,12 +202,18 @@ def _criteria(group: GroupSpec) -> frozenset[object]:
     return frozenset([*asked.accepted.items(), (asked.q3_over, asked.q3_upto)])
 
 
+def _step(rest: Decimal, volumes: Mapping[Service, Decimal], within: Decimal) -> Decimal | None:
+    """The whole grosze per m³ that come to this amount, if any do."""
+    net = round_money(abs(rest))
+    steps = ((round_money(net / volume), volume) for volume in volumes.values() if volume > 0)
+    return next((s for s, m3 in steps if s and abs(round_money(s * m3) - net) <= within), None)
+
+
 def _likely(rest: Decimal, volumes: Mapping[Service, Decimal], told: bool) -> Iterator[Reason]:
     """Prices are in whole grosze, so an amount that the volume doesn't divide is a fee's."""
     net = round_money(abs(rest))
     used = [volume for volume in volumes.values() if volume > 0]
-    steps = ((round_money(net / volume), volume) for volume in used)
-    step = next((s for s, volume in steps if s and abs(s * volume - net) <= GROSZ), None)
+    step = _step(rest, volumes, GROSZ)
     if step:
         yield _reason(_PER_M3, Cause.PRICE, amount=(formats.money, step))
     # A small volume divides anything, and a round sum is as likely a fee's.

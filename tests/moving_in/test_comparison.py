@@ -126,6 +126,23 @@ def test_a_wrong_group_is_named(compare):
     assert "grup" in found["explanation"]
 
 
+@pytest.mark.parametrize(
+    ("old", "causes"),
+    [
+        ("109.19,9,9", []),
+        ("107.84,9,9", ["fee"]),  # Without the 1,25 zł for water.
+        ("107.83,9,9", ["price", "fee"]),  # Water at 3,98 zł, which is 1,26 zł less.
+        ("87.71,,", ["volume"]),  # 3 m³ less sewage, by a garden meter.
+        ("118.09,,", ["volume"]),  # 2 m³ more water, and no more sewage.
+    ],
+)
+def test_a_near_miss_does_not_hide_the_cause_that_fits(compare, old, causes):
+    command("import_tariff", "rzeczenica", "--area", "wies", "--starts", "2025-01-01")
+    # 9 × 4,12 + 1,25 + 9 × 6,63 + 3,10 = 101,10 zł net.
+    home("A", {"2025-01-31": 9}, area="wies", services="both")
+    assert [c for found in compare(f"A,2025-01-31,{old}") for c in found["causes"]] == causes
+
+
 def test_a_bad_file_names_its_rows_and_keeps_the_last_result(compare):
     home("A")
     assert "Zgodne: 1," in compare("A,2025-01-31,81,,", options=())
