@@ -49,6 +49,17 @@ def numberings(today: date) -> list[Numbering]:
     return [numbering_of(series, year) for year in years for series in SERIES]
 
 
+def confirmation(chosen: Numbering, today: date) -> str:
+    """What was set. Another year may be a slip, so today's number is then given too."""
+    if chosen.year == today.year:
+        return _("The next number will be %s.") % chosen.example(today)
+    return _("The first number of %(year)s will be %(first)s. Today's would be %(next)s.") % {
+        "year": chosen.year,
+        "first": chosen.example(today),
+        "next": numbering_of(chosen.series, today.year).example(today),
+    }
+
+
 def patterns_used() -> list[Pattern]:
     """The patterns other than the default ones that numbers have been, or will be, written by."""
     stored = Counter.objects.filter(series__in=SERIES).exclude(pattern="")

@@ -7,9 +7,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.common import formats
-from billing.contracts.models import Customer
+from billing.contracts.models import Contract, Customer
 from billing.invoicing.models import Invoice
-from billing.invoicing.series import SERIES, numbering_of, numberings
+from billing.invoicing.series import SERIES, numbering_of
 from billing.ledger.models import Entry
 from billing.ledger.open_items import items_of
 from billing.moving_in import queries
@@ -38,15 +38,20 @@ def unpaid_step(today: date) -> SetupStep:
 
 
 def numbering_step(today: date) -> SetupStep:
-    # A utility that moves at the new year sets only the coming year's.
-    settled = [one for one in numberings(today) if one.chosen or one.begun]
-    year = max(today.year, min((one.year for one in settled), default=0))
-    invoices, corrections = (numbering_of(series, year) for series in SERIES)
+    invoices, corrections = (numbering_of(series, today.year) for series in SERIES)
     state = _("The next invoice will be %(invoice)s, and the next correction %(correction)s.") % {
         "invoice": invoices.example(today),
         "correction": corrections.example(today),
     }
-    done = any(one.series == invoices.series for one in settled)
+    done = invoices.chosen or Invoice.objects.exists()
+    # A utility that moves at the new year sets only the coming year's.
+    coming = numbering_of(invoices.series, today.year + 1)
+    if coming.chosen:
+        state += " " + _("The year %(year)s will begin with %(first)s.") % {
+            "year": coming.year,
+            "first": coming.example(today),
+        }
+        done = done or not Contract.objects.filter(starts__lt=date(today.year, 12, 1)).exists()
     if not done:
         state += " " + _("Go on from the old system's last number, or confirm this one.")
     links = ((_("Set the numbering"), reverse("moving-in-numbering")),)

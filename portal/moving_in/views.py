@@ -33,7 +33,7 @@ def numbering(request: HttpRequest) -> HttpResponse:
 
     def perform() -> HttpResponse:
         chosen = series.set_numbering(*form.values(["series", "year", "next", "pattern"]).values())
-        messages.success(request, _("The next number will be %s.") % chosen.example(today))
+        messages.success(request, series.confirmation(chosen, today))
         return redirect("moving-in-numbering")
 
     rows = [(one, SERIES_NAMES[one.series], one.example(today)) for one in series.numberings(today)]

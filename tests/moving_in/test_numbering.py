@@ -8,6 +8,8 @@ from billing.invoicing.patterns import read_pattern
 from billing.invoicing.series import set_numbering
 from billing.payments.queries import amount_due, transfer_for
 from billing.reports import verification
+from portal.moving_in.contributions import numbering_step
+from tests import builders
 from tests.builders import day
 from tests.imports.files import command
 from tests.moving_in.helpers import attempt, bring, pay
@@ -160,3 +162,32 @@ def test_the_page_sets_it_and_shows_a_refusal_beside_its_field(desk, anna):
     page = desk.post("/admin/numeracja/", form | {"pattern": "FV/{n}/{rok}"}, follow=True)
     assert "FV/812/2025" in page.text
     assert invoice(anna, "2025-05-02", 100).number == "FV/812/2025"
+
+
+@pytest.mark.parametrize(("year", "today"), [(2024, "FV/1/2025"), (2026, "FV/2025/000001")])
+def test_another_years_numbering_is_not_taken_for_this_years(year, today):
+    builders.round_tariff()
+    builders.round_contract()
+    options = ("--series", "FV", "--year", year, "--next", 812, "--pattern", "FV/{n}/{rok}")
+    assert today in command("set_numbering", *options)
+    step = numbering_step(day("2025-12-20"))
+    assert not step.done
+    assert today in step.state
+
+
+def test_a_move_at_the_new_year_needs_only_that_years_numbering():
+    builders.round_tariff()
+    builders.round_contract(starts="2025-12-01")
+    set_numbering("FV", 2026, 1, "FV/{n}/{rok}")
+    step = numbering_step(day("2025-12-20"))
+    assert step.done
+    assert "FV/1/2026" in step.state
+
+
+def test_the_first_run_is_warned_of_an_unset_numbering(desk):
+    def warned():
+        return "Numeracja faktur;" in desk.get("/admin/fakturowanie/nowe/").text
+
+    assert warned()
+    set_numbering("FV", 2025, 812)
+    assert not warned()

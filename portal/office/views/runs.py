@@ -11,12 +11,13 @@ from django.utils.translation import gettext as _
 
 from billing.common import formats, jobs
 from billing.invoicing import comparison, dry_runs, pauses, runs
-from billing.invoicing.models import DryRun, Run
+from billing.invoicing.models import DryRun, Invoice, Run
 from portal.office import duties
 from portal.office.forms.office import DryRunForm, RunForm
 from portal.office.progress import job_page
 from portal.office.staff import staff_view
 from portal.office.views.guided import task_page
+from portal.slots import SETUP_STEPS
 from portal.ui.forms import posted, refusals_as_messages
 from portal.ui.paging import page_of
 
@@ -25,6 +26,13 @@ DRY_RUNS_LISTED = 5
 
 def _warnings(on: date) -> Iterator[str]:
     """Lazy, so that the comparison is made only for a page that is shown."""
+    if not Invoice.objects.exists():
+        steps = (step(timezone.localdate()) for step in SETUP_STEPS)
+        if undone := "; ".join(str(step.title) for step in steps if not step.done):
+            text = _(
+                "These would be the first real invoices. Not yet done in the set-up guide: %s."
+            )
+            yield text % undone
     yield from (finding.message for finding in comparison.compare(on, quick=True))
     yield from runs.warnings(on)
 

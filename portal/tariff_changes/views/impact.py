@@ -11,6 +11,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.common.roles import Role
+from billing.invoicing.queries import still_moving_in
 from billing.tariff_changes import operations, queries
 from billing.tariff_changes.assessment import Assessment
 from billing.tariff_changes.models import Draft, Job, Policy
@@ -60,6 +61,7 @@ def impact(request: HttpRequest, draft: Draft) -> HttpResponse:
         doubts=layout.remarks(assessment.doubts, rows, "doubt"),
         changes=layout.changes(map(astuple, assessment.amendments)),
         policy=Policy.current(),
+        silent=still_moving_in(),
         job=job,
         stale=job is None and draft.jobs.exists(),
         **_findings(job) if job and job.state == Job.State.DONE else {},

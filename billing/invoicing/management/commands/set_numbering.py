@@ -2,10 +2,9 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 from django.utils import timezone
-from django.utils.translation import gettext as _
 
 from billing.common.commands import StrugaCommand
-from billing.invoicing.series import SERIES, set_numbering
+from billing.invoicing.series import SERIES, confirmation, set_numbering
 
 
 class Command(StrugaCommand):
@@ -29,4 +28,4 @@ class Command(StrugaCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         chosen = set_numbering(*(options[name] for name in ("series", "year", "next", "pattern")))
-        self.stdout.write(_("The next number will be %s.") % chosen.example(timezone.localdate()))
+        self.stdout.write(confirmation(chosen, timezone.localdate()))
