@@ -1,3 +1,5 @@
+from django.core.exceptions import ImproperlyConfigured
+
 from portal.settings.environment import DATA_DIR, env
 
 EMAIL_BACKEND = "billing.delivery.mail_files.EmailBackend"
@@ -6,7 +8,14 @@ EMAIL_FILE_PATH = DATA_DIR / "mail"
 # The variable wins over a server that was entered in the back office.
 EMAIL_URL_IS_SET = bool(env.str("EMAIL_URL", ""))
 if EMAIL_URL_IS_SET:
-    _server = env.email_url("EMAIL_URL")
+    try:
+        _server = env.email_url("EMAIL_URL")
+    except (ImproperlyConfigured, ValueError):
+        # The library's message may quote a piece of the password.
+        raise ImproperlyConfigured(
+            "EMAIL_URL must look like smtp+tls://user:password@host:587. "
+            "Percent-encode @, :, / and # in the user and the password."
+        ) from None
     # Port 465 speaks TLS from the first byte, but django-environ reads smtps:// as STARTTLS.
     if _server["EMAIL_PORT"] == 465 or _server.get("EMAIL_USE_SSL"):
         _server |= {"EMAIL_USE_SSL": True, "EMAIL_USE_TLS": False}

@@ -1,7 +1,10 @@
 """Production with no mail server, and rehearsals with one."""
 
+import runpy
+
 import pytest
 from allauth.mfa.totp.internal.auth import TOTP, generate_totp_secret
+from django.core.exceptions import ImproperlyConfigured
 from django.core.management import CommandError, call_command
 from django.urls import reverse
 
@@ -95,3 +98,10 @@ def test_a_rehearsal_only_writes_files(smtp, settings, folder, client, set_by):
     deliver()
     client.post(reverse("account_reset_password"), {"email": "ktos@example.com"})
     assert (smtp.asked, len(list(folder.glob("*.eml"))), mail_server.problem()) == ([], 2, "")
+
+
+@pytest.mark.parametrize("url", ["127.0.0.1:587", "smtp+tls://ebok:ha/slo@127.0.0.1:587"])
+def test_a_malformed_email_url_is_named_at_the_start(monkeypatch, url):
+    monkeypatch.setenv("EMAIL_URL", url)
+    with pytest.raises(ImproperlyConfigured, match="EMAIL_URL must look like"):
+        runpy.run_path("portal/settings/mail.py")
