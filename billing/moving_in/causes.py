@@ -216,8 +216,9 @@ def _likely(rest: Decimal, volumes: Mapping[Service, Decimal], told: bool) -> It
     step = _step(rest, volumes, GROSZ)
     if step:
         yield _reason(_PER_M3, Cause.PRICE, amount=(formats.money, step))
-    # A small volume divides anything, and a round sum is as likely a fee's.
-    if (step and (max(used) <= 3 or not net % _ROUND_FEE)) or (not step and (told or not used)):
+    # A small volume divides anything. A round sum, or one a grosz out, is as likely a fee's.
+    doubtful = step and (max(used) <= 3 or not net % _ROUND_FEE or not _step(rest, volumes, ZERO))
+    if doubtful or (not step and (told or not used)):
         yield _reason(_FIXED, Cause.FEE, amount=(formats.money, net))
     elif not step:
         yield _reason(_UNTOLD, Cause.UNKNOWN)

@@ -132,6 +132,8 @@ def test_a_wrong_group_is_named(compare):
         ("109.19,9,9", []),
         ("107.84,9,9", ["fee"]),  # Without the 1,25 zł for water.
         ("107.83,9,9", ["price", "fee"]),  # Water at 3,98 zł, which is 1,26 zł less.
+        ("111.13,9,9", ["price"]),  # 0,20 zł more a m³.
+        ("111.14,9,9", ["price", "fee"]),  # A fee 1,81 zł higher, which 9 m³ nearly divide.
         ("87.71,,", ["volume"]),  # 3 m³ less sewage, by a garden meter.
         ("118.09,,", ["volume"]),  # 2 m³ more water, and no more sewage.
     ],
