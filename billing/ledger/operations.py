@@ -10,6 +10,10 @@ from billing.ledger.signals import entries_posted
 
 def post(entries: Sequence[Entry]) -> None:
     """Add entries to the ledger, inside the transaction that gave rise to them."""
+    # Their accounts are settled for good, and a debt could be claimed from nobody.
+    owners = Customer.objects.filter(pk__in=bulk.id_list({one.customer_id for one in entries}))
+    if entries and (gone := owners.exclude(anonymised_on=None).first()):
+        gone.refuse_if_anonymised()
     user = current_user()
     for entry in entries:
         entry.created_by = entry.created_by or user

@@ -106,6 +106,7 @@ _REGISTER = [
         | blank("nip email other_emails phone postcode city post_office")
         | blank("mailing_street mailing_postcode mailing_city mailing_post_office")
         | {"muted_topics": []},
+        nearby=among("id", "neighbours_owners"),
         kept="number",
         elsewhere="search_text",
     ),

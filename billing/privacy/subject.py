@@ -12,6 +12,7 @@ from django.db.models import Q, QuerySet
 from django.db.models.functions import Lower
 
 from billing.common.bulk import id_list
+from billing.common.formats import fold
 from billing.contracts.models import Consent, Contract, Customer
 from billing.contracts.parties import current_utility
 from billing.delivery import safeguards
@@ -85,6 +86,17 @@ class Subject:
         linked = Q(successor__in=own) | Q(predecessor__in=own) | Q(parent__in=own)
         linked |= Q(flats__in=own) | Q(installations__meter__in=id_list(self.meters))
         return _ids(Contract.objects.filter(linked)) - self.contracts
+
+    @cached_property
+    def neighbours_owners(self) -> set[int]:
+        contracts = Contract.objects.filter(pk__in=id_list(self.neighbours))
+        return _ids(contracts, "customer") - {self.customer.pk}
+
+    @cached_property
+    def reasons(self) -> set[str]:
+        """The reasons that staff gave for tasks on their contracts, such as for the sale."""
+        past = Contract.history.filter(id__in=id_list(self.contracts))
+        return _texts(past, "history_change_reason")
 
     @cached_property
     def installations(self) -> set[int]:
@@ -174,7 +186,11 @@ class Subject:
     def marks(self) -> Marks:
         """Their details, less those that another customer has too, such as the house's address."""
         found = set(self.addresses)
-        for columns in (("name",), ("nip",), ("phone",)):
+        for name in self._details(("name",)):
+            spellings = _spellings(name)
+            if not _among(spellings, self._others(), ("name",)):
+                found |= spellings
+        for columns in (("nip",), ("phone",)):
             details = self._details(columns)
             found |= details - _among(details, self._others(), columns)
         contracts = Contract.history.filter(id__in=id_list(self.contracts))
@@ -194,6 +210,13 @@ class Subject:
     def _details(self, columns: tuple[str, ...]) -> set[str]:
         now = {getattr(self.customer, column) for column in columns} - {""}
         return now | _texts(self.customer.history.all(), *columns)
+
+
+def _spellings(name: str) -> set[str]:
+    """A name as it is, and as banks write it: the surname first or last, and no Polish letters."""
+    words = name.split()
+    orders = {name, " ".join(words[-1:] + words[:-1]), " ".join(words[1:] + words[:1])}
+    return orders | {fold(one) for one in orders}
 
 
 def _among(values: set[str], rows: QuerySet[Any], columns: Iterable[str]) -> set[str]:

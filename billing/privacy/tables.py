@@ -69,7 +69,13 @@ def erase(table: Table, subject: Subject, done: Erased) -> None:
         which, columns = table.nearby(subject), table.searched.split()
         _cut_out(table.model._base_manager.filter(which), columns, subject, done)
         if table.history:
-            _cut_out(table.history.objects.filter(which), [*columns, _CHANGE_REASON], subject, done)
+            past = table.history.objects.filter(which)
+            # One task writes its reason to both sides, and a name in it is usually inflected.
+            done.rows += past.filter(
+                history_change_reason__in=subject.reasons,
+                history_date__date__lt=subject.first_day_kept,
+            ).update(history_change_reason=None)
+            _cut_out(past, [*columns, _CHANGE_REASON], subject, done)
 
 
 def _erase_own(table: Table, which: Q, subject: Subject, done: Erased) -> None:

@@ -21,15 +21,19 @@ from billing.delivery.operations import send_again
 from billing.imports.kinds import run_import
 from billing.ksef.models import Submission
 from billing.ksef.operations import send as send_to_ksef
+from billing.ledger.queries import account
 from billing.payments import booking
 from billing.payments.interest import accrued
 from billing.payments.models import Payment, RefundRequest
 from billing.privacy import operations, retention
 from billing.privacy.marks import Marks
 from billing.privacy.models import Anonymisation, PrivacySettings
+from billing.workflows.past_imports import find_import, undo_import
 from portal.accounts.activation import issue_code
 from tests import builders
-from tests.privacy.helpers import DUE, former, pay
+from tests.accounts.helpers import browser
+from tests.office.mending import hand_over
+from tests.privacy.helpers import DUE, former, pay, places_of
 
 pytestmark = pytest.mark.django_db
 
@@ -139,6 +143,44 @@ def test_nothing_can_be_added_to_an_anonymised_customer(time_machine):
     own = account_of(customer, current_utility())
     run_import("payments", f"date,amount,account\n2032-01-01,9.00,{own}\n".encode(), today=DUE)
     assert (Payment.objects.get().state, Revision.objects.count()) == ("queued", 0)
+
+
+def test_an_anonymised_customers_payment_cannot_be_taken_off_their_account(time_machine):
+    customer = former(paid_on=None)
+    statement = f"date,amount,customer\n2025-02-03,37.80,{customer.number}\n"
+    run_import("payments", statement.encode(), today=date(2025, 2, 3))
+    time_machine.move_to("2032-01-05")
+    operations.anonymise([customer], DUE)
+    payment, other = Payment.objects.get(), booking.Share(builders.customer(), Decimal("37.80"))
+    for attempt in (
+        lambda: undo_import(find_import(None), DUE),
+        lambda: booking.set_aside(payment, "Pomyłka"),
+        lambda: booking.assign(payment, [other], DUE),
+    ):
+        with pytest.raises(Refusal, match="zanonimizowano"):
+            attempt()
+    assert account(customer.pk, DUE).balance == 0
+
+
+def test_the_reason_for_a_sale_and_a_banks_spelling_of_the_name_go_too(time_machine, tmp_path):
+    time_machine.move_to("2025-01-20 12:00+01:00")
+    builders.utility()
+    builders.round_tariff()
+    home = builders.round_contract(owner=builders.customer(name="Żaneta Zqxłowska"))
+    builders.meter(home)
+    clerk = browser(builders.staff("clerk"))
+    hand_over(clerk, home, "2025-01-15", "5", reason="Kupno od Żanety Zqxłowskiej")
+    [last] = builders.bill("2025-01-20")
+    pay(home.customer, "2025-01-20", last.gross)
+    Message.objects.update(state="sent", sent_on=date(2025, 1, 20))
+    for amount, payer in enumerate(["ZQXŁOWSKA ŻANETA", "ZANETA ZQXLOWSKA"], 1):
+        statement = f"date,amount,title,payer\n2025-01-20,{amount}.00,Mapa,{payer}\n"
+        run_import("payments", statement.encode(), today=date(2025, 1, 20))
+        booking.set_aside(Payment.objects.get(amount=amount), "Inna usługa")
+    assert "contracts_historicalcustomer.history_change_reason" in places_of("zqx.ows", tmp_path)
+    time_machine.move_to("2032-01-05")
+    operations.anonymise([home.customer], DUE)
+    assert places_of("zqx.ows", tmp_path) == set()
 
 
 def test_a_failure_changes_nothing(monkeypatch, django_capture_on_commit_callbacks):
