@@ -12,6 +12,8 @@ from billing.contracts.models import Customer
 
 # Sent with `before` and `customer`, in the transaction that changed an e-mail or postal address.
 contact_changed = Signal()
+# Sent with `contracts`, in the transaction that gave them a last day or moved it.
+contracts_ended = Signal()
 
 
 def mailboxes(customer: Customer) -> list[str]:
@@ -35,10 +37,15 @@ def _contacts(customer: Customer) -> tuple[list[str], Address, Address]:
 
 def has_left(customer_id: int, address: Address, day: date) -> bool:
     """Whether the customer had contracts at this address, and all of them end by `day`."""
-    contracts = Customer(pk=customer_id).contracts.filter(supply_postcode=address.postcode)
-    ends = [
-        last_day
-        for street, last_day in contracts.values_list("supply_street", "last_day")
-        if fold(street) == fold(address.street)
-    ]
+    ends = contracts_at(customer_id, address).values()
     return bool(ends) and all(end and end <= day for end in ends)
+
+
+def contracts_at(customer_id: int, address: Address) -> dict[int, date | None]:
+    """The ids and last days of the customer's contracts for the property at this address."""
+    contracts = Customer(pk=customer_id).contracts.filter(supply_postcode=address.postcode)
+    return {
+        key: last_day
+        for key, street, last_day in contracts.values_list("pk", "supply_street", "last_day")
+        if fold(street) == fold(address.street)
+    }

@@ -11,6 +11,7 @@ from billing.common.polish import in_polish
 from billing.common.refusal import Refusal
 from billing.common.validation import check_fields
 from billing.contracts import revisions
+from billing.contracts.contacts import contracts_ended
 from billing.contracts.facts import check_facts, facts_on, load_norms, values_of
 from billing.contracts.models import Contract, ContractFacts, Declaration, Pin, Release
 from billing.contracts.owners import former_owners, newest_owner
@@ -216,6 +217,8 @@ def set_last_day(contract: Contract, last_day: date | None, reason: str = "") ->
         contract.save()
         reason = reason or in_polish(lambda: _("Change of the contract's last day"))
         revisions.note_change(family.values(), min(ends), reason)
+        if last_day:
+            contracts_ended.send(Contract, contracts=[contract])
     return contract
 
 

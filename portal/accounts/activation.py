@@ -13,11 +13,12 @@ from django.utils import timezone
 from django.utils.crypto import constant_time_compare
 from django.utils.translation import gettext as _
 
+from billing.common.polish import in_polish
 from billing.common.refusal import Refusal
 from billing.contracts.contacts import has_left, mailboxes
 from billing.contracts.models import Contract, Customer
 from billing.invoicing.models import Invoice
-from portal.accounts import guests
+from portal.accounts import guests, occupants
 from portal.accounts.access import refuse_staff
 from portal.accounts.models import Access, ActivationCode, Claim
 
@@ -124,10 +125,22 @@ def redeem(code: ActivationCode, user: User) -> Access:
         )
     # Of two people who use one code at once, only one deletes its row.
     unused = ActivationCode.objects.filter(pk=code.pk).exclude(pk__in=_left_behind())
+    posted_to, origin = occupants.posted_to(code, customer, user), in_polish(lambda: _origin(code))
     _total, deleted = unused.delete()
     if not deleted.get(ActivationCode._meta.label):
         raise _no_match()
-    return guests.grant(user, customer, Access.Level.HOLDER)
+    known = user.accesses.filter(customer=customer).exists()
+    access = guests.grant(user, customer, Access.Level.HOLDER, origin)
+    if not known:
+        access.posted_to.set(posted_to)
+    return access
+
+
+def _origin(code: ActivationCode) -> str:
+    """For the change log, since the code's own row goes when it is used."""
+    if code.issued_by:
+        return _("Activation code given by %s") % code.issued_by.email
+    return _("Activation code from a bill") if code.printed_for.exists() else ""
 
 
 def claim(code: ActivationCode, user: User) -> None:

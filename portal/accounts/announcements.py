@@ -47,6 +47,17 @@ def holder_removed(access: Access, by: User) -> None:
     )
 
 
+def occupant_removed(access: Access) -> None:
+    safeguards.warn(
+        access.customer,
+        "Odebrano dostęp do e-BOK",
+        "Jedno z kont w e-BOK straciło dostęp, bo założono je po zakończeniu umowy, kodem z "
+        "faktury wysłanej pod dawny adres.",
+        details=f"To konto {access.user.email}. Jeśli należy do Państwa, biuro obsługi wyda "
+        "nowy kod aktywacyjny.",
+    )
+
+
 def login_renamed(user: User, old: str, new: str) -> None:
     # allauth writes to the old address, once for all of a manager's customers.
     for customer in Customer.objects.filter(accesses__user=user):

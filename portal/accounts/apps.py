@@ -28,9 +28,11 @@ class AccountsConfig(AppConfig):
     def ready(self) -> None:
         from allauth.account.signals import email_changed, email_confirmed
 
-        from billing.contracts.contacts import contact_changed
+        from billing.contracts.contacts import contact_changed, contracts_ended
         from portal.accounts.activation import void_misdirected_code
+        from portal.accounts.occupants import turn_out
 
         email_confirmed.connect(_grant_pending_access)
         email_changed.connect(_announce_new_address)
         contact_changed.connect(void_misdirected_code)
+        contracts_ended.connect(turn_out)

@@ -64,13 +64,14 @@ def accept(invitation: Invitation, user: User) -> None:
     grant(user, invitation.customer, Access.Level.GUEST)
 
 
-def grant(user: User, customer: Customer, level: str) -> Access:
+def grant(user: User, customer: Customer, level: str, reason: str = "") -> Access:
     """Let a login in, unless it is in already. It is logged, and the customer is told."""
     if known := user.accesses.filter(customer=customer).first():
         return known
     access = Access(user=user, customer=customer, level=level)
     # While a new login confirms its address, the request has no user yet.
     vars(access)["_history_user"] = user
+    vars(access)["_change_reason"] = reason[:100] or None
     access.save()
     announcements.new_login(access)
     return access
@@ -79,6 +80,11 @@ def grant(user: User, customer: Customer, level: str) -> Access:
 def gained_lately(user: User | None, customer: Customer, day: date) -> Access | None:
     """The login's access, if it was so new on that day that the customer may not know of it."""
     return customer.accesses.filter(user=user, created_at__date__gte=day - RECENT).first()
+
+
+def has_lost_access(user: User | None, customer: Customer) -> bool:
+    """Whether a customer's login that once acted for them reaches them no more."""
+    return bool(user and not user.is_staff) and not customer.accesses.filter(user=user).exists()
 
 
 def accept_waiting(user: User, email: str, now: datetime) -> None:

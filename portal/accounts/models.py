@@ -22,6 +22,8 @@ class Access(models.Model):
     )
     level = models.CharField(_("level"), max_length=10, choices=Level, default=Level.HOLDER)
     created_at = models.DateTimeField(_("created"), auto_now_add=True)
+    # The contracts of the property to which its code was posted, if nothing else vouched for it.
+    posted_to = models.ManyToManyField(Contract, related_name="+", editable=False)
     history = HistoricalRecords()
 
     class Meta:

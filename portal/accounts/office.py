@@ -14,6 +14,7 @@ from billing.contracts.models import Customer
 from portal.accounts import activation, guests
 from portal.accounts.access import user_of
 from portal.accounts.models import Access
+from portal.accounts.views import warn_of_leftovers
 from portal.office.staff import office_page, staff_view
 from portal.slots import Panel
 
@@ -54,4 +55,5 @@ def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
     guests.withdraw(access, user_of(request))
     _log(request, access.customer, _("Access withdrawn from %s") % access.user.email)
     messages.success(request, _("Access has been withdrawn."))
+    warn_of_leftovers(request, access)
     return redirect("office-customer", access.customer_id)

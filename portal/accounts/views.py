@@ -15,12 +15,13 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from billing.common.refusal import Refusal
+from billing.contracts.contacts import mailboxes
 from billing.contracts.models import Customer
 from portal.accounts import activation, guests
 from portal.accounts.access import customer_view, holder_view, refuse_staff, user_of
 from portal.accounts.adapter import MailNotSent
 from portal.accounts.forms import INVITATION, CodeForm, InviteForm
-from portal.accounts.models import ActivationCode
+from portal.accounts.models import Access, ActivationCode
 from portal.ui.forms import posted, refusals_as_messages, refusals_on
 
 
@@ -79,9 +80,23 @@ def sharing(request: HttpRequest, customer: Customer) -> HttpResponse:
 def withdraw_guest(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
     """Remove any other login, a holder too."""
     user = user_of(request)
-    guests.withdraw(get_object_or_404(customer.accesses.exclude(user=user), pk=pk), user)
+    access = get_object_or_404(customer.accesses.exclude(user=user), pk=pk)
+    guests.withdraw(access, user)
     messages.success(request, _("Access has been withdrawn."))
+    warn_of_leftovers(request, access)
     return redirect("accounts-sharing", customer.number)
+
+
+def warn_of_leftovers(request: HttpRequest, withdrawn: Access) -> None:
+    """A removed holder may still get the customer's bills, or have let others in."""
+    if withdrawn.level != Access.Level.HOLDER:
+        return
+    customer, email = withdrawn.customer, withdrawn.user.email
+    if email.lower() in mailboxes(customer):
+        text = _("Bills and notices still go to %s. Change that in the contact details.")
+        messages.warning(request, text % email)
+    text = _("What that login changed stays. Check the contact details, guests and refunds.")
+    messages.info(request, text)
 
 
 @holder_view

@@ -27,7 +27,7 @@ from tests.complaints.helpers import blank_pdf
 from tests.delivery.helpers import deliver, pages, wording
 from tests.imports import files
 from tests.office.helpers import submit, url
-from tests.office.mending import hand_over
+from tests.office.mending import dial, done, hand_over
 
 UPGRADE = import_module("portal.accounts.migrations.0003_staff_and_old_codes")
 EDITOR = SimpleNamespace(connection=connection)
@@ -165,6 +165,57 @@ def test_a_sale_voids_the_code_left_in_the_house_and_the_last_bill_has_none(home
     assert "kod aktywacyjny" not in wording(last)
     assert not works(code)
     assert works(activation.issue_code(home.customer).code)
+
+
+FORWARD = {"mailing_street": "ul. Daleka 9", "mailing_postcode": "00-950", "mailing_city": "Inne"}
+
+
+def test_a_sale_reported_late_turns_out_whoever_signed_up_from_the_house(home, code):
+    occupant, clerk = builders.login(), browser(builders.staff("clerk"))
+    browser(occupant).post(ADD, {"number": "1001", "code": code})
+    assert Access.history.get().history_change_reason == "Kod aktywacyjny z faktury"
+    guest_of(home.customer)
+    hand_over(clerk, home, "2025-05-10", "120", **FORWARD)
+    assert not Access.objects.exists()
+    assert f"Konto {occupant.email} traci dostęp" in clerk.get(url("contract", home)).text
+    told = home.customer.notices.filter(audience=occupant.email)
+    assert [one.subject for one in told] == ["Odebrano dostęp do e-BOK"]
+
+
+def test_an_end_imported_late_turns_them_out_too(home, code):
+    browser(builders.login()).post(ADD, {"number": "1001", "code": code})
+    row = {"contract": home.number, "name": home.customer.name, "to": "2025-05-14"}
+    files.load("contracts", row)
+    assert not Access.objects.exists()
+
+
+@pytest.mark.parametrize("why", ["still lived there", "address on record", "code from the office"])
+def test_a_seller_keeps_a_login_that_cannot_be_the_next_occupants(home, code, why):
+    seller = builders.login(email=home.customer.email if why == "address on record" else None)
+    if why == "code from the office":
+        clerk = builders.staff("clerk")
+        code = activation.issue_code(home.customer, clerk).code
+    browser(seller).post(ADD, {"number": "1001", "code": code})
+    last_day = "2025-05-15" if why == "still lived there" else "2025-05-10"
+    end_contract(home, builders.day(last_day), {}, False, timezone.localdate())
+    assert seller.accesses.get().level == "holder"
+    if why == "code from the office":
+        assert clerk.email in Access.history.get().history_change_reason
+
+
+def test_staff_are_warned_that_a_movers_letters_go_to_the_house_that_they_sold(home):
+    clerk, other = browser(builders.staff("clerk")), builders.billed_household()
+    other.supply_street = "ul. Inna 2"
+    other.save()
+    page = url("customer", home.customer)
+    assert "Jeśli odbiorca się przeprowadził" not in clerk.get(page).text
+    hand_over(clerk, home, "2025-05-10", "120")
+    sale = {"day": "2025-05-10", "customer": "1001", dial(other.installations.get()): "120"}
+    done(submit(clerk, url("change-owner", other), **sale))
+    assert "Jeśli odbiorca się przeprowadził" in clerk.get(url("contract", other)).text
+    assert "Jeśli odbiorca się przeprowadził" in clerk.get(page).text
+    change_details(home.customer, FORWARD, timezone.localdate())
+    assert "Jeśli odbiorca się przeprowadził" not in clerk.get(page).text
 
 
 def test_a_code_typed_before_the_contract_ended_is_not_redeemed_after(home, code, client):

@@ -165,3 +165,15 @@ def test_a_new_logins_refund_is_posted_and_staff_see_who_asked(home):
     statement = reverse("money-statement", args=[owner.number])
     assert "5387" in browser(holder).get(statement).text
     assert "o końcówce" not in browser(guest_of(owner)).get(statement).text
+
+
+def test_removing_a_holder_points_to_what_they_left_behind(home):
+    today = timezone.localdate()
+    owner = builders.customer(email=NEW)
+    booking.record_cash(booking.Share(owner, Decimal(400)), today, today, uuid4())
+    holder, intruder = builders.login(owner), builders.login(owner, email=NEW)
+    browser(intruder).post(reverse("money-refund", args=[owner.number]), REFUND)
+    removal = reverse("accounts-withdraw-guest", args=[owner.number, intruder.accesses.get().pk])
+    assert f"nadal trafiają na adres {NEW}" in browser(holder).post(removal, follow=True).text
+    request = reverse("money-refund-request", args=[owner.refund_requests.get().pk])
+    assert "nie ma już dostępu" in browser(builders.staff("billing")).get(request).text

@@ -14,7 +14,7 @@ from billing.common.bulk import id_list
 from billing.common.polish import in_polish
 from billing.common.refusal import Refusal
 from billing.contracts import revisions
-from billing.contracts.contacts import watching_contacts
+from billing.contracts.contacts import contracts_ended, watching_contacts
 from billing.contracts.facts import facts_on, values_of
 from billing.contracts.models import Contract, ContractFacts, Customer
 from billing.contracts.operations import is_a_flat, terms_changed
@@ -89,6 +89,7 @@ class Register:
         self._restored: list[int] = []
         self._openings: list[Entry] = []
         self._changes: list[tuple[Contract, date, str]] = []
+        self._ended: list[Contract] = []
 
     def known(self, number: str) -> OnRecord | None:
         key = self._ids[number]
@@ -131,6 +132,7 @@ class Register:
             since = min(day for day in (was.last_day, contract.last_day) if day)
             reason = in_polish(lambda: _("Change of the contract's last day"))
             self._changes += [(one, since, reason) for one in (contract, *parents)]
+            self._ended += [contract] if contract.last_day else []
         if was.parent != contract.parent:
             reason = in_polish(lambda: _("Change of the building of flat %s") % contract)
             self._changes += [(one, was.first_day, reason) for one in parents]
@@ -167,6 +169,8 @@ class Register:
         if self._openings:
             post(self._openings)
         revisions.note_changes(self._changes)
+        if self._ended:
+            contracts_ended.send(Contract, contracts=self._ended)
 
 
 def _contract_ids(statements: Sequence[Statement]) -> dict[str, int | None]:

@@ -37,6 +37,7 @@ from portal.office.views.handover_tasks import (
     forward_letters,
     handover_pages,
     recall_forwarding,
+    warn_of_old_address,
 )
 from portal.ui.forms import posted
 
@@ -87,6 +88,7 @@ def new_contract(request: HttpRequest) -> HttpResponse:
         fitting = meter.fitting(0, contract.starts) if meter.cleaned_data["meter"] else None
         sign_contract(party.party(), contract, terms.facts(), fitting, today)
         _note_consent(contract, terms, contract.starts)
+        warn_of_old_address(request, contract)
         return saved(request, contract, _("Contract %s is open.") % contract)
 
     steps = [party, details, terms, meter]
@@ -122,6 +124,7 @@ def change_owner(request: HttpRequest, pk: int) -> HttpResponse:
         )
         _note_consent(bought, terms, bought.starts)
         forward_letters(request, contract, forwarding, when.cleaned_data["day"])
+        warn_of_old_address(request, bought)
         warn_of_doubts(request, contract, bought)
         message = _("Contract %(old)s has ended, and the buyer's contract %(new)s is open.")
         return saved(request, contract, message % {"old": contract, "new": bought})

@@ -72,6 +72,17 @@ def forward_letters(
         messages.warning(request, text % customer.name)
 
 
+def warn_of_old_address(request: HttpRequest, contract: Contract) -> None:
+    """A customer who moves house keeps their number, and with it the address that they left."""
+    customer = contract.customer
+    if has_left(customer.pk, customer.mailing, max(contract.first_day, timezone.localdate())):
+        text = _(
+            "Letters to %(name)s go to %(address)s, where their contract has ended. If they "
+            "have moved, change the address in the customer's details."
+        )
+        messages.warning(request, text % {"name": customer.name, "address": customer.mailing})
+
+
 def recall_forwarding(request: HttpRequest, contract: Contract) -> None:
     if contract.customer.mailing_street:
         text = _("Letters still go to: %s. You can change that in the customer's details.")

@@ -11,6 +11,7 @@ from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from billing.contracts.contacts import has_left
 from billing.contracts.facts import FACT_NAMES, facts_on
 from billing.contracts.models import Contract, ContractFacts, Customer
 from billing.contracts.parties import account_of, current_utility
@@ -69,6 +70,7 @@ def customer(request: HttpRequest, pk: int) -> HttpResponse:
         ],
         contract_count=found.contracts.count(),
         misnamed=latest_misnamed(found),
+        moved_out=not found.anonymised_on and has_left(pk, found.mailing, today),
         panels=panels(OFFICE_CUSTOMER_PANELS, request, found),
         **_invoice_list(request, found.invoices.select_related("contract")),
     )

@@ -99,6 +99,7 @@ def refund_request(request: HttpRequest, pk: int) -> HttpResponseBase:
         refund=refunds.waiting().filter(pk=pk).first() or found,
         uncovered=refunds.uncovered(today),
         new_login=guests.gained_lately(found.requested_by, found.customer, found.requested_on),
+        lost_access=guests.has_lost_access(found.requested_by, found.customer),
         paid=paid,
         cancelled=cancelled,
     )
