@@ -11,8 +11,9 @@ from billing.ledger.signals import entries_posted
 def post(entries: Sequence[Entry]) -> None:
     """Add entries to the ledger, inside the transaction that gave rise to them."""
     # Their accounts are settled for good, and a debt could be claimed from nobody.
-    owners = Customer.objects.filter(pk__in=bulk.id_list({one.customer_id for one in entries}))
-    if entries and (gone := owners.exclude(anonymised_on=None).first()):
+    known = {entry.customer_id for entry in entries if entry.customer_id}
+    owners = Customer.objects.filter(pk__in=bulk.id_list(known))
+    if known and (gone := owners.exclude(anonymised_on=None).first()):
         gone.refuse_if_anonymised()
     user = current_user()
     for entry in entries:

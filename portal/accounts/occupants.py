@@ -9,7 +9,6 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.common.actor import current_request
-from billing.common.bulk import id_list
 from billing.contracts.contacts import contracts_at, mailboxes
 from billing.contracts.models import Contract, Customer
 from portal.accounts import announcements, guests
@@ -29,7 +28,7 @@ def posted_to(code: ActivationCode, customer: Customer, user: User) -> list[int]
 
 def turn_out(contracts: Sequence[Contract], **_signal: Any) -> None:
     """Withdraw each access whose code would not have worked, had these ends been known in time."""
-    suspect = Access.objects.filter(posted_to__in=id_list(one.pk for one in contracts))
+    suspect = Access.objects.filter(posted_to__in=contracts)
     for access in suspect.distinct().select_related("user", "customer").order_by("customer"):
         gained = timezone.localdate(access.created_at)
         if access.posted_to.exclude(last_day__lt=gained).exists():

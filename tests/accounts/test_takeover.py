@@ -211,7 +211,7 @@ def test_staff_are_warned_that_a_movers_letters_go_to_the_house_that_they_sold(h
     assert "Jeśli odbiorca się przeprowadził" not in clerk.get(page).text
     hand_over(clerk, home, "2025-05-10", "120")
     sale = {"day": "2025-05-10", "customer": "1001", dial(other.installations.get()): "120"}
-    done(submit(clerk, url("change-owner", other), **sale))
+    done(submit(clerk, url("change-owner", other), number="C", **sale))
     assert "Jeśli odbiorca się przeprowadził" in clerk.get(url("contract", other)).text
     assert "Jeśli odbiorca się przeprowadził" in clerk.get(page).text
     change_details(home.customer, FORWARD, timezone.localdate())
