@@ -16,7 +16,7 @@ test:
 	$(BIN)/pytest -q -n auto --dist loadfile --no-loadscope-reorder $(TESTS)
 
 drills:
-	@$(MAKE) --no-print-directory test TESTS="-m services"
+	@$(MAKE) --no-print-directory test TESTS="-m 'services or browser'"
 
 promises:
 	@$(MAKE) --no-print-directory test TESTS="-m release tests/release"

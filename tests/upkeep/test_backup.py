@@ -23,6 +23,25 @@ builders.reading(home.installations.get(), "2025-06-30", "140.125")
 builders.staff("clerk")
 invoice_pdf(Invoice.objects.get())
 """
+FORMER_CUSTOMERS = """
+from billing.delivery.documents import invoice_pdf
+from billing.privacy.operations import anonymise
+from portal.demo.tables import set_up_tables
+from tests.privacy.helpers import DUE, former
+set_up_tables()
+gone, staying = former(name="Zenon Zqxjvkowski"), former(nip="9990000014")
+for customer in (gone, staying):
+    invoice_pdf(customer.invoices.get())
+anonymise([gone], DUE)
+"""
+READ_PDFS = """
+import io, pypdf
+from billing.delivery.documents import invoice_pdf
+from billing.invoicing.models import Invoice
+for invoice in Invoice.objects.all():
+    page = pypdf.PdfReader(io.BytesIO(invoice_pdf(invoice))).pages[0]
+    print(invoice.buyer.name, page.extract_text())
+"""
 
 
 def tables(path):
@@ -65,14 +84,19 @@ def test_a_backup_moves_from_sqlite_to_postgresql_whole_and_billing_goes_on(tmp_
 
 
 def test_a_backup_from_before_a_migration_restores_over_a_freshly_migrated_database(tmp_path):
-    path = tmp_path / "earlier.zip"
-    with Site(tmp_path / "old") as old, Site(tmp_path / "new") as new:
+    """A restore is slow, so this one also has an anonymised customer, and one who needs KSeF."""
+    path, ksef = tmp_path / "earlier.zip", {"KSEF_TOKEN": "made-up", "KSEF_ENVIRONMENT": "test"}
+    with Site(tmp_path / "old") as old, Site(tmp_path / "new", **ksef) as new:
         earlier = f"run('migrate', 'upkeep', 'zero', verbosity=0); run('backup', r'{path}')"
-        old.script(f"{SET_UP}\n{earlier}")
+        old.script(f"{FORMER_CUSTOMERS}\n{earlier}")
         assert "tables/upkeep_heartbeat.jsonl" not in tables(path)
-        steps = (
+        output = new.script(
             "from portal.demo.tables import set_up_tables; set_up_tables(); "
             f"run('restore', r'{path}'); run('verify'); "
-            "run('migrate', '--check'); run('export_invoices')"
+            f"run('migrate', '--check'); run('export_invoices'); run('ksef'){READ_PDFS}"
         )
-        assert "356.72" in new.script(steps)
+    assert '"37.80"' in output
+    assert "Dane usunięte Dokument usunięty" in output
+    assert "Odbiorca Przykładowy 1002" in output
+    assert "Zqxjvk" not in output
+    assert "Odtworzono kopię" in output

@@ -8,7 +8,9 @@ from tests.stack import Site, free_port
 pytestmark = pytest.mark.services
 
 BILL = """
+from portal.demo.tables import set_up_tables
 from tests import builders
+set_up_tables()
 builders.utility(), builders.round_tariff()
 builders.round_contract(ends="2025-01-31", basis="norm", monthly_m3=5)
 run("bill")
@@ -37,7 +39,6 @@ def real(tmp_path):
 
 def test_a_rehearsal_stays_in_its_folder_whatever_is_set(real, tmp_path):
     folder, backup = tmp_path / "proba", tmp_path / "proba.zip"
-    real.manage("rehearse", folder, "migrate")
     code = f"from django.core.management import call_command as run{BILL}run('backup', '{backup}')"
     real.manage("rehearse", folder, "shell", "-c", code)
     assert len(list((folder / "mail").iterdir())) == 1

@@ -16,6 +16,7 @@ from billing.common.commands import StrugaCommand
 
 class Command(createsuperuser.Command, StrugaCommand):
     help = "Create an administrator, who logs in with the e-mail address."
+    requires_system_checks = createsuperuser.Command.requires_system_checks
 
     def handle(self, *args: Any, **options: Any) -> None:
         email = options["email"] or os.environ.get("DJANGO_SUPERUSER_EMAIL", "")
