@@ -1,5 +1,6 @@
 """What a customer owes, and which of their invoices are paid."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
@@ -13,7 +14,7 @@ from billing.contracts.parties import account_of
 from billing.delivery.transfer import Transfer
 from billing.invoicing.models import Invoice
 from billing.ledger.allocation import NOTHING, Account, Cover, Debt, total_left
-from billing.ledger.queries import account, accounts
+from billing.ledger.queries import account, accounts, chunks
 from billing.payments.documents import documents_numbered
 from billing.payments.titles import mentions
 
@@ -44,6 +45,45 @@ class AmountDue:
             credit=found.surplus,
             documents=tuple(debt.entry.reference for debt in unpaid),
         )
+
+
+@dataclass(frozen=True)
+class Share:
+    """A part of what a customer owes, how much of it is overdue, and its earliest due date."""
+
+    amount: Decimal = NOTHING
+    overdue: Decimal = NOTHING
+    due: date | None = None
+
+    @classmethod
+    def of(cls, unpaid: list[Debt], on: date) -> "Share":
+        overdue = total_left(debt for debt in unpaid if debt.is_overdue(on))
+        return cls(total_left(unpaid), overdue, min((debt.due for debt in unpaid), default=None))
+
+
+@dataclass(frozen=True)
+class OwedByContract:
+    """A customer's `total`, split: the shares of `contracts`, by id, and `other` add up to it.
+
+    A contract with nothing to pay is left out. `other` belongs to no contract, as interest notes
+    and an old system's invoices do.
+    """
+
+    total: AmountDue
+    contracts: dict[int, Share]
+    other: Share
+
+    @property
+    def credit(self) -> Decimal:
+        return self.total.credit
+
+    @classmethod
+    def of(cls, found: Account) -> "OwedByContract":
+        unpaid: dict[int | None, list[Debt]] = defaultdict(list)
+        for debt in found.unpaid:
+            unpaid[debt.entry.contract].append(debt)
+        contracts = {pk: Share.of(debts, found.on) for pk, debts in unpaid.items() if pk}
+        return cls(AmountDue.of(found), contracts, Share.of(unpaid[None], found.on))
 
 
 class Status(models.TextChoices):
@@ -87,6 +127,15 @@ class InvoiceState:
 def amount_due(customer: Customer, on: date) -> AmountDue:
     """What a customer has to pay as of the end of a day. One query."""
     return AmountDue.of(account(customer.pk, on))
+
+
+def owed_by_contract(customer_ids: Iterable[int], on: date) -> dict[int, OwedByContract]:
+    """What each customer owes at the end of a day, by their id. One query for 500 customers."""
+    return {
+        pk: OwedByContract.of(found)
+        for chunk in chunks(customer_ids)
+        for pk, found in accounts(chunk, on).items()
+    }
 
 
 def invoice_states(invoices: Iterable[Invoice], on: date) -> dict[int, InvoiceState]:
