@@ -15,7 +15,8 @@ from django.utils.safestring import SafeString
 from django_stubs_ext import StrOrPromise
 
 from billing.common.roles import Role
-from billing.contracts.models import Customer
+from billing.complaints.models import Case
+from billing.contracts.models import Contract, Customer
 from billing.invoicing.models import Invoice
 from tariffs.models import Tariff
 
@@ -54,6 +55,19 @@ class PortalLink:
     label: StrOrPromise
     url_name: str
     shown: Callable[[Customer], bool] = lambda customer: True
+
+
+@dataclass(frozen=True)
+class ErrandLink:
+    """An entry on the page of errands. `url` gives its address for a contract, or "" to hide it.
+
+    One that is not `per_contract` is listed once, and is given any of the customer's contracts.
+    """
+
+    label: StrOrPromise
+    summary: StrOrPromise
+    url: Callable[[Contract], str]
+    per_contract: bool = True
 
 
 @dataclass(frozen=True)
@@ -102,6 +116,8 @@ InvoicePanel = Callable[[HttpRequest, Invoice], Panel | None]
 PORTAL_MENU: Slot[PortalLink] = Slot()
 HOME_PANELS: Slot[CustomerPanel] = Slot()
 BILL_PANELS: Slot[InvoicePanel] = Slot()
+# What a holder can see to besides the declared errands, such as a certificate to download.
+ERRAND_LINKS: Slot[ErrandLink] = Slot()
 # Each maps a page of invoices to badges by invoice id, in a fixed number of queries.
 BILL_BADGES: Slot[Callable[[list[Invoice]], dict[int, Badge]]] = Slot()
 # Named sections of the download of all of a customer's data.
@@ -111,6 +127,7 @@ OFFICE_MENU: Slot[OfficeLink] = Slot()
 OFFICE_TODAY: Slot[Callable[[HttpRequest, date], list[Todo]]] = Slot()
 OFFICE_CUSTOMER_PANELS: Slot[CustomerPanel] = Slot()
 OFFICE_INVOICE_PANELS: Slot[InvoicePanel] = Slot()
+OFFICE_CASE_PANELS: Slot[Callable[[HttpRequest, Case], Panel | None]] = Slot()
 SETUP_STEPS: Slot[Callable[[date], SetupStep]] = Slot()
 # Parts of a tariff's page in the editor, for drafts and published tariffs alike.
 TARIFF_PANELS: Slot[Callable[[HttpRequest, Tariff], Panel | None]] = Slot()

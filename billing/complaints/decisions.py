@@ -100,7 +100,7 @@ def uphold(
         gross=effects.gross,
         interest=effects.interest,
     )
-    _record(case, decision, reasons, by, today)
+    record(case, decision, reasons, by, today)
     decision.invoices.set(documents)
     issuing.request_documents()
     return decision
@@ -111,7 +111,7 @@ def reject(case: Case, reasons: str, *, by: User, today: date) -> Decision:
     case = _lock_undecided(case)
     if not reasons.strip():
         raise Refusal(_("A rejection needs reasons."), "reasons")
-    return _record(case, Decision(outcome=State.REJECTED), reasons, by, today)
+    return record(case, Decision(outcome=State.REJECTED), reasons, by, today)
 
 
 def _lock_undecided(case: Case) -> Case:
@@ -121,7 +121,8 @@ def _lock_undecided(case: Case) -> Case:
     return case
 
 
-def _record(case: Case, decision: Decision, reasons: str, by: User, today: date) -> Decision:
+def record(case: Case, decision: Decision, reasons: str, by: User, today: date) -> Decision:
+    """Save a decision, close its locked case, and have the letter sent."""
     decision.case, decision.reasons = case, reasons.strip()
     decision.decided_by, decision.day = by, today
     check_fields(decision)

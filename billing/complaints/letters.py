@@ -6,7 +6,7 @@ from django.core.files.base import ContentFile
 from django.db import transaction
 
 from billing.complaints import notices
-from billing.complaints.models import Case, Decision, Kind, Letter, State
+from billing.complaints.models import Case, Decision, Letter, State
 from billing.complaints.queries import issued_by
 from billing.complaints.settings import current_settings
 from billing.contracts.parties import current_utility
@@ -44,7 +44,7 @@ def _render(decision: Decision) -> bytes:
         "day": decision.day,
         "title": f"Decyzja w sprawie {case.number}",
         "case": case,
-        "is_request": case.kind in (Kind.METER_TEST, Kind.SAMPLE_TEST),
+        "is_request": case.is_request,
         "decision": decision,
         "issued": issued_by(decision),
         "interest": [

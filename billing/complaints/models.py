@@ -9,6 +9,7 @@ from simple_history.models import HistoricalRecords
 
 from billing.common.actor import user_field
 from billing.common.guards import AppendOnly
+from billing.common.polish import in_language
 from billing.contracts.models import Contract, Customer
 from billing.invoicing.models import Invoice
 
@@ -27,6 +28,11 @@ class Kind(models.TextChoices):
     METER_TEST = "meter_test", _("Request for a meter test")
     SAMPLE_TEST = "sample_test", _("Request to test a sewage sample again")
     QUESTION = "question", _("Question")
+    ERRAND = "errand", _("Errand")
+
+
+# The kinds that anyone can describe in their own words. An errand comes only from its form.
+FREE_KINDS = [(kind.value, kind.label) for kind in Kind if kind != Kind.ERRAND]
 
 
 class State(models.TextChoices):
@@ -99,6 +105,8 @@ class CaseQuerySet(models.QuerySet["Case"]):
 class Case(models.Model):
     number = models.CharField(_("case number"), max_length=24, unique=True, editable=False)
     kind = models.CharField(_("kind of case"), max_length=12, choices=Kind)
+    # Which errand it is, in each language. Empty for a case written as free text.
+    subject = models.JSONField(default=dict, blank=True, editable=False)
     state = models.CharField(_("state"), max_length=16, choices=State, default=State.NEW)
     channel = models.CharField(_("how it came"), max_length=10, choices=Channel)
     customer = models.ForeignKey(
@@ -150,6 +158,19 @@ class Case(models.Model):
     @property
     def is_question(self) -> bool:
         return self.kind == Kind.QUESTION
+
+    @property
+    def is_errand(self) -> bool:
+        return bool(self.subject)
+
+    @property
+    def is_request(self) -> bool:
+        """Whether it asks for something, as opposed to disputing it."""
+        return self.kind in (Kind.METER_TEST, Kind.SAMPLE_TEST, Kind.ERRAND)
+
+    @property
+    def title(self) -> str:
+        return in_language(self.subject) or self.get_kind_display()
 
 
 class Message(models.Model):

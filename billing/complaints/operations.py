@@ -43,12 +43,15 @@ def open_case(
     channel: str = Channel.PORTAL,
     received: date | None = None,
     by: User | None = None,
+    subject: dict[str, str] | None = None,
 ) -> Case:
     """File a case. `received` is the day that a letter came, from which its deadline runs.
 
     Filing the very same again while it is open, as a double click does, returns the first.
     """
     customer.refuse_if_anonymised("customer")
+    if kind == Kind.ERRAND and not subject:
+        raise _not_by_its_form()
     received = received or today
     for field, day in (("received", received), ("since", since)):
         if day:
@@ -57,6 +60,7 @@ def open_case(
                 raise Refusal(_("Check the year: %s is too long ago.") % day.year, field)
     case = Case(
         kind=kind,
+        subject=subject or {},
         channel=channel,
         customer=customer,
         contract=_contract_concerned(customer, kind, contract, invoice),
@@ -81,6 +85,10 @@ def open_case(
     notices.acknowledge(case)
     attach(case, uploads)
     return case
+
+
+def _not_by_its_form() -> Refusal:
+    return Refusal(_("An errand is filed on its own form. Choose another kind of case."), "kind")
 
 
 def _open_duplicate(case: Case, uploads: Sequence[Upload]) -> Case | None:
@@ -141,6 +149,12 @@ def rearrange(case: Case, owner: User | None, kind: str, contract: Contract | No
     case = lock_open(case)
     if owner and not has_role(owner, [Role.CLERK]):
         raise Refusal(_("Only a clerk can handle a case."), "owner")
+    if case.is_errand and (kind, contract) != (case.kind, case.contract):
+        raise Refusal(
+            _("An errand keeps its kind and contract. If they are wrong, reject it and say why.")
+        )
+    if kind == Kind.ERRAND and not case.is_errand:
+        raise _not_by_its_form()
     was_question = case.is_question
     case.owner, case.kind = owner, kind
     case.contract = _contract_concerned(case.customer, kind, contract, case.invoice)

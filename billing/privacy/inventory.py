@@ -18,6 +18,7 @@ from billing.contracts.addresses import Address
 from billing.contracts.countries import POLAND
 from billing.delivery import models as delivery
 from billing.effluent import models as effluent
+from billing.errands import models as errands
 from billing.imports import models as imports
 from billing.invoicing import models as invoicing
 from billing.invoicing.snapshots import Buyer
@@ -217,7 +218,8 @@ _MONEY = [
 ]
 
 _CORRESPONDENCE = [
-    Table(complaints.Case, of_customer(), {"description": TEXT}, kept="number"),
+    Table(complaints.Case, of_customer(), {"description": TEXT}, kept="number subject"),
+    Table(errands.Errand, _CASES, {"answers": {}, "accepted_answers": {}}, kept="kind"),
     Table(complaints.Attachment, _CASES, deleted=True),
     Table(complaints.Message, _CASES, {"text": TEXT}),
     Table(complaints.Note, _CASES, {"text": TEXT}),

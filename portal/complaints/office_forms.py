@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from billing.common.formats import fold
-from billing.complaints.models import Case, Kind, State
+from billing.complaints.models import FREE_KINDS, Case, Kind, State
 from billing.complaints.queries import clerks, letters_due
 from billing.complaints.settings import warning_until
 from billing.invoicing.models import Invoice
@@ -80,7 +80,7 @@ class QueueFilter(forms.Form):
 
 class RegisterForm(FormWithFiles):
     customer = CustomerField()
-    kind = forms.ChoiceField(label=_("Kind of case"), choices=Kind.choices)
+    kind = forms.ChoiceField(label=_("Kind of case"), choices=FREE_KINDS)
     received = DayField(label=_("Day it came"), help_text=_("The deadline runs from this day."))
     contract = ContractField(
         required=False, help_text=_("Needed only if the customer has several contracts.")
@@ -128,7 +128,7 @@ class HandlingForm(forms.Form):
         empty_value=None,
         choices=lambda: [("", pgettext_lazy("case owner", "nobody")), *_clerk_choices()],
     )
-    kind = forms.ChoiceField(label=_("Kind of case"), choices=Kind.choices)
+    kind = forms.ChoiceField(label=_("Kind of case"), choices=FREE_KINDS)
     contract = ContractChoice()
 
     def __init__(self, case: Case, data: Any = None, files: Any = None) -> None:
@@ -136,3 +136,7 @@ class HandlingForm(forms.Form):
         super().__init__(data, files, prefix="handling", initial=initial)
         contract: Any = self.fields["contract"]
         contract.queryset = case.customer.contracts.all()
+        if case.is_errand:
+            kind: Any = self.fields["kind"]
+            kind.choices = [(case.kind, case.title)]
+            kind.disabled = contract.disabled = True

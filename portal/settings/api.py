@@ -47,6 +47,7 @@ SPECTACULAR_SETTINGS = {
     "COMPONENT_SPLIT_REQUEST": True,
     "ENUM_NAME_OVERRIDES": {
         "CaseKindEnum": "billing.complaints.models.Kind",
+        "NewCaseKindEnum": "billing.complaints.models.FREE_KINDS",
         "CaseStateEnum": "billing.complaints.models.State",
         "CustomerKindEnum": "portal.api.fields.CUSTOMER_KINDS",
         "InvoiceKindEnum": "portal.api.fields.INVOICE_KINDS",

@@ -20,6 +20,7 @@ from rest_framework.response import Response
 
 from billing.complaints import operations, thread
 from billing.complaints.models import (
+    FREE_KINDS,
     MOST_CHARACTERS,
     Attachment,
     Case,
@@ -117,7 +118,7 @@ def _files() -> serializers.ListField:
 
 class NewCaseSerializer(Plain):
     customer = OwnCustomer("number", help_text="The customer's number.")
-    kind = serializers.ChoiceField(Kind.choices)
+    kind = serializers.ChoiceField(FREE_KINDS)
     description = serializers.CharField(max_length=MOST_CHARACTERS)
     contract = OwnRecord(
         queryset=Contract.objects.all(),
