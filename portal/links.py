@@ -10,6 +10,8 @@ ROUTES = {
     Page.USE: "household-contract-use",
     Page.CASE: "cases-detail",
     Page.SAMPLES: "laboratory-results",
+    Page.MOVE_IN: "move-in-invited",
+    Page.MOVE_IN_CONFIRMATION: "move-in-confirm",
     Page.OFFICE_CASE: "cases-office-case",
     Page.OFFICE_CASES: "cases-office-queue",
     Page.OFFICE_KSEF: "efaktura-overview",

@@ -13,6 +13,9 @@ class Page(Enum):
     USE = auto()
     CASE = auto()
     SAMPLES = auto()
+    # Public pages, which take a secret token.
+    MOVE_IN = auto()
+    MOVE_IN_CONFIRMATION = auto()
     OFFICE_CASE = auto()
     OFFICE_CASES = auto()
     OFFICE_KSEF = auto()

@@ -220,6 +220,9 @@ _MONEY = [
 _CORRESPONDENCE = [
     Table(complaints.Case, of_customer(), {"description": TEXT}, kept="number subject"),
     Table(errands.Errand, _CASES, {"answers": {}, "accepted_answers": {}}, kept="kind"),
+    Table(errands.BuyerInvitation, _CASES, deleted=True),
+    # One that made nobody a customer is deleted by `billing.errands.move_in.retention`.
+    Table(errands.Application, of_customer(), deleted=True),
     Table(complaints.Attachment, _CASES, deleted=True),
     Table(complaints.Message, _CASES, {"text": TEXT}),
     Table(complaints.Note, _CASES, {"text": TEXT}),

@@ -1,6 +1,7 @@
 """A change of owner: one reading ends the seller's contract and opens the buyer's."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
 
 from django.db import transaction
@@ -16,15 +17,17 @@ from billing.contracts.models import Contract, ContractFacts, Customer, Declarat
 from billing.contracts.operations import move_flats, set_first_day, set_last_day
 from billing.contracts.owners import newest_owner
 from billing.metering import dividing
+from billing.metering.faults import mark_faulty
+from billing.metering.fitting import Fitting
 from billing.metering.handovers import buyer_of
 from billing.metering.models import Installation, Source
 from billing.metering.refitting import refitting
-from billing.rating.days import DAY
+from billing.rating.days import DAY, Days
 from billing.rating.inputs import MeterRole
 from billing.rating.periods import period_of
 from billing.workflows.contracts import sign_contract, withdraw_contract
 from billing.workflows.ending import refuse_if_meters_moved_on
-from billing.workflows.meters import Dials, dial_field, read_meters
+from billing.workflows.meters import Dials, dial_field, fit_meter, read_meters
 
 
 @transaction.atomic
@@ -51,22 +54,49 @@ def change_owner(
     if buyer.pk == seller.customer_id:
         raise Refusal(_("The buyer is the contract's present customer."), "customer")
     reason = reason or in_polish(lambda: _("Change of owner on %s") % formats.day(day))
-    bought = Contract(
-        number=number,
-        area=seller.area,
-        parent=seller.parent,
-        starts=day,
-        first_day=day + DAY,
-        cycle_start=_cycle_start(seller, day),
-        supply_street=seller.supply_street,
-        supply_postcode=seller.supply_postcode,
-        supply_city=seller.supply_city,
-    )
+    bought = _next_contract(seller, number, day, day + DAY)
     if seller.last_day != day:
         seller.end_before_sale = seller.last_day
         seller.save(update_fields=["end_before_sale"])
     sign_contract(buyer, bought, facts, None, today)
     _divide(seller, bought, day, dials, reason, today)
+    return bought
+
+
+@transaction.atomic
+def open_after_vacancy(
+    contract: Contract,
+    day: date,
+    buyer: Customer,
+    number: str,
+    facts: ContractFacts,
+    today: date,
+) -> Contract:
+    """Open the buyer's contract on `day`, at a property that has stood empty since `contract`.
+
+    Nobody pays for the days between. The meters start on the seller's last readings, so any
+    water that passed meanwhile is the buyer's.
+    """
+    seller = revisions.lock([contract.pk])[contract.pk]
+    refuse_future(day, today, "to")
+    refuse_if_meters_moved_on(seller)
+    last_day = seller.last_day
+    if last_day is None or seller.withdrawn or day <= last_day + DAY:
+        raise Refusal(_("There are no empty days between the two contracts."), "to")
+    if seller.flats.exists():
+        raise Refusal(_("A building with flats can't be left without a contract for any day."))
+    bought = sign_contract(buyer, _next_contract(seller, number, day, day), facts, None, today)
+    for stay in dividing.stays(seller, None):
+        if not stay.spans(last_day):
+            continue
+        one, value = stay.first, stay.value_on(last_day)
+        if value is None:
+            raise Refusal(_("Meter %s needs its handover reading.") % one.meter, dial_field(one))
+        fit_meter(replace(Fitting.of(one), contract_id=bought.pk, fitted=day, initial=value), today)
+        for fault in one.faults.exclude(last_day__lt=day):
+            faulty = Days(max(day, fault.first_day), fault.days.last)
+            fitted = bought.installations.get(meter=one.meter)
+            mark_faulty(fitted, faulty, fault.reason, fault.daily_m3, fault.kind)
     return bought
 
 
@@ -124,6 +154,20 @@ def flat_meters_to_read(building: Contract, day: date) -> list[Installation]:
     )
     serving = fitted.exclude(removed__lte=day).exclude(contract__last_day__lt=day)
     return list(serving.filter(contract__first_day__lte=day).order_by("contract", "pk"))
+
+
+def _next_contract(seller: Contract, number: str, starts: date, first_day: date) -> Contract:
+    return Contract(
+        number=number,
+        area=seller.area,
+        parent=seller.parent,
+        starts=starts,
+        first_day=first_day,
+        cycle_start=_cycle_start(seller, starts),
+        supply_street=seller.supply_street,
+        supply_postcode=seller.supply_postcode,
+        supply_city=seller.supply_city,
+    )
 
 
 def _sides(seller: Contract) -> tuple[Contract, Contract]:

@@ -37,6 +37,9 @@ ACCOUNT_RATE_LIMITS = {
     "wrong_activation_code": "20/h/ip,10/h/key",
     "invite": "20/d/user",
     "send_reading": "600/h/user,20/d/key",
+    # The form for moving in, on the page and in the API: attempts, and applications that are kept.
+    "move_in_attempt": "60/h/ip",
+    "move_in": "10/d/ip",
 }
 # Behind a proxy, all visitors would otherwise share its address and so one limit.
 ALLAUTH_TRUSTED_PROXY_COUNT = env.int("STRUGA_PROXIES", 1 if PRODUCTION else 0)
