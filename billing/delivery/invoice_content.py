@@ -18,6 +18,7 @@ from billing.invoicing import wording
 from billing.invoicing.models import Invoice
 from billing.invoicing.remarks import remarks
 from billing.invoicing.totals import Totals
+from billing.ksef import units
 from billing.ksef.queries import Marks, marks_for
 from billing.metering.loading import load_contract
 from billing.metering.models import ROLES, Source
@@ -94,6 +95,7 @@ def invoice_context(invoice: Invoice, marks: Marks | None, copy: bool = False) -
         "invoice": invoice,
         "seller": invoice.seller,
         "buyer": invoice.buyer,
+        "unit": units.named_on(invoice),
         "working": working,
         # Without an address it will be posted, whatever the contract says.
         "paper": invoice.delivery == "paper" or not invoice.buyer.email,

@@ -3,6 +3,7 @@
 import base64
 import io
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -94,4 +95,6 @@ def amount_to_pay(invoice: Invoice) -> Decimal:
 
 def _field(text: str, length: int) -> str:
     """Text cut to fit a field of the QR code, without “|” or signs that banks' forms refuse."""
+    # An accent that is typed apart from its letter would become a space.
+    text = "".join(c for c in unicodedata.normalize("NFC", text) if not unicodedata.combining(c))
     return " ".join(re.sub(r"[^\w ,./\\@#&*-]", " ", text).split())[:length].strip()

@@ -132,6 +132,11 @@ class Recipient(models.Model):
     def __str__(self) -> str:
         return self.name
 
+    @property
+    def is_internal(self) -> bool:
+        """Whether the identifier is one within the gmina's NIP, and not the unit's own NIP."""
+        return "-" in self.identifier
+
 
 class Batch(models.Model):
     """One KSeF session. Its state is saved before each step that can't be taken back."""

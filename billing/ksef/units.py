@@ -31,3 +31,8 @@ def name_anew(invoice: Invoice) -> None:
         rows.update(name=unit.name, identifier=unit.identifier)
     elif is_mistyped(named.identifier):
         rows.delete()
+
+
+def named_on(invoice: Invoice) -> Recipient | None:
+    """The unit that an invoice's XML names, and so its PDF and its pages too."""
+    return Recipient.objects.filter(pk=invoice.pk).first() if invoice.buyer.nip else None

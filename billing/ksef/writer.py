@@ -134,7 +134,7 @@ def _buyer_before(party: Element, buyer: Buyer) -> None:
 
 
 def _recipient(party: Element, recipient: Recipient) -> None:
-    identity = {"IDWew" if "-" in recipient.identifier else "NIP": recipient.identifier}
+    identity = {"IDWew" if recipient.is_internal else "NIP": recipient.identifier}
     add_all(add(party, "DaneIdentyfikacyjne"), **identity, Nazwa=one_line(recipient.name, 512))
     add(party, "Rola", MUNICIPAL_RECIPIENT)
 

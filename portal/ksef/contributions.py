@@ -11,7 +11,7 @@ from django_stubs_ext import StrOrPromise
 from billing.common.roles import Role, has_role
 from billing.contracts.models import Customer
 from billing.invoicing.models import Invoice
-from billing.ksef import config, contact, health, operations, queries, strays
+from billing.ksef import config, contact, health, operations, queries, strays, units
 from billing.ksef.models import Environment, Submission
 from portal import slots
 from portal.ksef.badges import badge
@@ -106,6 +106,11 @@ def bill_panel(request: HttpRequest, invoice: Invoice) -> Panel | None:
     return Panel("ksef/_bill_panel.html", context)
 
 
+def unit_panel(request: HttpRequest, invoice: Invoice) -> Panel | None:
+    unit = units.named_on(invoice)
+    return Panel("ksef/_unit_panel.html", {"buyer": invoice.buyer, "unit": unit}) if unit else None
+
+
 def personal_data(customer: Customer) -> dict[str, Any]:
     sent = Submission.objects.filter(invoice__customer=customer).exclude(number="").order_by("pk")
     return {"ksef_numbers": dict(sent.values_list("invoice__number", "number"))}
@@ -116,5 +121,6 @@ menu.add(sections.DELIVERY, 71, _("Municipal units"), "admin:ksef_municipalunit_
 slots.SETUP_STEPS.add(setup_step, 70)
 slots.OFFICE_TODAY.add(todos)
 slots.OFFICE_INVOICE_PANELS.add(office_panel, 60)
+slots.BILL_PANELS.add(unit_panel, 55)
 slots.BILL_PANELS.add(bill_panel, 60)
 slots.PERSONAL_DATA.add(personal_data)

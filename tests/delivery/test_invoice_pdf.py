@@ -83,7 +83,7 @@ def test_an_electronic_invoice_has_links_instead_of_a_slip():
 
 def test_a_name_stays_text_and_within_the_bundled_font():
     pdf = invoice_pdf(invoice(name='<i>Nguyễn</i> & "Syn"\n王 ＜b＞'))
-    assert '<i>Nguyen</i> & "Syn" ? <b>' in pages(pdf)[0]
+    assert '<i>Nguyễn</i> & "Syn" ? <b>' in pages(pdf)[0]
     assert fonts(pdf) == {"StrugaInter", "StrugaInter-Semi-Bold"}
 
 

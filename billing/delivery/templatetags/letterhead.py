@@ -1,12 +1,12 @@
 """Fits the logo and the utility's name into the head of a document, which never grows for them."""
 
 import base64
-import textwrap
 from dataclasses import dataclass
 
 from django import template
 
 from billing.contracts.logo import current_logo
+from billing.delivery.fitting import Text, count_lines
 
 register = template.Library()
 
@@ -16,8 +16,6 @@ LOGO_WIDTH, LOGO_HEIGHT = 48, 13
 GAP = 3
 # The classes of `.brand` in print.css, with their size in points and the lines that fit.
 NAME_SIZES = (("", 12.5, 2), ("long", 10, 2), ("tight", 8, 3))
-# The width of a broad letter of Inter, in millimetres to a point of its size.
-LETTER_WIDTH = 0.23
 
 
 @dataclass(frozen=True)
@@ -52,6 +50,6 @@ def letterhead(name: str) -> Letterhead | None:
 
 def _largest_size(name: str, room: float) -> str | None:
     for size, points, lines in NAME_SIZES:
-        if len(textwrap.wrap(name, int(room / (points * LETTER_WIDTH)))) <= lines:
+        if count_lines(Text(name, bold=True), points, room) <= lines:
             return size
     return None

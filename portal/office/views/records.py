@@ -22,6 +22,7 @@ from billing.invoicing.models import Invoice
 from billing.invoicing.queries import groups_on
 from billing.invoicing.remarks import remarks
 from billing.invoicing.totals import Totals
+from billing.ksef.units import named_on
 from billing.ledger.queries import account
 from billing.metering import queries
 from billing.metering.loading import load_contract
@@ -134,6 +135,7 @@ def invoice(request: HttpRequest, pk: int) -> HttpResponse:
         invoice=found,
         contract=found.contract,
         badges=with_badges([found])[0][1],
+        unit=named_on(found),
         rates=Totals.by_rate(found),
         remarks=remarks(found),
         related=related.order_by("pk"),
