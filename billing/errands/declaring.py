@@ -1,14 +1,30 @@
 """What an errand is made of. Its form, its API and the clerk's preview all follow from this."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from enum import StrEnum
 from typing import Any
 
+from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
+from billing.common import formats
+from billing.common.refusal import Refusal
+from billing.complaints.models import Kind
 from billing.contracts.models import Contract
+
+
+class Objection(Refusal):
+    """A refusal that a customer may read. Any other may name a neighbour, so only staff see it."""
+
+
+class TooEarly(Refusal):
+    """The errand is in order, but has to wait, until about the day `until`. Written for both."""
+
+    def __init__(self, message: StrOrPromise, until: date) -> None:
+        super().__init__(message)
+        self.until = until
 
 
 class Answer(StrEnum):
@@ -37,6 +53,8 @@ class Question:
     initial: Any = None
     # Asked of the clerk who accepts the errand, and not of the customer.
     for_clerk: bool = False
+    # The longest text, or the highest number, where the usual limit is too wide.
+    most: int | None = None
 
 
 @dataclass(frozen=True)
@@ -54,7 +72,8 @@ class Asked:
 class ErrandKind:
     """`carry_out` calls billing's operations and returns what it did, as Polish sentences.
 
-    It raises `Refusal` with a question's name as the field. A preview runs it and rolls it back.
+    It raises `Objection` with a question's name as the field. A preview runs it and rolls it
+    back. The corrections that follow are not its concern.
     """
 
     name: str
@@ -65,3 +84,21 @@ class ErrandKind:
     # Why a contract can't have this errand on that day, or nothing if it can.
     obstacle: Callable[[Contract, date], str] = lambda contract, today: ""
     order: int = 50
+    # The first day that it affects. The preview compares prices and the invoice on that day.
+    since: Callable[[Asked], date] = lambda asked: asked.today
+    # The question at fault, by the name that an operation's refusal gives its field.
+    refused_as: Mapping[str, str] = field(default_factory=dict)
+    # What the customer should know before sending it.
+    notice: StrOrPromise = ""
+    # The clerk's button, where accepting also confirms something.
+    accepting: StrOrPromise = ""
+    case_kind: str = Kind.ERRAND
+    # Otherwise accepting only starts the work, and the case stays open for a decision.
+    closes: bool = True
+
+
+def has_ended(contract: Contract, today: date) -> str:
+    """The usual obstacle."""
+    if contract.last_day and contract.last_day < today:
+        return _("This contract ended on %s.") % formats.day(contract.last_day)
+    return ""

@@ -21,6 +21,7 @@ class Errand(models.Model):
     answers = models.JSONField(default=dict)
     accepted_answers = models.JSONField(default=dict)
     accepted = models.DateField(null=True, blank=True)
+    accepted_by = user_field(editable=False)
 
     def __str__(self) -> str:
         return str(self.case)

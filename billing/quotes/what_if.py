@@ -75,16 +75,27 @@ def preview(contract: Contract, reading: Reading, today: date) -> Preview | None
     if contract.priced_to and reading.day <= contract.priced_to:
         return None
     setting, rules = Setting.of(contract, today), current_utility().rules
+    meters = tuple(_with_reading(reading, meter) for meter in setting.data.meters)
+    setting = replace(setting, data=replace(setting.data, meters=meters))
+    return _bills_through(setting, rules, reading.day - timedelta(rules.window_days), reading.day)
+
+
+def bills_ahead(setting: Setting, day: date) -> Preview | None:
+    """What is still to be billed up to the end of a day's period, or of the first unbilled one."""
+    return _bills_through(setting, current_utility().rules, day, setting.today)
+
+
+def _bills_through(setting: Setting, rules: Rules, day: date, earliest: date) -> Preview | None:
+    """The bills of a run made once that day's period has ended, and not before `earliest`."""
     data, window = setting.data, timedelta(days=rules.window_days)
-    latest = latest_stretches([contract.pk, *(flat.key for flat in data.flats)])
+    latest = latest_stretches([data.key, *(flat.key for flat in data.flats)])
     positions = {key: stretch.position for key, stretch in latest.items()}
-    position = positions.pop(contract.pk, Position())
+    position = positions.pop(data.key, Position())
     unbilled = position.billed_to + DAY if position.billed_to else data.first_day
-    end = period_of(data, max(unbilled, reading.day - window)).served.last
-    data = replace(data, meters=tuple(_with_reading(reading, meter) for meter in data.meters))
+    end = period_of(data, max(unbilled, day)).served.last
     # A contract's last period closes only on a reading of its very last day.
     read = _read_to(data, end, timedelta(0) if end == data.last_day else window)
-    outcome = bill_due(read, setting.book, position, max(end + DAY, reading.day), rules, positions)
+    outcome = bill_due(read, setting.book, position, max(end + DAY, earliest), rules, positions)
     if outcome.position.billed_to != end:
         return None
     return Preview(outcome.bills, end, read == data, setting.vat_percent)

@@ -1,5 +1,6 @@
 """The queue of cases, and a case as its clerk sees it."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -16,6 +17,7 @@ from billing.complaints import operations, thread
 from billing.complaints.models import Case, Channel
 from billing.complaints.queries import letters_due
 from billing.complaints.settings import warning_until
+from portal import slots
 from portal.accounts.access import user_of
 from portal.complaints import downloads
 from portal.complaints.office_forms import (
@@ -71,13 +73,8 @@ def register(request: HttpRequest) -> HttpResponse:
 
 @staff_view(Role.CLERK)
 def case_page(request: HttpRequest, pk: int) -> HttpResponse:
-    case, action, today = found_case(pk), request.POST.get("action"), timezone.localdate()
-    sent = {action: (request.POST, request.FILES)}
-    page_forms: dict[str, forms.Form] = {
-        "reply": ReplyForm(case, *sent.get("reply", ())),
-        "note": NoteForm(*sent.get("note", ())),
-        "handling": HandlingForm(case, *sent.get("handling", ())),
-    }
+    case, action = found_case(pk), request.POST.get("action", "")
+    page_forms = _forms(case, {action: (request.POST, request.FILES)})
     if action in ("take", "withdraw"):
         with refusals_as_messages(request, messages.WARNING):
             messages.success(request, _act(case, action, {}, user_of(request)))
@@ -86,11 +83,31 @@ def case_page(request: HttpRequest, pk: int) -> HttpResponse:
         with refusals_on(form):
             messages.success(request, _act(case, action, form.cleaned_data, user_of(request)))
             return redirect("cases-office-case", pk)
+    panels = slots.panels(slots.OFFICE_CASE_PANELS, request, case)
+    return show_case(request, case, panels, page_forms)
+
+
+def _forms(case: Case, sent: dict[str, tuple[Any, Any]]) -> dict[str, forms.Form]:
+    return {
+        "reply": ReplyForm(case, *sent.get("reply", ())),
+        "note": NoteForm(*sent.get("note", ())),
+        "handling": HandlingForm(case, *sent.get("handling", ())),
+    }
+
+
+def show_case(
+    request: HttpRequest,
+    case: Case,
+    panels: Sequence[str],
+    page_forms: dict[str, forms.Form] | None = None,
+) -> HttpResponse:
+    today = timezone.localdate()
     return office_page(
         request,
         "complaints/office/case.html",
         _("Case %s") % case,
-        forms=page_forms,
+        panels=panels,
+        forms=page_forms or _forms(case, {}),
         notes=case.notes.select_related("created_by"),
         letter_due=letters_due().filter(case=case).exists(),
         today=today,

@@ -1,0 +1,90 @@
+"""Another billing cycle, from the first day of the next period."""
+
+from dataclasses import replace
+from datetime import date
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy, ngettext
+
+from billing.common import formats
+from billing.common.polish import in_polish
+from billing.contracts.models import Contract
+from billing.contracts.queries import next_period
+from billing.errands.declaring import Answer, Asked, ErrandKind, Objection, Question, has_ended
+from billing.quotes.offers import Offer, cycle_offers
+from billing.quotes.what_if import Setting, year_cost
+from billing.workflows.contracts import change_terms
+
+
+def _offers(contract: Contract, today: date) -> dict[str, Offer]:
+    """By keys such as "6-forecast". They start from the terms that the next period would have."""
+    setting = replace(Setting.of(contract, today), today=next_period(contract, today))
+    return {
+        f"{offer.changes['cycle_months']}{'-forecast' * offer.changes['forecast']}": offer
+        for offer in cycle_offers(setting, year_cost(setting))
+    }
+
+
+def _cycle(offer: Offer) -> str:
+    months = offer.changes["cycle_months"]
+    text = ngettext("every month", "every %(months)s months", months) % {"months": months}
+    return f"{text}, {_('with monthly forecasts')}" if offer.changes["forecast"] else text
+
+
+def _label(offer: Offer) -> str:
+    parts = [_cycle(offer)]
+    if "delivery" in offer.changes:
+        parts.append(_("only with e-invoices"))
+    if offer.saving:
+        text = _("%(amount)s a year less") if offer.saving > 0 else _("%(amount)s a year more")
+        parts.append(text % {"amount": formats.money(abs(offer.saving))})
+    elif offer.saving is not None:
+        parts.append(_("the same cost"))
+    return " – ".join(parts)
+
+
+def obstacle(contract: Contract, today: date) -> str:
+    if contract.last_day and contract.last_day < next_period(contract, today):
+        return has_ended(contract, today) or _("The contract ends before its next period.")
+    if not _offers(contract, today):
+        return _("The tariff has no other billing cycle for your contract.")
+    return ""
+
+
+def questions(contract: Contract, today: date) -> list[Question]:
+    choices = [(key, _label(offer)) for key, offer in _offers(contract, today).items()]
+    hint = _("It starts with the next period, on %s. Amounts are with VAT, at last year's use.")
+    hint %= formats.day(next_period(contract, today))
+    return [Question("cycle", _("New billing cycle"), Answer.CHOICE, hint=hint, choices=choices)]
+
+
+def carry_out(asked: Asked) -> list[str]:
+    contract, since = asked.contract, next_period(asked.contract, asked.today)
+    offer = _offers(contract, asked.today)[asked.answers["cycle"]]
+    # An e-invoice needs the customer's own consent, which the tariff page records.
+    if "delivery" in offer.changes:
+        raise Objection(
+            _("This cycle is only for e-invoices. First switch to them, on the page “My tariff”."),
+            "cycle",
+        )
+    change_terms(contract, offer.changes, since, asked.reason, without_group=False)
+    return [
+        in_polish(
+            lambda: (
+                _("From %(day)s we bill you %(cycle)s.")
+                % {"day": formats.day(since), "cycle": _cycle(offer)}
+            )
+        )
+    ]
+
+
+KIND = ErrandKind(
+    "cycle",
+    gettext_lazy("Change of the billing cycle"),
+    gettext_lazy("Get your bills more often or less often. The subscription depends on it."),
+    questions,
+    carry_out,
+    obstacle,
+    order=30,
+    since=lambda asked: next_period(asked.contract, asked.today),
+)

@@ -1,0 +1,53 @@
+"""What a contract pays from some day on, to set before an errand beside after it."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+
+from billing.contracts.models import Contract
+from billing.contracts.queries import nearest_day
+from billing.invoicing.queries import ServiceGroup, groups_on
+from billing.quotes.what_if import Setting, bills_ahead, year_cost
+from billing.rating.days import Days
+from billing.rating.rounding import gross_of
+
+
+@dataclass(frozen=True)
+class ComingBill:
+    """Unless `exact`, it assumes that use goes on at its latest pace."""
+
+    days: Days
+    gross: Decimal
+    exact: bool
+    is_last: bool
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """The groups on `day`, the first unissued invoice to end on or after it, and a year's cost."""
+
+    day: date
+    groups: list[ServiceGroup]
+    bill: ComingBill | None
+    year: Decimal | None
+
+
+def outlook_of(contract: Contract, since: date, today: date) -> Outlook:
+    contract = Contract.objects.get(pk=contract.pk)
+    setting, day = Setting.of(contract, today), nearest_day(contract, since)
+    groups = groups_on(contract, day, setting.data)
+    if contract.last_day:
+        billed = contract.billed_to is not None and contract.billed_to >= contract.last_day
+        return Outlook(day, groups, None if billed else _coming(setting, day), None)
+    year = year_cost(replace(setting, today=max(day, today)))
+    return Outlook(day, groups, _coming(setting, day), year)
+
+
+def _coming(setting: Setting, day: date) -> ComingBill | None:
+    ahead = bills_ahead(setting, day)
+    bill = ahead and next((one for one in ahead.bills if one.plan.days.last >= day), None)
+    if not ahead or not bill:
+        return None
+    days = bill.plan.days
+    gross = gross_of(bill.net, setting.vat_percent)
+    return ComingBill(days, gross, ahead.exact, days.last == setting.data.last_day)
