@@ -6,6 +6,7 @@ The portal's frame and the back office thus know nothing of complaints, payments
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
 from typing import Any, Generic, TypeVar
 
 from django.http import HttpRequest
@@ -97,6 +98,8 @@ class Badge:
 
     label: StrOrPromise
     tone: str
+    # What is left to pay, where that is not the bill's total.
+    amount: Decimal | None = None
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from django.db.models import prefetch_related_objects
 
 from billing.common import formats
 from billing.delivery import transfer
+from billing.delivery.as_issued import as_issued
 from billing.delivery.charts import use_chart
 from billing.delivery.extras import INVOICE_NOTES
 from billing.delivery.links import invoice_url, site_url
@@ -32,6 +33,8 @@ from tariffs.wording import SERVICES, label, value_text
 
 # Up to this many rows a page is set loosely, and from that many tightly, to stay one page.
 ROOMY_ROWS, DENSE_ROWS = 5, 9
+# The room that a notice of arrears takes, with their lines in the account.
+ARREARS_ROWS = 4
 COPY_NOTE = "Kopia do wglądu, bez kodu aktywacyjnego do e-BOK."
 VOLUMES = (Item.USAGE, Item.PROVISIONAL)
 # The facts that tell one subscription fee of a tariff from another, and those that only add to it.
@@ -129,13 +132,15 @@ def invoice_context(invoice: Invoice, marks: Marks | None, copy: bool = False) -
     return context
 
 
-def amounts(invoice: Invoice, to_pay: Decimal) -> dict[str, Decimal]:
-    """The amount to pay, and the credits that lead to it from the total. All are zero or more."""
+def amounts(invoice: Invoice, to_pay: Decimal) -> dict[str, Any]:
+    """The amount to pay, the credits that lead to it from the total, and the account behind it."""
+    owed = replace(as_issued(invoice), to_pay=to_pay)
     return {
+        "owed": owed,
         "to_pay": to_pay,
         "credit": max(ZERO, -invoice.gross),
-        "covered": max(ZERO, invoice.gross - to_pay),
-        "overpaid": max(ZERO, -invoice.balance_after),
+        "covered": owed.covered,
+        "overpaid": max(ZERO, -owed.balance),
     }
 
 
@@ -231,6 +236,7 @@ def _spacing(invoice: Invoice, context: dict[str, Any]) -> str:
         invoice.kind != Kind.PERIODIC,
         not invoice.seller.name,
         context["covered"],
+        context["owed"].moved or context["owed"].left_on_invoice,
         context["price_changes"],
         context["reasons"] & {"norm", "declared"},
         context["faults"],
@@ -241,6 +247,7 @@ def _spacing(invoice: Invoice, context: dict[str, Any]) -> str:
     rows = sum(len(context.get(name, ())) for name in ("rows", "rows_before", "meters", "remarks"))
     rows += 2 * (len(context["rates"]) - 1)
     rows += sum(map(bool, extras))
+    rows += ARREARS_ROWS if context["owed"].arrears else 0
     return "roomy" if rows <= ROOMY_ROWS else "dense" if rows >= DENSE_ROWS else ""
 
 

@@ -74,7 +74,7 @@ def title(invoice: Invoice, ksef_number: str = "") -> str:
 
 
 def amounts_to_pay(invoices: Sequence[Invoice]) -> list[Decimal]:
-    """The amount to pay on each invoice. Pass invoices issued together, in order of issue.
+    """The amount to pay on each invoice, by its balance. Pass those issued together, in order.
 
     It is the invoice's own amount less any credit, which goes to the earliest first. Arrears are
     never added: they have slips of their own, and would be paid twice.
@@ -89,7 +89,7 @@ def amounts_to_pay(invoices: Sequence[Invoice]) -> list[Decimal]:
 
 def amount_to_pay(invoice: Invoice) -> Decimal:
     """What an invoice asked for on the day of its issue."""
-    fixed = invoice.messages.values_list("to_pay", flat=True).first()
+    fixed = invoice.messages.order_by("pk").values_list("to_pay", flat=True).first()
     return amounts_to_pay([invoice])[0] if fixed is None else fixed
 
 

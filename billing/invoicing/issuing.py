@@ -17,7 +17,7 @@ from billing.contracts.models import Contract, Customer, Utility
 from billing.contracts.parties import current_utility
 from billing.invoicing import numbering
 from billing.invoicing.models import Invoice, InvoiceLine, Side
-from billing.invoicing.signals import documents_due, invoices_issued
+from billing.invoicing.signals import documents_due, invoices_issued, invoices_posted
 from billing.invoicing.snapshots import Buyer, Seller
 from billing.invoicing.totals import Totals
 from billing.ledger.models import Entry
@@ -113,6 +113,7 @@ def issue(drafts: Sequence[Draft], on: date) -> list[Invoice]:
     post([invoice.entry for invoice in invoices])
     bulk.insert(Invoice, invoices)
     bulk.insert(InvoiceLine, chain.from_iterable(map(_lines, invoices, drafts)))
+    invoices_posted.send(Invoice, invoices=invoices)
     invoices_issued.send(Invoice, invoices=invoices)
     return invoices
 

@@ -1,5 +1,9 @@
 from django.dispatch import Signal
 
+# Sent just before `invoices_issued`, with the same `invoices`, for receivers that post what follows
+# from them. The documents then show the account as it really stands.
+invoices_posted = Signal()
+
 # Sent inside the issuing transaction, with `invoices`. Receivers keep to a fixed number of
 # queries, and neither render nor call the network.
 invoices_issued = Signal()

@@ -49,6 +49,15 @@ class Cover:
     amount: Decimal
 
 
+@dataclass(frozen=True, slots=True)
+class Change:
+    """What the correction `source` did to a debt's amount. If `moved`, `source` owes it instead."""
+
+    source: Movement
+    amount: Decimal
+    moved: bool = False
+
+
 @dataclass(slots=True)
 class Debt:
     """Something to pay. `amount` is what corrections have left of it, and `left` is unpaid."""
@@ -57,6 +66,7 @@ class Debt:
     amount: Decimal
     left: Decimal
     covers: list[Cover] = field(default_factory=list)
+    changes: list[Change] = field(default_factory=list)
 
     @property
     def due(self) -> date:
@@ -86,6 +96,7 @@ class Account:
     on: date
     debts: list[Debt]
     credits: list[Credit]
+    entries: list[Movement] = field(default_factory=list, compare=False)
 
     @property
     def unpaid(self) -> list[Debt]:
@@ -140,7 +151,8 @@ def replay(movements: Iterable[Movement], on: date) -> Account:
         # A refund pays out the surplus, so it is covered before that day's invoices.
         _cover([d for d in new_debts if d.entry.kind == Entry.Kind.REFUND], unused, day)
         _cover(unpaid, unused, day)
-    return Account(on, sorted(debts, key=lambda d: (d.due, d.entry.day, d.entry.id)), credits)
+    debts.sort(key=lambda debt: (debt.due, debt.entry.day, debt.entry.id))
+    return Account(on, debts, credits, known)
 
 
 def _payment_order(debt: Debt) -> tuple[bool, date, date, int]:
@@ -178,9 +190,10 @@ class _Part:
     debt: Debt
     amount: Decimal
 
-    def shrink(self, amount: Decimal) -> None:
+    def shrink(self, amount: Decimal, by: Movement, moved: bool = False) -> None:
         self.amount -= amount
         _add(self.debt, -amount)
+        self.debt.changes.append(Change(by, -amount, moved))
 
 
 def _add(debt: Debt, amount: Decimal) -> None:
@@ -207,7 +220,7 @@ def _netted(movements: list[Movement]) -> tuple[list[Debt], list[Credit]]:
                 continue
             for part in reversed(family):
                 taken = min(rest, part.amount)
-                part.shrink(taken)
+                part.shrink(taken, movement)
                 rest -= taken
                 if taken and movement.kind == Entry.Kind.CORRECTION:
                     lowered.append(_Part(movement, part.debt, taken))
@@ -233,7 +246,7 @@ def _set_off(raised: list[_Part], lowered: list[_Part], families: dict[int, list
         family = families[up.entry.original]
         if (amount := min(up.amount, down.amount)) and family[0].entry.id == up.entry.original:
             later = max(down.debt, family[0].debt, key=lambda debt: debt.due)
-            up.shrink(amount)
+            up.shrink(amount, later.entry, moved=True)
             down.amount -= amount
             _add(later, amount)
             family.insert(family.index(up), _Part(up.entry, later, amount))
@@ -252,6 +265,7 @@ def _restored(raised: list[_Part], lowered: list[_Part]) -> Iterator[Credit]:
             if earlier and (amount := min(left, down.amount)):
                 left, down.amount = left - amount, down.amount - amount
                 _add(down.debt, amount)
+                down.debt.changes.append(Change(down.entry, amount))
                 yield Credit(replace(down.entry, named=(down.debt.entry.id,)), amount, amount)
 
 

@@ -32,12 +32,14 @@ def balances(customer_ids: Iterable[int], on: date) -> dict[int, Decimal]:
     return result | {pk: account.balance for pk, account in accounts(with_interest, on).items()}
 
 
-def movements(customer_ids: Iterable[int], on: date) -> dict[int, list[Movement]]:
+def movements(
+    customer_ids: Iterable[int], on: date, among: Q | None = None
+) -> dict[int, list[Movement]]:
     """Each customer's entries up to a day, in order of day. One query."""
     found: dict[int, list[Movement]] = {customer: [] for customer in customer_ids}
     amends = Coalesce("cancels", "invoice__corrects__entry", output_field=BigIntegerField())
     rows = (
-        Entry.objects.filter(customer__in=found, day__lte=on)
+        Entry.objects.filter(among or Q(), customer__in=found, day__lte=on)
         .order_by("day", "pk")
         .values_list(
             "customer", "pk", "kind", "day", "amount", DUE, "reference", amends, "named", "contract"

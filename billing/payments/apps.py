@@ -8,7 +8,7 @@ class PaymentsConfig(AppConfig):
     verbose_name = _("Payments and interest")
 
     def ready(self) -> None:
-        from billing.invoicing.signals import invoices_issued
+        from billing.invoicing.signals import invoices_posted
         from billing.ledger.signals import debts_revised
         from billing.payments.notes import write_back_after_corrections, write_back_after_revision
         from billing.payments.preferences import seed_settings
@@ -16,5 +16,5 @@ class PaymentsConfig(AppConfig):
 
         post_migrate.connect(seed_rates, sender=self)
         post_migrate.connect(seed_settings, sender=self)
-        invoices_issued.connect(write_back_after_corrections)
+        invoices_posted.connect(write_back_after_corrections)
         debts_revised.connect(write_back_after_revision)

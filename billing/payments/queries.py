@@ -1,6 +1,5 @@
 """What a customer owes, and which of their invoices are paid."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
@@ -13,77 +12,24 @@ from billing.contracts.models import Customer, Utility
 from billing.contracts.parties import account_of
 from billing.delivery.transfer import Transfer
 from billing.invoicing.models import Invoice
-from billing.ledger.allocation import NOTHING, Account, Cover, Debt, total_left
+from billing.ledger.allocation import NOTHING, Account, Cover, Debt
+from billing.ledger.owed import AmountDue, OwedByContract, Share
 from billing.ledger.queries import account, accounts, chunks
 from billing.payments.documents import documents_numbered
 from billing.payments.titles import mentions
 
-
-@dataclass(frozen=True)
-class AmountDue:
-    """`amount` is all there is to pay, and `due` the earliest due date of any of it.
-
-    Of that amount, `overdue` is past its date and `interest` is on interest notes. `credit` is an
-    overpayment, so it is zero unless `amount` is. `documents` are the unpaid ones' numbers.
-    """
-
-    amount: Decimal
-    due: date | None
-    overdue: Decimal
-    interest: Decimal
-    credit: Decimal
-    documents: tuple[str, ...]
-
-    @classmethod
-    def of(cls, found: Account) -> "AmountDue":
-        unpaid = found.unpaid
-        return cls(
-            amount=total_left(unpaid),
-            due=unpaid[0].due if unpaid else None,
-            overdue=total_left(debt for debt in unpaid if debt.is_overdue(found.on)),
-            interest=total_left(debt for debt in unpaid if debt.entry.is_interest),
-            credit=found.surplus,
-            documents=tuple(debt.entry.reference for debt in unpaid),
-        )
-
-
-@dataclass(frozen=True)
-class Share:
-    """A part of what a customer owes, how much of it is overdue, and its earliest due date."""
-
-    amount: Decimal = NOTHING
-    overdue: Decimal = NOTHING
-    due: date | None = None
-
-    @classmethod
-    def of(cls, unpaid: list[Debt], on: date) -> "Share":
-        overdue = total_left(debt for debt in unpaid if debt.is_overdue(on))
-        return cls(total_left(unpaid), overdue, min((debt.due for debt in unpaid), default=None))
-
-
-@dataclass(frozen=True)
-class OwedByContract:
-    """A customer's `total`, split: the shares of `contracts`, by id, and `other` add up to it.
-
-    A contract with nothing to pay is left out. `other` belongs to no contract, as interest notes
-    and an old system's invoices do.
-    """
-
-    total: AmountDue
-    contracts: dict[int, Share]
-    other: Share
-
-    @property
-    def credit(self) -> Decimal:
-        return self.total.credit
-
-    @classmethod
-    def of(cls, found: Account) -> "OwedByContract":
-        unpaid: dict[int | None, list[Debt]] = defaultdict(list)
-        for debt in found.unpaid:
-            unpaid[debt.entry.contract].append(debt)
-        contracts = {pk: Share.of(debts, found.on) for pk, debts in unpaid.items() if pk}
-        return cls(AmountDue.of(found), contracts, Share.of(unpaid[None], found.on))
+__all__ = [
+    "AmountDue",
+    "InvoiceState",
+    "OwedByContract",
+    "Share",
+    "Status",
+    "amount_due",
+    "invoice_states",
+    "owed_by_contract",
+    "states_on",
+    "transfer_for",
+]
 
 
 class Status(models.TextChoices):
@@ -142,8 +88,15 @@ def invoice_states(invoices: Iterable[Invoice], on: date) -> dict[int, InvoiceSt
     """Each invoice's state at the end of a day, by its id. One query."""
     listed = list(invoices)
     found = accounts({invoice.customer_id for invoice in listed}, on)
-    debts = {debt.entry.id: debt for one in found.values() for debt in one.debts}
-    return {invoice.pk: _state(invoice, debts.get(invoice.entry_id), on) for invoice in listed}
+    return states_on(found.values(), listed, on)
+
+
+def states_on(
+    found: Iterable[Account], invoices: Iterable[Invoice], on: date
+) -> dict[int, InvoiceState]:
+    """`invoice_states` for accounts that are replayed already."""
+    debts = {debt.entry.id: debt for one in found for debt in one.debts}
+    return {invoice.pk: _state(invoice, debts.get(invoice.entry_id), on) for invoice in invoices}
 
 
 def _state(invoice: Invoice, debt: Debt | None, on: date) -> InvoiceState:

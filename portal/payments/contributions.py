@@ -11,11 +11,12 @@ from django.utils.translation import pgettext_lazy
 from billing.contracts.models import Customer
 from billing.invoicing.models import Invoice
 from billing.payments import cut_offs, history, letters, refunds
+from billing.payments.bills import bill_today
 from billing.payments.booking import standing_bookings
 from billing.payments.models import Letter, Payment, RefundRequest, ReturnedInterest
 from billing.payments.overpayments import working_of
 from billing.payments.preferences import payment_settings
-from billing.payments.queries import AmountDue, Status, amount_due, invoice_states
+from billing.payments.queries import AmountDue, InvoiceState, Status, amount_due, invoice_states
 from billing.payments.reminders import remind_of_due_by
 from portal import slots
 from portal.accounts.access import is_holder
@@ -37,37 +38,36 @@ URGENT_REFUND = timedelta(days=3)
 UNDECIDED_SECONDS = 600
 
 
-def _badge(status: Status) -> Badge:
-    return Badge(status.label, TONES.get(status, "neutral"))
+def _badge(state: InvoiceState, invoice: Invoice) -> Badge:
+    left = state.left if state.left and state.left != invoice.gross else None
+    return Badge(state.status.label, TONES.get(state.status, "neutral"), left)
 
 
 def badges(invoices: list[Invoice]) -> dict[int, Badge]:
     states = invoice_states(invoices, timezone.localdate())
-    return {pk: _badge(state.status) for pk, state in states.items()}
+    return {invoice.pk: _badge(states[invoice.pk], invoice) for invoice in invoices}
 
 
-def _invoice_context(invoice: Invoice) -> dict[str, Any]:
-    state = invoice_states([invoice], timezone.localdate())[invoice.pk]
+def _returned_interest(invoice: Invoice) -> dict[str, Any]:
     returned = ReturnedInterest.objects.filter(correction=invoice, amount__gt=0).first()
-    return {
-        "invoice": invoice,
-        "state": state,
-        "badge": _badge(state.status),
-        "lowered": max(invoice.gross - state.amount, 0),
-        "raised": max(state.amount - invoice.gross, 0),
-        "returned": returned,
-        "spans": working_of(returned) if returned else [],
-    }
+    return {"returned": returned, "spans": working_of(returned)} if returned else {}
 
 
-def bill_panel(request: HttpRequest, invoice: Invoice) -> Panel:
+def bill_panel(request: HttpRequest, invoice: Invoice) -> Panel | None:
+    if not (context := _returned_interest(invoice)):
+        return None
     link = reverse("money-statement", args=[invoice.customer.number])
-    return Panel("payments/bill_panel.html", _invoice_context(invoice) | {"link": link})
+    return Panel("payments/returned_panel.html", context | {"link": link})
 
 
 def office_invoice_panel(request: HttpRequest, invoice: Invoice) -> Panel:
-    link = reverse("money-account", args=[invoice.customer_id])
-    return Panel("payments/bill_panel.html", _invoice_context(invoice) | {"link": link})
+    context = {
+        "invoice": invoice,
+        "owed": bill_today(invoice, timezone.localdate()),
+        "badge": badges([invoice])[invoice.pk],
+        "link": reverse("money-account", args=[invoice.customer_id]),
+    }
+    return Panel("payments/bill_panel.html", context | _returned_interest(invoice))
 
 
 def home_panel(request: HttpRequest, customer: Customer) -> Panel | None:

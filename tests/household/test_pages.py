@@ -35,8 +35,8 @@ def test_home_shows_the_last_bill_rather_than_its_correction(client, home):
     corrections.correct(home, date(2025, 6, 30))
     # One more m³ at 7,23 and 9,41 makes 346,94 net, 374,70 gross.
     page = words(client.get(url("home", home)))
-    assert "Ostatnia faktura 356,72 zł" in page
-    assert "Później skorygowana o 17,98 zł" in page
+    assert "Ostatnia faktura 374,70 zł" in page
+    assert "Pierwotnie 356,72 zł, później korekta o +17,98 zł" in page
 
 
 @pytest.mark.parametrize(("phone", "kept"), [("abc", ""), ("+48 600-100-200", "+48 600-100-200")])

@@ -25,14 +25,14 @@ def customer(**details):
     return owner
 
 
-def invoice(owner, issued, net, corrects=None):
+def draft(contract, net, corrects=None):
     """An invoice of one line; 8% VAT comes on top. With `corrects`, `net` is the new total."""
     days, net = Days(day("2025-01-01"), day("2025-01-31")), Decimal(net)
     line = Line(Service.WATER, Item.FEE, "W1", days, Decimal(1), net, net, next(iter(Why)), None)
     previous = corrects and (corrects.corrections.order_by("pk").last() or corrects)
-    draft = Draft(
-        Contract.objects.filter(customer=owner).first(),
-        owner,
+    return Draft(
+        contract,
+        contract.customer,
         Kind.CORRECTION if corrects else Kind.PERIODIC,
         days,
         "electronic",
@@ -40,7 +40,11 @@ def invoice(owner, issued, net, corrects=None):
         Working(days),
         previous,
     )
-    return Invoice.objects.get(pk=issue([draft], day(issued))[0].pk)
+
+
+def invoice(owner, issued, net, corrects=None):
+    one = draft(Contract.objects.filter(customer=owner).first(), net, corrects)
+    return Invoice.objects.get(pk=issue([one], day(issued))[0].pk)
 
 
 def entry(owner, kind, when, amount, **more):

@@ -39,7 +39,7 @@ def test_the_portal_shows_each_bills_state_and_the_statement(client, owner):
         first.pk: ("zapłacona", "good"),
         second.pk: ("po terminie", "bad"),
     }
-    assert "Wpłata z 10.03.2025" in text(
+    assert "Część wpłaty z 10.03.2025" in text(
         client.get(reverse("household-bill", args=[owner.number, second.pk]))
     )
     url = reverse("money-statement", args=[owner.number])

@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
 import django_filters
@@ -12,6 +13,7 @@ from rest_framework.response import Response
 from billing.common.formats import fold
 from billing.contracts.models import Customer
 from billing.contracts.parties import account_of, current_utility
+from billing.ledger.owed import Reason
 from billing.ledger.queries import balances
 from billing.payments.interest import accrued
 from billing.payments.queries import amount_due
@@ -38,12 +40,21 @@ class BalanceQuery(Plain):
     on = PastDay(help_text="As of the end of this day. Today by default.")
 
 
+class OwedPartSerializer(Plain):
+    reason = serializers.CharField(help_text=", ".join(Reason))
+    amount = money()
+    due = serializers.DateField(help_text="The earliest due date in this part.")
+    last_due = serializers.DateField(help_text="The latest.")
+
+
 class BalanceSerializer(Plain):
     on = serializers.DateField()
     balance = money("Positive is owed, negative is a credit. Interest is left out.")
     to_pay = money("All that there is to pay, interest notes included.")
     due = serializers.DateField(allow_null=True, help_text="The earliest due date of any of it.")
-    overdue = money()
+    overdue = money("The part of `to_pay` that is past its due date, interest notes included.")
+    credit = money("An overpayment. It is zero unless `to_pay` is.")
+    parts = OwedPartSerializer(many=True, help_text="What `to_pay` is made of. They add up to it.")
     interest_accrued = money()
     unpaid_documents = serializers.ListField(child=serializers.CharField())
     account = serializers.CharField(help_text="The 26-digit account to pay into.")
@@ -85,6 +96,8 @@ class Customers(CustomerViewSet):
             "to_pay": due.amount,
             "due": due.due,
             "overdue": due.overdue,
+            "credit": due.credit,
+            "parts": [{"reason": reason, **asdict(share)} for reason, share in due.parts.items()],
             "interest_accrued": accrued([customer.pk], on)[customer.pk],
             "unpaid_documents": due.documents,
             "account": account_of(customer, current_utility()),

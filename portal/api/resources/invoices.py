@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
 import django_filters
@@ -13,6 +14,9 @@ from billing.delivery.documents import NotReady, file_name, invoice_pdf
 from billing.invoicing.models import Invoice, InvoiceLine
 from billing.invoicing.totals import Totals
 from billing.invoicing.wording import line_name, line_reason, line_unit
+from billing.ledger.bill_sum import Move
+from billing.ledger.wording import sum_rows
+from billing.payments.bills import BillToday, Since, bill_today
 from billing.payments.queries import Status, invoice_states
 from portal.accounts.copies import for_reader
 from portal.api.base import PDF, CustomerViewSet
@@ -28,6 +32,41 @@ class PaymentSerializer(Plain):
     paid = money()
     left = money()
     days_overdue = serializers.IntegerField()
+    due = serializers.DateField(
+        allow_null=True, help_text="Later than the invoice's own, if it was sent late."
+    )
+
+
+class SumStepSerializer(Plain):
+    kind = serializers.CharField(help_text=", ".join(Move))
+    label = serializers.CharField()
+    detail = serializers.CharField()
+    amount = money()
+
+
+class OwedSerializer(Plain):
+    to_pay = money("Left to pay today on `document`.", source="sum.left")
+    document = serializers.CharField(
+        source="payable.number",
+        help_text="This one or, for a correction that asks for nothing, the invoice as corrected.",
+    )
+    due = serializers.DateField(source="sum.due.due", allow_null=True)
+    credit = money("What is left of it in the customer's favour.", source="sum.credit")
+    steps = serializers.SerializerMethodField(help_text="They add up to `to_pay` − `credit`.")
+    to_pay_at_issue = money("As the PDF and the e-mail have it.", source="asked")
+    changed_by = serializers.ListField(
+        child=serializers.CharField(),
+        source="since",
+        help_text=f"Why `to_pay` differs from that: {', '.join(Since.values)}.",
+    )
+    to_pay_besides = money("Owed on other documents.", source="standing.others.amount")
+
+    @extend_schema_field(SumStepSerializer(many=True))
+    def get_steps(self, bill: BillToday) -> Any:
+        rows = zip(bill.sum.steps, sum_rows(bill.sum), strict=True)
+        return SumStepSerializer(
+            [{"kind": s.move, **asdict(row)} for s, row in rows], many=True
+        ).data
 
 
 class InvoiceSerializer(serializers.ModelSerializer[Invoice]):
@@ -107,12 +146,17 @@ class InvoiceDetailSerializer(InvoiceSerializer):
     lines = LineSerializer(many=True, help_text="They add up to `net`, on a correction too.")
     meters = BilledMeterSerializer(many=True, source="working.meters")
     groups = GroupReasonSerializer(many=True, source="working.groups")
+    owed = serializers.SerializerMethodField(help_text="What the bill's page leads with.")
 
     class Meta(InvoiceSerializer.Meta):
         fields = [
             *InvoiceSerializer.Meta.fields,
-            *("buyer", "buyer_before", "vat_rates", "lines", "meters", "groups"),
+            *("buyer", "buyer_before", "vat_rates", "lines", "meters", "groups", "owed"),
         ]
+
+    @extend_schema_field(OwedSerializer)
+    def get_owed(self, invoice: Invoice) -> Any:
+        return OwedSerializer(bill_today(invoice, timezone.localdate())).data
 
     @extend_schema_field(VatRateSerializer(many=True))
     def get_vat_rates(self, invoice: Invoice) -> Any:

@@ -3,14 +3,20 @@ from django.core.paginator import Paginator
 from django.db.models import Q, QuerySet
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
 
 from billing.contracts.models import Customer
+from billing.contracts.parties import current_utility
 from billing.contracts.queries import matching
 from billing.delivery.documents import NotReady, file_name, invoice_pdf
 from billing.delivery.storage import Damaged
 from billing.invoicing.explanation import explain
 from billing.invoicing.models import Invoice
 from billing.ksef.queries import marks_for
+from billing.ledger.bill_sum import IssuedTogether, owed_on_no_bill
+from billing.ledger.queries import account
+from billing.payments.bills import bill_today
+from billing.payments.queries import AmountDue, states_on
 from portal.accounts.access import customer_view, user_of
 from portal.accounts.copies import for_reader
 from portal.household import downloads
@@ -33,12 +39,22 @@ def bills(request: HttpRequest, customer: Customer) -> HttpResponse:
         address = matching(query, "contract__search_text")
         invoices = invoices.filter(Q(number__icontains=query) | address)
     page = phone_page_of(request, invoices.defer("working_json"))
+    found = account(customer.pk, timezone.localdate())
+    states = states_on([found], page, found.on)
+    # A filtered list shows only some of a day's bills, so their total would mislead.
+    days = set() if form.has_changed() else {invoice.issued for invoice in page}
+    together = {day: bills for day in days if (bills := IssuedTogether.of(found, day)).count > 1}
     context = {
         "customer": customer,
         "form": form,
         "years": years,
         "page": page,
-        "rows": with_badges(page),
+        "due": AmountDue.of(found),
+        "elsewhere": owed_on_no_bill(found),
+        "rows": [
+            (invoice, badges, states[invoice.pk], together.get(invoice.issued))
+            for invoice, badges in with_badges(page)
+        ],
         "several_contracts": customer.contracts.count() > 1,
     }
     return render(request, "household/bills.html", context)
@@ -47,11 +63,14 @@ def bills(request: HttpRequest, customer: Customer) -> HttpResponse:
 @customer_view
 def bill(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
     invoice = get_object_or_404(customer.invoices.prefetch_related("lines"), pk=pk)
-    marks = marks_for(invoice)
+    marks, owed = marks_for(invoice), bill_today(invoice, timezone.localdate())
     context = {
         "customer": customer,
         "invoice": invoice,
         "badges": with_badges([invoice])[0][1],
+        "owed": owed,
+        "transfer": owed.transfer_to(current_utility()),
+        "transfer_title": owed.transfer_title,
         "waiting": downloads.waiting_for_ksef() if marks and not marks.ready else "",
         "correction": customer.invoices.filter(previous=invoice).first(),
         "why": explain(invoice),

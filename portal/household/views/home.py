@@ -9,17 +9,18 @@ from billing.common.roles import roles_of
 from billing.contracts.models import Customer
 from billing.contracts.parties import current_utility
 from billing.contracts.queries import matching, running
-from billing.invoicing.queries import bills_with_corrections
+from billing.ledger.bill_sum import IssuedTogether
 from billing.ledger.queries import accounts
 from billing.metering.alerts import dismiss
 from billing.metering.models import Alert
 from billing.metering.queries import next_reading, open_alerts
-from billing.payments.queries import AmountDue, amount_due, transfer_for
+from billing.payments.letters import arrears_of
+from billing.payments.queries import AmountDue, transfer_for
 from portal.accounts.access import customer_view, customers_of, holder_view, is_holder
 from portal.accounts.forms import LoginForm
 from portal.household.forms import SearchForm
 from portal.household.outages import outages_for
-from portal.slots import HOME_PANELS, panels, with_badges
+from portal.slots import HOME_PANELS, panels
 from portal.ui.paging import phone_page_of
 
 # A customer with more contracts or alerts than this finds the rest on their own pages.
@@ -52,7 +53,9 @@ def customers(request: HttpRequest) -> HttpResponse:
 @customer_view
 def home(request: HttpRequest, customer: Customer) -> HttpResponse:
     today, utility = timezone.localdate(), current_utility()
-    due, alerts = amount_due(customer, today), open_alerts(customer, today)
+    (arrears,) = arrears_of([customer.pk], today)
+    due, alerts = AmountDue.of(arrears.account), open_alerts(customer, today)
+    last_bill = customer.invoices.filter(corrects=None, issued__lte=today).order_by("-pk").first()
     contracts = list(
         customer.contracts.filter(running(today)).prefetch_related("facts")[: SHOWN + 1]
     )
@@ -62,7 +65,9 @@ def home(request: HttpRequest, customer: Customer) -> HttpResponse:
         "holder": is_holder(request.user, customer),
         "due": due,
         "transfer": transfer_for(customer, utility, due),
-        "last_bill": with_badges(bills_with_corrections(customer).order_by("-pk")[:1]),
+        "accrued": arrears.new_interest if due.arrears else None,
+        "last_bill": last_bill,
+        "last": last_bill and IssuedTogether.of(arrears.account, last_bill.issued),
         "running": contracts,
         "more_contracts": len(contracts) > SHOWN,
         "next_readings": list(filter(None, readings)),
