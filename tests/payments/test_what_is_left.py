@@ -44,7 +44,7 @@ def test_a_lowered_bill_and_its_correction_both_lead_with_what_is_left(client, o
     assert rows == [
         ("Ta faktura", 324),
         ("Korekta FK/2025/000001", -108),
-        ("Zostało do zapłaty", 216),
+        ("Pozostało do zapłaty", 216),
     ]
     assert "stan z 02.06.2025, gdy do zapłaty było 324,00 zł. Od tego czasu: korekta." in text
     assert read(correction)[0] == 216
