@@ -2,9 +2,13 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.errands.queries import personal_data
 from portal import slots
+from portal.errands import certificates
 from portal.errands.views.office import errand_panel
 from portal.slots import PortalLink
 
 slots.PORTAL_MENU.add(PortalLink(_("Get something done"), "errands-list"), 55)
 slots.PERSONAL_DATA.add(lambda customer: {"errands": personal_data(customer)})
+slots.ERRAND_LINKS.add(certificates.NO_ARREARS_LINK)
+slots.ERRAND_LINKS.add(certificates.TERMS_LINK)
+slots.OFFICE_CUSTOMER_PANELS.add(certificates.customer_panel, 45)
 slots.OFFICE_CASE_PANELS.add(errand_panel)

@@ -21,6 +21,8 @@ REST_FRAMEWORK = {
         "anon": env.str("STRUGA_API_RATE_ANONYMOUS", "60/minute"),
         "user": env.str("STRUGA_API_RATE_USER", "240/minute"),
         "remote": env.str("STRUGA_API_RATE_REMOTE", "60/minute"),
+        # PDFs that are rendered on each request, in the portal and the office too.
+        "certificates": env.str("STRUGA_RATE_CERTIFICATES", "20/minute"),
     },
     # How many of X-Forwarded-For's addresses were written by our own proxies.
     "NUM_PROXIES": env.int("STRUGA_PROXIES", 1 if PRODUCTION else 0),
