@@ -117,6 +117,8 @@ CustomerPanel = Callable[[HttpRequest, Customer], Panel | None]
 InvoicePanel = Callable[[HttpRequest, Invoice], Panel | None]
 
 PORTAL_MENU: Slot[PortalLink] = Slot()
+# For a login with many buildings. These routes take no customer.
+MANAGER_MENU: Slot[PortalLink] = Slot()
 HOME_PANELS: Slot[CustomerPanel] = Slot()
 BILL_PANELS: Slot[InvoicePanel] = Slot()
 # What a holder can see to besides the declared errands, such as a certificate to download.

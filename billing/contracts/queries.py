@@ -52,3 +52,9 @@ def matching(query: str, *fields: str) -> Q:
 def contracts_of(customer: Customer) -> QuerySet[Contract]:
     """A customer's contracts: those with no last day first, then the latest to end."""
     return customer.contracts.order_by(F("last_day").desc(nulls_first=True), "pk")
+
+
+def address_order(contract: Contract) -> tuple[str, int]:
+    """A key that sorts contracts by supply address, with house 2 before house 10."""
+    address = fold(f"{contract.supply_city} {contract.supply_street}")
+    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(6), address), contract.pk

@@ -191,12 +191,17 @@ def _refuse_saved_date(cell: str) -> None:
         )
 
 
-def read_table(data: bytes, columns: Sequence[Column], *, strict: bool = False) -> Table:
-    """Find the table in a file, or refuse the file. `strict` also refuses unknown columns."""
+def read_table(
+    data: bytes, columns: Sequence[Column], *, strict: bool = False, most_cells: int | None = None
+) -> Table:
+    """Find the table in a file, or refuse the file. `strict` also refuses unknown columns.
+
+    `most_cells` lowers the limit on a workbook's sheet.
+    """
     limits.check_size(len(data))
     best: tuple[Grid, Header, int] | None = None
     unreadable = None
-    for grid in workbook_grids(data) if is_workbook(data) else text_grids(data):
+    for grid in workbook_grids(data, most_cells) if is_workbook(data) else text_grids(data):
         try:
             found = _best_header(grid, columns)
         except Refusal as refusal:

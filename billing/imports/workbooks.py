@@ -25,6 +25,7 @@ from billing.imports.number_formats import as_shown, telling_formats
 
 _MOST_PARTS = 2000
 _MOST_PACKING = 200
+_MOST_BYTES_A_CELL = 100
 _FILLED_CELL = re.compile(rb"""[<:]c\s[^<>]*?\br=["']([A-Za-z]+)(\d+)["'][^<>]*(?<!/)>""")
 _UNCALCULATED = re.compile(rb'<c r="(\w+)"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 _ERROR_CELL = b' t="e"'
@@ -47,10 +48,10 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
-def workbook_grids(data: bytes) -> Iterator[Grid]:
+def workbook_grids(data: bytes, most_cells: int | None = None) -> Iterator[Grid]:
     """A grid for each visible sheet that is not empty."""
     with _damage_refused():
-        data, styles = _inspected(data)
+        data, styles = _inspected(data, most_cells or limits.MOST_CELLS)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     for about in book.sheets_metadata:
         if about.visible == SheetVisibleEnum.Visible:
@@ -75,19 +76,20 @@ def _damage_refused() -> Iterator[None]:
         raise
 
 
-def _inspected(data: bytes) -> tuple[bytes, dict[int, str]]:
+def _inspected(data: bytes, most_cells: int) -> tuple[bytes, dict[int, str]]:
     """The workbook as the reader should see it, and the formats that matter, by style."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         parts = archive.infolist()
         unpacked = sum(part.file_size for part in parts)
-        most = min(limits.MOST_UNPACKED_BYTES, _MOST_PACKING * len(data) + limits.MEGABYTE)
+        likely = min(_MOST_PACKING * len(data), _MOST_BYTES_A_CELL * most_cells)
+        most = min(limits.MOST_UNPACKED_BYTES, likely + limits.MEGABYTE)
         if unpacked > most or len(parts) > _MOST_PARTS:
             raise Refusal(_("The workbook unpacks to too large a size. Save it as CSV."))
         packings = {part.compress_type for part in parts}
         usual = packings <= {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}
         if not usual or "xl/workbook.xml" not in archive.namelist():
             raise zipfile.BadZipFile
-        has_errors = [_inspect_part(archive, part) for part in parts]
+        has_errors = [_inspect_part(archive, part, most_cells) for part in parts]
         styles = telling_formats(archive.read(_STYLES)) if _STYLES in archive.namelist() else {}
         return _rewritten(archive, styles) if any(has_errors) or styles else data, styles
 
@@ -104,7 +106,7 @@ def _blocks(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> Iterator[bytes]:
     yield rest
 
 
-def _inspect_part(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> bool:
+def _inspect_part(archive: zipfile.ZipFile, part: zipfile.ZipInfo, most_cells: int) -> bool:
     """Refuse a sheet that is too large or not calculated. Say whether it has error cells."""
     width = height = rows = 0
     has_errors = False
@@ -117,10 +119,10 @@ def _inspect_part(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> bool:
             counts = [row.count(b"c>") for row in block.split(b"row>")]
             rows += len(counts) - 1
             width, height = max(width, *counts), max(height, rows)
-        if width > limits.MOST_COLUMNS or width * height > limits.MOST_CELLS:
+        if width > limits.MOST_COLUMNS or width * height > most_cells:
             raise Refusal(
                 _("A sheet spans more than %(cells)s cells or %(columns)s columns. Save it as CSV.")
-                % {"cells": formats.number(limits.MOST_CELLS), "columns": limits.MOST_COLUMNS}
+                % {"cells": formats.number(most_cells), "columns": limits.MOST_COLUMNS}
             )
         if b"<f>" in block and (formula := _UNCALCULATED.search(block)):
             raise Refusal(

@@ -1,10 +1,12 @@
 """Use from before a contract's first day, as readings brought from an old system tell it."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from itertools import pairwise
 
-from django.db.models import F, Max, Q
+from django.db.models import F, Q
 
 from billing.contracts.models import Contract
 from billing.rating.closing import Counted, counted_meters
@@ -15,8 +17,11 @@ from billing.rating.inputs import ContractData, MeterData, MeterRole
 LONGEST_STEP = timedelta(days=400)
 
 
-def known_since(contract: ContractData) -> date:
-    """The first day whose use is known to be this customer's. Never one of an earlier owner's."""
+def known_since(contract: ContractData, taken_over: date | None = None) -> date:
+    """The first day whose use is known to be this customer's. Never one of an earlier owner's.
+
+    Given the contract's day from `takeover_days`, it makes no query.
+    """
     first = contract.first_day
     counted = [c for c in counted_meters(contract) if c.meter.role != MeterRole.GARDEN]
     in_place = [one for one in counted if one.days.covers(first)]
@@ -24,14 +29,14 @@ def known_since(contract: ContractData) -> date:
         return first
     # The use is a sum, so it is known only as far back as every meter's is.
     since = max(_read_since(one, date.min) for one in in_place)
-    if since < first and (taken_over := _taken_over(contract)) > since:
+    if since < first and (taken_over := taken_over or _taken_over(contract)) > since:
         since = max(_read_since(one, taken_over) for one in in_place)
     return min(since, first)
 
 
-def with_history(contract: ContractData) -> ContractData:
+def with_history(contract: ContractData, taken_over: date | None = None) -> ContractData:
     """The contract as if it had begun on `known_since`. For showing use, never for billing."""
-    since = known_since(contract)
+    since = known_since(contract, taken_over)
     if since == contract.first_day:
         return contract
     flats = tuple(
@@ -59,17 +64,34 @@ def _read_since(counted: Counted, not_before: date) -> date:
     return since
 
 
+def takeover_days(contracts: Sequence[Contract]) -> dict[int, date]:
+    """By contract id, the day after the last that someone else is known to have had the property.
+
+    One query.
+    """
+    ended = Contract.objects.filter(
+        Q(supply_street__in={one.supply_street for one in contracts})
+        | Q(successor__in=[one.pk for one in contracts]),
+        last_day__gte=F("first_day"),
+    )
+    by_place, by_buyer = defaultdict(list), defaultdict(list)
+    for other in ended:
+        by_place[_place(other)].append(other)
+        by_buyer[other.successor_id].append(other)
+    found = {}
+    for own in contracts:
+        others = (*by_place[_place(own)], *by_buyer[own.pk])
+        ends = (one.last_day for one in others if one.customer_id != own.customer_id)
+        after = [day + DAY for day in ends if day and day <= own.first_day]
+        handed_over = own.starts < own.first_day
+        found[own.pk] = own.first_day if handed_over else max(after, default=date.min)
+    return found
+
+
+def _place(contract: Contract) -> tuple[str, str, int | None]:
+    return contract.supply_street, contract.supply_city, contract.parent_id
+
+
 def _taken_over(data: ContractData) -> date:
-    """The day after the last that someone else is known to have had the property."""
     own = Contract.objects.filter(pk=data.key).first()
-    if own is None or own.starts < own.first_day:
-        return data.first_day
-    same_place = Q(
-        supply_street=own.supply_street, supply_city=own.supply_city, parent=own.parent_id
-    )
-    others = Contract.objects.filter(
-        same_place | Q(pk__in=Contract.objects.filter(successor=own).values("pk")),
-        last_day__range=(F("first_day"), own.first_day),
-    )
-    last = others.exclude(customer=own.customer_id).aggregate(last=Max("last_day"))["last"]
-    return last + DAY if last else date.min
+    return takeover_days([own])[own.pk] if own else data.first_day

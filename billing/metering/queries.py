@@ -8,10 +8,11 @@ from decimal import Decimal
 from django.db.models import F, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
+from billing.common.bulk import id_list
 from billing.contracts.facts import calendar_of
 from billing.contracts.models import Contract, Customer
 from billing.contracts.owners import newest_owner
-from billing.contracts.queries import running
+from billing.contracts.queries import address_order, running
 from billing.metering.models import Alert, Installation, Meter, Reading
 from billing.metering.timeline import readable_days
 from billing.rating.days import DAY, Days
@@ -123,8 +124,12 @@ def readings_of_customers(customers: QuerySet[Customer]) -> QuerySet[Reading]:
 
 
 def open_alerts(customer: Customer, today: date) -> QuerySet[Alert]:
+    return open_alerts_on(customer.contracts.all(), today)
+
+
+def open_alerts_on(contracts: QuerySet[Contract], today: date) -> QuerySet[Alert]:
     return Alert.objects.filter(
-        contract__in=customer.contracts.filter(running(today)),
+        contract__in=contracts.filter(running(today)),
         ended=False,
         doubtful=False,
         dismissed_at=None,
@@ -152,3 +157,18 @@ def next_reading(contract: Contract, today: date, window_days: int) -> NextReadi
     if end == last_day:
         window = timedelta(0)
     return NextReading(contract, end, Days(end - window, end + window))
+
+
+def meters_to_read(
+    contracts: QuerySet[Contract], today: date, window_days: int
+) -> list[Installation]:
+    """The meters that customers may send a reading of, each `with_last_reading`. Three queries."""
+    listed = contracts.select_related("customer").prefetch_related("facts")
+    read = {one.pk: one for one in listed if next_reading(one, today, window_days)}
+    fitted = Installation.objects.filter(
+        contract__in=id_list(read), removed=None, first_day__lte=today
+    )
+    meters = list(with_last_reading(fitted))
+    for meter in meters:
+        meter.contract = read[meter.contract_id]
+    return sorted(meters, key=lambda one: (address_order(one.contract), one.pk))

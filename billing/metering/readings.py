@@ -41,11 +41,15 @@ def accepted_readings(meter_ids: Iterable[int]) -> dict[int, list[inputs.Reading
     return found
 
 
-def find_meters(numbers: Iterable[str]) -> dict[str, Meter | Refusal]:
+def find_meters(
+    numbers: Iterable[str], among: Iterable[Meter] | None = None
+) -> dict[str, Meter | Refusal]:
     """Each number's meter, or a refusal. Leading zeros may be missing if only one meter fits."""
     wanted = set(numbers)
     alike = defaultdict(list)
-    for meter in Meter.objects.filter(bare_number__in={number.lstrip("0") for number in wanted}):
+    if among is None:
+        among = Meter.objects.filter(bare_number__in={number.lstrip("0") for number in wanted})
+    for meter in among:
         alike[meter.bare_number].append(meter)
     found: dict[str, Meter | Refusal] = {}
     for number in wanted:

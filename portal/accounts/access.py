@@ -1,6 +1,7 @@
 """The one place that decides which customers a login reaches."""
 
 from collections.abc import Callable
+from datetime import date
 from functools import wraps
 from typing import Any
 
@@ -15,16 +16,42 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 
 from billing.common.refusal import Refusal
-from billing.contracts.models import Customer
+from billing.contracts.models import Contract, Customer
+from billing.contracts.queries import running
 from portal.accounts.models import Access
 
 View = Callable[..., HttpResponseBase]
+
+# One house may well have two contracts, as for water and for sewage.
+MANY_CONTRACTS = 3
 
 
 def customers_of(user: AbstractBaseUser | AnonymousUser) -> QuerySet[Customer]:
     if not user.is_authenticated:
         return Customer.objects.none()
     return Customer.objects.filter(accesses__user=user.pk)
+
+
+def contracts_reached(user: AbstractBaseUser | AnonymousUser) -> QuerySet[Contract]:
+    return Contract.objects.filter(customer__in=customers_of(user))
+
+
+def is_manager(user: AbstractBaseUser | AnonymousUser, today: date) -> bool:
+    """Whether a login has many running contracts, or has them under several customer numbers."""
+    contracts = contracts_reached(user).filter(running(today)).order_by()
+    holders = list(contracts.values_list("customer", flat=True)[:MANY_CONTRACTS])
+    return len(holders) == MANY_CONTRACTS or len(set(holders)) > 1
+
+
+def login_view(view: View) -> View:
+    """A page of all the customers that a login reaches. It must go through `customers_of`."""
+
+    @wraps(view)
+    def guarded(request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        refuse_changes_by_staff(request)
+        return view(request, **kwargs)
+
+    return never_cache(login_required(guarded))
 
 
 def customer_view(view: View) -> View:

@@ -73,14 +73,14 @@ def unreadable() -> str:
 
 def bills_workbook(invoices: QuerySet[Invoice]) -> bytes:
     listed = list(invoices.defer("working_json", "seller_json").prefetch_related("lines"))
-    return xlsx_bytes({_("Bills"): _bill_rows(listed), _("Lines of bills"): _line_rows(listed)})
+    return xlsx_bytes({_("Bills"): bill_rows(listed), _("Lines of bills"): line_rows(listed)})
 
 
 def _header(*names: str) -> list[str]:
     return [capfirst(name) for name in names]
 
 
-def _bill_rows(invoices: list[Invoice]) -> Iterator[Sequence[object]]:
+def bill_rows(invoices: list[Invoice]) -> Iterator[Sequence[object]]:
     yield _header(
         *(_("number"), _("kind"), _("contract"), _("Supply address"), _("issue date")),
         *(_("due date"), _("first day"), _("last day"), _("net"), _("VAT"), _("gross")),
@@ -92,7 +92,7 @@ def _bill_rows(invoices: list[Invoice]) -> Iterator[Sequence[object]]:
         )
 
 
-def _line_rows(invoices: list[Invoice]) -> Iterator[Sequence[object]]:
+def line_rows(invoices: list[Invoice]) -> Iterator[Sequence[object]]:
     yield _header(
         *(_("number"), _("item"), _("side"), _("tariff group"), _("first day"), _("last day")),
         *(_("quantity"), _("unit"), _("net price"), _("net")),

@@ -40,6 +40,7 @@ ACCOUNT_RATE_LIMITS = {
     # The form for moving in, on the page and in the API: attempts, and applications that are kept.
     "move_in_attempt": "60/h/ip",
     "move_in": "10/d/ip",
+    "send_readings": "60/h/user,200/d/user",
 }
 # Behind a proxy, all visitors would otherwise share its address and so one limit.
 ALLAUTH_TRUSTED_PROXY_COUNT = env.int("STRUGA_PROXIES", 1 if PRODUCTION else 0)

@@ -9,8 +9,11 @@ from portal.household.forms import SearchForm
 from portal.ui.paging import phone_page_of
 
 
-def contract_chooser(title: StrOrPromise, url_name: str) -> View:
-    """A view that lists contracts as links to `url_name`, or redirects if there is only one."""
+def contract_chooser(title: StrOrPromise, url_name: str, all_at_once: str = "") -> View:
+    """A view that lists contracts as links to `url_name`, or redirects if there is only one.
+
+    `all_at_once` is the route at which a manager does the same for all of them.
+    """
 
     @customer_view
     def choose(request: HttpRequest, customer: Customer) -> HttpResponse:
@@ -20,6 +23,7 @@ def contract_chooser(title: StrOrPromise, url_name: str) -> View:
             return redirect(url_name, customer.number, first_two[0].pk)
         page = phone_page_of(request, contracts.filter(matching(form.query, "search_text")))
         context = {"customer": customer, "title": title, "url_name": url_name}
-        return render(request, "household/contracts.html", context | {"form": form, "page": page})
+        context |= {"all_at_once": all_at_once, "form": form, "page": page}
+        return render(request, "household/contracts.html", context)
 
     return choose

@@ -10,13 +10,12 @@ from billing.contracts.models import Customer
 from billing.contracts.parties import current_utility
 from billing.contracts.queries import matching, running
 from billing.ledger.bill_sum import IssuedTogether
-from billing.ledger.queries import accounts
 from billing.metering.alerts import dismiss
 from billing.metering.models import Alert
 from billing.metering.queries import next_reading, open_alerts
 from billing.payments.letters import arrears_of
-from billing.payments.queries import AmountDue, transfer_for
-from portal.accounts.access import customer_view, customers_of, holder_view, is_holder
+from billing.payments.queries import AmountDue, owed_by_contract, transfer_for
+from portal.accounts.access import customer_view, customers_of, holder_view, is_holder, is_manager
 from portal.accounts.forms import LoginForm
 from portal.household.forms import SearchForm
 from portal.household.outages import outages_for
@@ -31,6 +30,8 @@ SHOWN = 3
 def start(request: HttpRequest) -> HttpResponse:
     if not request.user.is_authenticated:
         return render(request, "account/login.html", {"form": LoginForm(request=request)})
+    if is_manager(request.user, timezone.localdate()):
+        return redirect("buildings-table")
     first_two = list(customers_of(request.user)[:2])
     if len(first_two) == 1:
         return redirect("household-home", first_two[0].number)
@@ -44,10 +45,17 @@ def start(request: HttpRequest) -> HttpResponse:
 def customers(request: HttpRequest) -> HttpResponse:
     form, today = SearchForm(request.GET), timezone.localdate()
     wanted = matching(form.query, "search_text", "contracts__search_text")
-    page = phone_page_of(request, customers_of(request.user).filter(wanted).distinct())
-    found = accounts([customer.pk for customer in page], today)
-    rows = [(customer, AmountDue.of(found[customer.pk])) for customer in page]
-    return render(request, "household/customers.html", {"form": form, "page": page, "rows": rows})
+    found = customers_of(request.user).filter(wanted).distinct()
+    page = phone_page_of(request, found)
+    owed = owed_by_contract(found.values_list("pk", flat=True), today)
+    context = {
+        "form": form,
+        "page": page,
+        "rows": [(customer, owed[customer.pk].total) for customer in page],
+        "total": sum(one.total.amount for one in owed.values()),
+        "overdue": sum(one.total.overdue for one in owed.values()),
+    }
+    return render(request, "household/customers.html", context)
 
 
 @customer_view

@@ -24,7 +24,9 @@ from portal.ui.downloads import stored_file
 from portal.ui.forms import refusals_as_messages, refusals_on
 from portal.ui.paging import phone_page_of
 
-choose = contract_chooser(gettext_lazy("Send a reading"), "household-contract-readings")
+choose = contract_chooser(
+    gettext_lazy("Send a reading"), "household-contract-readings", "buildings-readings"
+)
 
 
 def _last_known(contract: Contract, meter: Installation) -> Reading:

@@ -1,0 +1,117 @@
+from datetime import date
+from decimal import Decimal
+from io import BytesIO
+from uuid import uuid4
+
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from python_calamine import CalamineWorkbook
+
+from billing.contracts.models import Contract
+from billing.ledger.models import Entry
+from billing.metering.models import Reading
+from billing.payments import booking
+from billing.payments.queries import amount_due
+from portal.accounts.models import Access
+from tests import builders
+from tests.buildings.conftest import building
+from tests.household.helpers import words
+
+TODAY = date(2025, 6, 5)
+
+
+def sheet(response):
+    return (
+        CalamineWorkbook.from_filelike(BytesIO(response.content)).get_sheet_by_index(0).to_python()
+    )
+
+
+def rows(client, **query):
+    found = client.get("/budynki/", query).context["rows"]
+    return {row.contract.supply_street if row.contract else "": row for row, _badges in found}
+
+
+def test_the_table_has_use_its_change_and_the_flats_only_as_a_sum(client, estate):
+    assert client.get("/")["Location"] == "/budynki/"
+    found = rows(client)
+    assert list(found) == ["Polna 2", "Polna 10", "Rynek 1"]
+    assert (found["Polna 10"].use.volume, found["Polna 10"].change) == (50, 25)  # 40 m³ last May
+    assert found["Polna 2"].change is None
+    page = client.get("/budynki/")
+    assert "główny 36 m³ lokale 33,75 m³ różnica 2,25 m³" in words(page)
+    assert not any(secret in words(page) for secret in ("12,5", "21,25", "m. 1", "1003"))
+    totals = page.context["totals"]
+    assert (totals.volume, totals.change, totals.compared) == (116, 25, 1)
+    assert list(rows(client, sortuj="zuzycie")) == ["Polna 10", "Rynek 1", "Polna 2"]
+    assert client.get("/budynki/", {"q": "polna"}).context["totals"].volume == 80
+    # A flat of the manager's own gets a row, but its water has been counted at the main meter.
+    Access.objects.create(user=estate.user, customer=estate.flats[0].customer)
+    totals = client.get("/budynki/").context["totals"]
+    assert (totals.contracts, totals.volume) == (4, 116)
+
+
+def test_flats_are_compared_over_days_that_all_are_read_for(client, estate):
+    builders.reading(estate.house.dial, "2025-06-04", 41)
+    use = rows(client)["Rynek 1"].use
+    assert (use.volume, use.balance.main, use.balance.days.last) == (41, 36, date(2025, 5, 31))
+    Reading.objects.filter(meter=estate.flats[0].dial.meter).update(value=20)
+    assert "Lokale ponad wodomierz główny" in words(client.get("/budynki/"))
+    Reading.objects.filter(meter=estate.flats[0].dial.meter).update(state="rejected")
+    assert rows(client)["Rynek 1"].use.balance is None
+
+
+def test_the_totals_are_those_of_the_start_pages_over_all_pages(client, estate, monkeypatch):
+    cooperative, association = estate.old.customer, estate.house.customer
+    may = {"starts": "2025-05-01", "ends": "2025-05-31"}
+    building(cooperative, "Stara 1", {"2025-05-31": 8}, **may)
+    building(association, "Stara 2", {"2025-05-31": 2}, **may)
+    builders.bill("2025-06-02")
+    booking.record_cash(booking.Share(association, Decimal(100)), TODAY, TODAY, uuid4())
+    late = date(2025, 5, 1)
+    Entry.objects.create(customer=cooperative, kind="interest", day=late, due=late, amount=7)
+    found = rows(client)
+    # (30 m³ × 5 + 10) × 1.08, and (8 × 5 + 10) × 1.08. The ended contract that is paid is gone.
+    assert (found["Polna 2"].owed, found["Stara 1"].owed) == (Decimal("172.80"), 54)
+    assert "Stara 2" not in found
+    monkeypatch.setattr("portal.ui.paging.page_of.__defaults__", (2,))
+    totals, due = client.get("/budynki/").context["totals"], amount_due(cooperative, TODAY)
+    # The association paid 100 zł for (2,25 × 5 + 10) × 1.08 and (2 × 5 + 10) × 1.08.
+    assert (totals.owed, totals.overdue, totals.credit) == (due.amount, 7, Decimal("55.45"))
+    assert client.get("/odbiorcy/").context["total"] == due.amount
+    *body, last = sheet(client.get("/budynki/xlsx/"))[1:]
+    assert round(sum(row[4] for row in body), 2) == last[4] == float(due.amount)
+
+
+def test_a_household_is_not_shown_the_managers_pages(client, estate):
+    flat = estate.flats[0]
+    builders.round_contract(owner=flat.customer)
+    client.force_login(builders.login(flat.customer))
+    assert "/budynki/" not in client.get("/", follow=True).text
+    builders.round_contract(owner=flat.customer)
+    assert client.get("/")["Location"] == "/budynki/"
+
+
+def test_more_buildings_take_no_more_queries(client, estate):
+    def queries(day, value):
+        meters = client.get("/budynki/odczyty/").context["cells"]
+        typed = {f"stan-{one.meter.pk}": one.last[1] + value for one in meters} | {"day": day}
+        counts = []
+        for path in ("", "xlsx/", "odczyty/", "odczyty/wyslane/", "faktury/", "faktury/xlsx/"):
+            with CaptureQueriesContext(connection) as made:
+                if path == "odczyty/":
+                    assert client.post(f"/budynki/{path}", typed).status_code == 302
+                assert client.get(f"/budynki/{path}").status_code == 200
+            counts.append(len(made))
+        return counts
+
+    builders.bill("2025-06-02")
+    few = queries("2025-06-03", 1)
+    for _n in range(4):
+        block = building(None, "Nowa", {"2025-04-30": 9, "2025-05-31": 20}, starts="2025-04-01")
+        building(None, "Lokal", {"2025-05-31": 5}, parent=block, starts="2025-05-01")
+        # As after a move from another system: the meter is older than the contract.
+        may = date(2025, 5, 1)
+        Contract.objects.filter(pk=block.pk).update(starts=may, first_day=may)
+        Access.objects.create(user=estate.user, customer=block.customer)
+    builders.bill("2025-06-03")
+    assert queries("2025-06-04", 1) == few
