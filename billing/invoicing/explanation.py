@@ -6,19 +6,20 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
-from billing.common import formats
-from billing.invoicing import wording
+from billing.invoicing import circumstances, fee_shares, terms, wording
+from billing.invoicing.causes import cause_texts
+from billing.invoicing.cycles import Cycle, days_of_use, last_two
 from billing.invoicing.models import Invoice
-from billing.invoicing.queries import previous_bill, provisional_bills
+from billing.invoicing.queries import provisional_bills
 from billing.invoicing.remarks import remarks
 from billing.metering.models import ROLES, Source
 from billing.rating.comparison import Cause, Priced, compare, is_use
 from billing.rating.days import Days
 from billing.rating.inputs import MeterRole
-from billing.rating.results import GroupUsed, Item, Kind, Line, MeterUse, Why
+from billing.rating.results import GroupUsed, Item, Line, MeterUse, Why
 from billing.rating.rounding import ZERO, vat_on
 from billing.rating.vat import rate_of
-from tariffs.criteria import Conditions, Service
+from tariffs.criteria import Conditions
 from tariffs.wording import SERVICES, deciding_facts
 
 
@@ -31,24 +32,27 @@ class Charge:
     vat: Decimal
     # Named only where the lines have more than one VAT rate.
     percent: Decimal | None = None
+    # A part of a fee as days, to be shown in place of its quantity.
+    share: str = ""
 
     @property
     def gross(self) -> Decimal:
         return self.line.net + self.vat
 
 
-def charges(lines: Sequence[Line], vat_percent: Decimal) -> list[Charge]:
-    """Each line in words with its share of VAT: what it adds to the VAT on its rate's total."""
-    result, nets = [], {rate_of(line, vat_percent): ZERO for line in lines}
-    for line in lines:
-        percent = rate_of(line, vat_percent)
-        share = vat_on(nets[percent] + line.net, percent) - vat_on(nets[percent], percent)
-        nets[percent] += line.net
+def charges(
+    lines: Sequence[Line], vat_percent: Decimal, period: Days | None = None
+) -> list[Charge]:
+    """Each line in words, with the share of VAT that it has in the bill's opening sum."""
+    result, mixed = [], len({rate_of(line, vat_percent) for line in lines}) > 1
+    for line, vat in zip(lines, terms.vat_shares(lines, vat_percent), strict=True):
         reason = wording.line_reason(line)
         if line.item == Item.SUBSIDY and line.why not in (Why.TAKEN_BACK, Why.REBATE):
             reason = _("The gmina pays this part of the price for you.")
         name, unit = wording.line_name(line), wording.line_unit(line)
-        result.append(Charge(line, name, unit, reason, share, percent if len(nets) > 1 else None))
+        percent = rate_of(line, vat_percent) if mixed else None
+        share = fee_shares.in_days(line, period)
+        result.append(Charge(line, name, unit, reason, vat, percent, share))
     return result
 
 
@@ -59,9 +63,11 @@ class Metered:
     opening_source: str
     closing_source: str
     notes: list[str]
+    # Whether it is the old or the new meter of a swap.
+    swap: str = ""
 
 
-def _metered(use: MeterUse) -> Metered:
+def _metered(use: MeterUse, swap: str) -> Metered:
     notes = [wording.fault_in_full(fault) for fault in use.faults]
     if use.rolled_over:
         notes.append(_("The dial reached its end and started again from zero."))
@@ -72,7 +78,7 @@ def _metered(use: MeterUse) -> Metered:
     }
     notes += [effects[use.role]] if use.role in effects else []
     sources = (str(dict(Source.choices).get(d.source, "")) for d in (use.opening, use.closing))
-    return Metered(use, str(ROLES[use.role]), next(sources), next(sources), notes)
+    return Metered(use, str(ROLES[use.role]), next(sources), next(sources), notes, swap)
 
 
 @dataclass(frozen=True)
@@ -107,10 +113,13 @@ class Part:
 
 @dataclass(frozen=True)
 class Difference:
+    """`cycles` are the two that are compared. A correction has none."""
+
     other: Invoice
     before: Decimal
     after: Decimal
     parts: list[Part]
+    cycles: tuple[Cycle, Cycle] | None = None
 
     @property
     def total(self) -> Decimal:
@@ -118,71 +127,33 @@ class Difference:
 
 
 def _priced(invoice: Invoice) -> Priced:
-    """An invoice ready to compare. Its days run between the readings, not the period's ends."""
     lines = invoice.lines_after
-    volumes = [line for line in lines if is_use(line)]
-    spans = [x.days for x in volumes if x.service == volumes[0].service] or [invoice.days]
-    days = Days(min(span.first for span in spans), max(span.last for span in spans))
-    return Priced(lines, invoice.vat_percent, days.length)
+    return Priced(lines, invoice.vat_percent, days_of_use(lines, invoice.days).length)
 
 
 def difference(invoice: Invoice) -> Difference | None:
-    """Why the total differs from the previous bill's, or from the document that is corrected."""
-    after = _priced(invoice)
+    """Why a whole cycle cost more or less than the one before, or what a correction changes."""
     if other := invoice.previous:
+        after = _priced(invoice)
         before = Priced(invoice.lines_before, after.vat_percent, after.days)
-    elif invoice.kind != Kind.SURCHARGE and (earlier := previous_bill(invoice)):
-        other, before = earlier, _priced(earlier)
-    else:
-        return None
-    # Where a correction moves the days, litres a day would rest on the wrong number of them.
-    labels = _cause_texts(
-        before, after, in_m3=other == invoice.previous and other.days != invoice.days
-    )
-    parts = [Part(*labels[cause], amount) for cause, amount in compare(before, after).items()]
-    return Difference(other, before.gross, after.gross, parts)
+        parts = _parts(before, after, invoice.gross, in_m3=True)
+        return Difference(other, before.gross, after.gross, parts)
+    if both := last_two(invoice):
+        old, new = both
+        parts = _parts(old.priced, new.priced, new.gross - old.gross, in_m3=False)
+        return Difference(old.documents[-1], old.gross, new.gross, parts, both)
+    return None
 
 
-def _cause_texts(before: Priced, after: Priced, in_m3: bool) -> dict[Cause, tuple[str, str]]:
-    both = (before, after)
-
-    def change(texts: Sequence[str]) -> str:
-        return _("was %(before)s, now %(after)s") % {"before": texts[0], "after": texts[1]}
-
-    def by_service(texts: dict[Service, list[str]]) -> str:
-        changed = {service: pair for service, pair in texts.items() if pair[0] != pair[1]}
-        if len(changed) == len(Service) and changed[Service.WATER] == changed[Service.SEWAGE]:
-            return change(changed[Service.WATER])
-        return "; ".join(f"{SERVICES[s]}: {change(pair)}" for s, pair in changed.items())
-
-    litres = {s: [formats.number(p.volume(s) * 1000 / p.days) for p in both] for s in Service}
-    use = (_("Use, in litres a day"), by_service(litres))
-    if in_m3:
-        volumes = {s: [formats.volume(p.volume(s)) for p in both] for s in Service}
-        use = (_("Volume billed"), by_service(volumes))
-    prices = {
-        s: [formats.money(p.value(s) / p.volume(s)) for p in both]
-        for s in Service
-        if all(p.volume(s) for p in both)
-    }
-    fees = [formats.money(p.net_of(Item.FEE)) for p in both]
-    rates = [f"{formats.number(p.vat_percent, 0, 2)}%" for p in both]
-    vat = [change(rates)] if before.vat_percent != after.vat_percent else []
-    if any(p.net_by_rate.keys() - {p.vat_percent} for p in both):
-        vat.append(_("what was billed earlier keeps its rate"))
-    return {
-        Cause.USE: use,
-        Cause.LENGTH: (_("Number of days billed"), change([str(p.days) for p in both])),
-        Cause.PRICE: (_("Mean net price of 1 m³"), by_service(prices)),
-        Cause.FEE: (_("Subscription fees, net"), change(fees)),
-        Cause.TAKEN_BACK: (_("Forecasts taken back"), ""),
-        Cause.SUBSIDY: (_("Gmina's subsidies"), ""),
-        Cause.SURCHARGE: (_("Surcharges"), ""),
-        Cause.CHARGE: (_("Other charges"), ""),
-        Cause.REBATE: (_("Rebates"), ""),
-        Cause.VAT: (_("Change of the VAT rate"), "; ".join(vat)),
-        Cause.ROUNDING: (_("Rounding to the grosz"), ""),
-    }
+def _parts(before: Priced, after: Priced, total: Decimal, in_m3: bool) -> list[Part]:
+    amounts = compare(before, after)
+    # Each bill of a cycle had its VAT rounded on its own.
+    amounts[Cause.ROUNDING] = total - sum(a for c, a in amounts.items() if c != Cause.ROUNDING)
+    causes = [cause for cause, amount in amounts.items() if amount and cause != Cause.ROUNDING]
+    if len(causes) == 1:
+        amounts = {causes[0]: total}
+    texts = cause_texts(before, after, in_m3)
+    return [Part(*texts[cause], amount) for cause, amount in amounts.items() if amount]
 
 
 @dataclass(frozen=True)
@@ -200,6 +171,12 @@ class Explanation:
     settles: list[Invoice]
     difference: Difference | None
     remarks: Sequence[str] = ()
+    flats_returned: Decimal = ZERO
+
+    @property
+    def reasons(self) -> list[str]:
+        """Where the lines' quantities come from, each said once."""
+        return list(dict.fromkeys(one.reason for one in self.charges if one.line.why != Why.METERS))
 
     @property
     def rates(self) -> list[tuple[Decimal, Decimal, Decimal]]:
@@ -228,21 +205,24 @@ class Explanation:
 
 def explain(invoice: Invoice) -> Explanation:
     working, priced = invoice.working, _priced(invoice)
-    listed = charges(priced.lines, invoice.vat_percent)
-    returned = [one for one in listed if one.line.why == Why.TAKEN_BACK]
+    listed = charges(priced.lines, invoice.vat_percent, working.period)
+    returned = [one for one in listed if terms.term_of(one.line) == terms.TermKind.TAKEN_BACK]
+    swapped = circumstances.swap_labels(working.meters)
+    earlier = invoice.previous.working.period if invoice.previous else None
     since = min((one.line.days.first for one in returned), default=None)
     unmetered = [x for x in priced.lines if is_use(x) and x.why != Why.METERS]
     return Explanation(
-        meters=[_metered(use) for use in working.meters if not use.flat],
+        meters=[_metered(use, swapped.get(use, "")) for use in working.meters if not use.flat],
         flats=[use for use in working.meters if use.flat],
-        volumes=[(str(SERVICES[s]), priced.volume(s)) for s in Service if priced.volume(s)],
+        volumes=[(str(SERVICES[s]), m3) for s, m3 in terms.volumes(priced.lines).items()],
         sources=list(dict.fromkeys(map(wording.line_reason, unmetered))),
         charges=listed,
-        replaced=charges(invoice.lines_before, invoice.vat_percent),
+        replaced=charges(invoice.lines_before, invoice.vat_percent, earlier),
         priced=priced,
         groups=placements(working.groups),
         taken_back=ZERO - sum((one.gross for one in returned), ZERO),
         settles=list(provisional_bills(invoice, since)) if since else [],
         difference=difference(invoice),
         remarks=remarks(invoice),
+        flats_returned=circumstances.flats_returned(priced.lines),
     )

@@ -14,7 +14,7 @@ from billing.common.refusal import Refusal
 from billing.contracts.models import Contract
 from billing.contracts.parties import current_utility
 from billing.contracts.revisions import locked
-from billing.invoicing import chunks, holds, issuing, numbering
+from billing.invoicing import chunks, holds, households, issuing, numbering
 from billing.invoicing.chunks import Rated
 from billing.invoicing.due import contracts_due
 from billing.invoicing.models import Hold, Invoice, Run, Wait
@@ -60,6 +60,8 @@ def dry_run(on: date, chunk_size: int = chunks.CHUNK_SIZE) -> Iterator[list[Rate
 def _bill_chunk(run: Run, size: int) -> None:
     if run.paused:
         raise Refusal(_("It is far out of line with the last bills."))
+    if not run.cursor and run.total >= households.FEWEST:
+        households.take_means(run.on)
     contracts, cursor = chunks.next_chunk(run.cursor, size)
     chunk = list(locked(contracts))
     run.move_to(cursor, len(chunk))

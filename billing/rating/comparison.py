@@ -63,6 +63,20 @@ class Priced:
         """The net for a service's volume, unrounded so that rounding is not a price change."""
         return sum((line.quantity * line.price for line in self._volume_lines(service)), ZERO)
 
+    def prices(self, service: Service) -> list[Decimal]:
+        """The prices that a service's volume was billed at, in order of days."""
+        left: dict[Decimal, Decimal] = {}
+        for line in sorted(self._volume_lines(service), key=lambda line: line.days):
+            left[line.price] = left.get(line.price, ZERO) + line.quantity
+        return [price for price, m3 in left.items() if m3]
+
+    def mean_price(self, service: Service) -> Fraction:
+        """Within the prices billed, even where volumes of both signs all but cancel out."""
+        if not (volume := self.volume(service)):
+            return Fraction(0)
+        mean, prices = Fraction(self.value(service)) / Fraction(volume), self.prices(service)
+        return min(max(mean, Fraction(min(prices))), Fraction(max(prices)))
+
     def _volume_lines(self, service: Service) -> list[Line]:
         return [line for line in self.lines if line.service == service and is_use(line)]
 
@@ -81,16 +95,19 @@ def compare(before: Priced, after: Priced) -> dict[Cause, Decimal]:
     """The gross amount that each cause adds, leaving out those that add nothing.
 
     One thing is changed at a time: the number of days at the old daily use and price, then the
-    daily use at the old price, then the price on the new volume.
+    daily use at the old price, then the price on the new volume. Added days count at the new daily
+    use if that is lower, or two large parts would stand for water that nobody used.
     """
     net = dict.fromkeys(Cause, Fraction(0))
     for service in Service:
         old, new = Fraction(before.volume(service)), Fraction(after.volume(service))
         old_value, new_value = Fraction(before.value(service)), Fraction(after.value(service))
-        price = old_value / old if old else new_value / new if new else Fraction(0)
-        at_old_pace = old * after.days / before.days
-        net[Cause.LENGTH] += (at_old_pace - old) * price
-        net[Cause.USE] += (new - at_old_pace) * price
+        price = before.mean_price(service) or after.mean_price(service)
+        added = after.days - before.days
+        pace = min(old / before.days, new / after.days) if added > 0 else old / before.days
+        for_days = added * max(pace, Fraction(0))
+        net[Cause.LENGTH] += for_days * price
+        net[Cause.USE] += (new - old - for_days) * price
         net[Cause.PRICE] += new_value - old_value - (new - old) * price
     for item in (Item.FEE, Item.TAKEN_BACK, Item.SUBSIDY, Item.SURCHARGE, Item.CHARGE):
         net[Cause(item)] = Fraction(after.net_of(item) - before.net_of(item))

@@ -10,6 +10,7 @@ from billing.rating.days import DAY, Days
 from billing.rating.fees import fee_lines
 from billing.rating.groups import groups_used, rates
 from billing.rating.holds import Cause, Held
+from billing.rating.homes import home_of
 from billing.rating.inputs import ContractData, MeterRole
 from billing.rating.lines import days_of, taken_back, volume_lines
 from billing.rating.measuring import Flow, Measured
@@ -109,6 +110,7 @@ def price(contract: ContractData, book: PriceBook, position: Position, plan: Pla
         released,
         no_volume_known=not plan.measured and not plan.provisional,
         shortfall_deducted={service: -m3 for service, m3 in shortfalls.items() if m3 < 0},
+        home=home_of(contract, plan.days.last) or "",
     )
     return Bill(plan, facts.delivery, tuple(lines), working, after)
 

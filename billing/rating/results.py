@@ -248,6 +248,8 @@ class Working:
     excesses: tuple[ExcessCharged, ...] = ()
     # The m³ taken off because an earlier invoice came out below zero, and was released at zero.
     shortfall_deducted: dict[Service, Decimal] = field(default_factory=dict)
+    # The kind of home, for comparing its use with others'. Blank if it is not one household.
+    home: str = ""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,5 @@
 from billing.invoicing.models.invoice import Counter, Invoice, InvoiceLine, Side
+from billing.invoicing.models.means import HouseholdMeans
 from billing.invoicing.models.progress import Charge, Hold, Stretch, Wait
 from billing.invoicing.models.runs import DryRun, Run
 
@@ -7,6 +8,7 @@ __all__ = [
     "Counter",
     "DryRun",
     "Hold",
+    "HouseholdMeans",
     "Invoice",
     "InvoiceLine",
     "Run",

@@ -142,6 +142,21 @@ class Invoice(AppendOnly):
         return Days(self.first_day, self.last_day)
 
     @property
+    def shown_days(self) -> Days:
+        """The days that head the document. A settlement's are all of the period that it settles,
+        while `first_day` is only the day after its last forecast."""
+        if self.kind not in (Kind.SETTLEMENT, Kind.CORRECTION):
+            return self.days
+        working = self.working
+        if self.previous_id and not working.groups and self.previous:
+            # A correction to zero stores no period of its own.
+            return self.previous.shown_days
+        if working.period.first >= self.first_day or working.period.last != self.last_day:
+            return self.days
+        settles = working.meters or (self.corrects or self).kind == Kind.SETTLEMENT
+        return working.period if settles else self.days
+
+    @property
     def buyer_before(self) -> Buyer | None:
         """The buyer as wrongly named before, if this correction mends their name or address."""
         if self.previous is None:
