@@ -6,17 +6,20 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
-from billing.invoicing import circumstances, fee_shares, terms, wording
+from billing.invoicing import circumstances, fee_shares, households, terms, wording
+from billing.invoicing.buyers import standing_of
 from billing.invoicing.causes import cause_texts
-from billing.invoicing.cycles import Cycle, days_of_use, last_two
+from billing.invoicing.cycles import Cycle, days_of_use, is_provisional, last_two, settled_by
+from billing.invoicing.households import Beside
 from billing.invoicing.models import Invoice
+from billing.invoicing.opening import Opening, opening
 from billing.invoicing.queries import provisional_bills
 from billing.invoicing.remarks import remarks
 from billing.metering.models import ROLES, Source
 from billing.rating.comparison import Cause, Priced, compare, is_use
 from billing.rating.days import Days
 from billing.rating.inputs import MeterRole
-from billing.rating.results import GroupUsed, Item, Line, MeterUse, Why
+from billing.rating.results import GroupUsed, Item, Kind, Line, MeterUse, Why
 from billing.rating.rounding import ZERO, vat_on
 from billing.rating.vat import rate_of
 from tariffs.criteria import Conditions
@@ -34,6 +37,8 @@ class Charge:
     percent: Decimal | None = None
     # A part of a fee as days, to be shown in place of its quantity.
     share: str = ""
+    # The days alone would give another grosz than the stored share does.
+    share_is_rounded: bool = False
 
     @property
     def gross(self) -> Decimal:
@@ -51,8 +56,8 @@ def charges(
             reason = _("The gmina pays this part of the price for you.")
         name, unit = wording.line_name(line), wording.line_unit(line)
         percent = rate_of(line, vat_percent) if mixed else None
-        share = fee_shares.in_days(line, period)
-        result.append(Charge(line, name, unit, reason, vat, percent, share))
+        share, rounded = fee_shares.in_days(line, period), fee_shares.rounding_shows(line, period)
+        result.append(Charge(line, name, unit, reason, vat, percent, share, rounded))
     return result
 
 
@@ -171,12 +176,13 @@ class Explanation:
     settles: list[Invoice]
     difference: Difference | None
     remarks: Sequence[str] = ()
+    flats_unread: Decimal = ZERO
     flats_returned: Decimal = ZERO
-
-    @property
-    def reasons(self) -> list[str]:
-        """Where the lines' quantities come from, each said once."""
-        return list(dict.fromkeys(one.reason for one in self.charges if one.line.why != Why.METERS))
+    opening: Opening | None = None
+    households: Beside | None = None
+    # Of a forecast or an estimate: the document that has since billed the real use.
+    settled_by: Invoice | None = None
+    awaits_reading: bool = False
 
     @property
     def rates(self) -> list[tuple[Decimal, Decimal, Decimal]]:
@@ -190,7 +196,8 @@ class Explanation:
 
     @property
     def flats_volume(self) -> Decimal:
-        return sum((use.volume for use in self.flats), ZERO)
+        read = sum((use.volume for use in self.flats), ZERO)
+        return read + self.flats_unread - self.flats_returned
 
     @property
     def by_service(self) -> list[tuple[str, Decimal]]:
@@ -203,6 +210,11 @@ class Explanation:
         return list(sums.items())
 
 
+def _in_force(invoice: Invoice) -> bool:
+    """Whether the invoice still bills anything."""
+    return bool(standing_of(invoice).lines_after)
+
+
 def explain(invoice: Invoice) -> Explanation:
     working, priced = invoice.working, _priced(invoice)
     listed = charges(priced.lines, invoice.vat_percent, working.period)
@@ -211,6 +223,7 @@ def explain(invoice: Invoice) -> Explanation:
     earlier = invoice.previous.working.period if invoice.previous else None
     since = min((one.line.days.first for one in returned), default=None)
     unmetered = [x for x in priced.lines if is_use(x) and x.why != Why.METERS]
+    settling = settled_by(invoice) if is_provisional(invoice) else None
     return Explanation(
         meters=[_metered(use, swapped.get(use, "")) for use in working.meters if not use.flat],
         flats=[use for use in working.meters if use.flat],
@@ -224,5 +237,10 @@ def explain(invoice: Invoice) -> Explanation:
         settles=list(provisional_bills(invoice, since)) if since else [],
         difference=difference(invoice),
         remarks=remarks(invoice),
+        flats_unread=sum((flat.volume for flat in working.unread_flats), ZERO),
         flats_returned=circumstances.flats_returned(priced.lines),
+        opening=opening(invoice),
+        households=households.for_invoice(invoice),
+        settled_by=settling,
+        awaits_reading=invoice.kind == Kind.ESTIMATE and not settling and _in_force(invoice),
     )

@@ -8,11 +8,13 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from itertools import chain
 
 from django.utils.translation import gettext as _
 
 from billing.rating.days import DAY, Days, add_months
 from billing.rating.results import Item, Line, Why
+from billing.rating.rounding import round_money
 
 LONGEST_CYCLE = 12
 # A share is the difference of two running totals, each rounded to four places.
@@ -24,15 +26,26 @@ Pieces = list[tuple[int, int]]
 
 def in_days(line: Line, period: Days | None = None) -> str:
     """A fee's quantity as days. Empty for whole fees, other lines, and days that don't fit."""
+    return _text(_pieces(line, period))
+
+
+def rounding_shows(line: Line, period: Days | None = None) -> bool:
+    """Whether the days times the price miss the line's net, as its share has only four places."""
+    if not (pieces := _pieces(line, period)):
+        return False
+    share = _share(pieces)
+    return round_money(line.price * share.numerator / share.denominator) != line.net
+
+
+def _pieces(line: Line, period: Days | None) -> Pieces:
     if line.item != Item.FEE or not line.quantity % 1 or line.quantity < 0:
-        return ""
-    period = period or line.days
-    monthly = line.why == Why.FEE_PER_MONTH
-    layouts = _by_months(line.days, period) if monthly else _by_period(line.days, period)
-    for pieces in (*layouts, [(line.days.length, round(line.days.length / line.quantity))]):
-        if _fits(pieces, line.quantity):
-            return _text(pieces)
-    return ""
+        return []
+    period, days = period or line.days, line.days
+    layouts = (
+        _by_months(days, period) if line.why == Why.FEE_PER_MONTH else _by_period(days, period)
+    )
+    nearest = [(days.length, round(days.length / line.quantity))]
+    return next((one for one in chain(layouts, [nearest]) if _fits(one, line.quantity)), [])
 
 
 def _by_period(days: Days, period: Days) -> Iterator[Pieces]:
@@ -68,8 +81,11 @@ def _months_around(anchor: date) -> list[Days]:
 def _fits(pieces: Sequence[tuple[int, int]], quantity: Decimal) -> bool:
     if not all(0 < days <= length for days, length in pieces):
         return False
-    share = sum(Fraction(days, length) for days, length in pieces)
-    return abs(share - Fraction(quantity)) <= _ROUNDING
+    return abs(_share(pieces) - Fraction(quantity)) <= _ROUNDING
+
+
+def _share(pieces: Sequence[tuple[int, int]]) -> Fraction:
+    return sum((Fraction(days, length) for days, length in pieces), Fraction(0))
 
 
 def _text(pieces: Pieces) -> str:

@@ -165,7 +165,7 @@ def _settling(invoice: Invoice, lines: Sequence[Line], what: str) -> str:
     else:
         text = _("We bill the whole period's use, %(what)s, and take off what was forecast")
     text %= {"since": formats.day(since), "what": what}
-    return _("%s, which was too high") % text if invoice.gross < 0 else text
+    return _("%s; you used less, hence the overpayment") % text if invoice.gross < 0 else text
 
 
 def _correction(invoice: Invoice, previous: Invoice) -> str:

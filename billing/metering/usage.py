@@ -1,7 +1,7 @@
 """A contract's use month by month, for charts and tables."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from billing.metering.history import with_history
@@ -36,3 +36,11 @@ def monthly_use(
             uses = use_on(data, service, ranges, seen_by)
             break
     return [MonthOfUse(uses[index + 12], uses[index]) for index in range(months)]
+
+
+def before_flats(
+    contract: ContractData, last_month: date, seen_by: date, months: int = 12
+) -> list[Use]:
+    """The same months on a building's own meters, before its flats' use is taken off."""
+    alone = replace(contract, flats=())
+    return [month.use for month in monthly_use(alone, last_month, seen_by, months)]

@@ -21,7 +21,7 @@ from billing.imports.group_sheets import import_tariff
 from billing.invoicing import runs
 from billing.invoicing.models import Run
 from portal.accounts.models import Access
-from portal.demo import files, names, variety
+from portal.demo import files, hard_bills, names, variety
 from portal.demo.accounts import create_logins
 from portal.demo.calendar import MOST_MONTHS, Calendar
 from portal.demo.plans import Plan, Planner
@@ -64,6 +64,7 @@ def build_demo(today: date, contracts: int, months: int, progress: Progress = it
     with translation.override("pl"):
         town = build_town(today, contracts, months, progress=progress)
         add_logins(town)
+        hard_bills.correct_some(town)
         for app in apps.get_app_configs():
             if app.name.startswith("portal.") and find_spec(f"{app.name}.demo"):
                 import_module(f"{app.name}.demo").populate(town)
@@ -90,6 +91,7 @@ def build_town(
     files.register(list(named.values()), AREA, today)
     found = Contract.objects.in_bulk([plan.number for plan in named.values()], field_name="number")
     town = Town(today, area, utility, {name: found[plan.number] for name, plan in named.items()})
+    hard_bills.before_billing(town)
     kinds = variety.contract_kinds(price_books(area.pk)[area.pk].tariffs[0])
 
     def others() -> Iterable[Plan]:

@@ -4,19 +4,23 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('invoicing', '0004_numbering'),
+        ("invoicing", "0004_numbering"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='HouseholdMeans',
+            name="HouseholdMeans",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('taken_on', models.DateField()),
-                ('last_invoice', models.BigIntegerField(unique=True)),
-                ('litres', models.JSONField()),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("taken_on", models.DateField()),
+                ("last_invoice", models.BigIntegerField(unique=True)),
+                ("litres", models.JSONField()),
             ],
         ),
     ]

@@ -8,12 +8,14 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.models import Customer
 from billing.contracts.queries import nearest_day
+from billing.invoicing import households
 from billing.metering.history import known_since
 from billing.metering.loading import load_contract
 from billing.metering.queries import open_alerts
-from billing.metering.usage import monthly_use
+from billing.metering.usage import before_flats, monthly_use
 from billing.quotes import offers
 from billing.quotes.what_if import Setting
+from billing.rating.homes import home_of
 from billing.rating.rounding import ZERO
 from billing.rating.usage import Use
 from portal.accounts.access import customer_view, is_holder
@@ -30,6 +32,13 @@ def _daily(uses: Sequence[Use]) -> Decimal | None:
     return sum((use.volume for use in uses), ZERO) / days if days else None
 
 
+def _split(use: Use, main: Use | None) -> tuple[Decimal, Decimal] | None:
+    """A building's main meter and its flats, where both are read for the same days."""
+    if main is None or not use.known_days or main.known_days != use.known_days:
+        return None
+    return main.volume, main.volume - use.volume
+
+
 @customer_view
 def use(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
     contract, today = get_object_or_404(customer.contracts, pk=pk), timezone.localdate()
@@ -39,13 +48,20 @@ def use(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
     # Only months known in both years are compared, or the seasons would skew the trend.
     paired = [month for month in months if month.use.complete and month.year_earlier.complete]
     now, before = _daily([m.use for m in paired]), _daily([m.year_earlier for m in paired])
+    mains = before_flats(setting.data, day, today) if setting.data.flats else [None] * len(months)
+    rows = [
+        (month, _daily([month.use]), _split(month.use, main))
+        for month, main in zip(months, mains, strict=True)
+    ]
     context = {
         "customer": customer,
         "contract": contract,
         "holder": is_holder(request.user, customer),
         "alerts": open_alerts(customer, today).filter(contract=contract),
         "facts": setting.data.facts_on(day),
-        "rows": [(month, _daily([month.use])) for month in reversed(months)],
+        "rows": rows[::-1],
+        "has_flats": bool(setting.data.flats),
+        "households": households.for_contract(contract, home_of(setting.data, day)),
         "charts": {"narrow": use_chart(months, 340, 220), "wide": use_chart(months, 680, 240)},
         "daily": _daily([month.use for month in months]),
         "total": sum((month.use.volume for month in months), ZERO),
