@@ -15,8 +15,9 @@ from billing.delivery.charts import use_chart
 from billing.delivery.extras import INVOICE_NOTES
 from billing.delivery.links import invoice_url, site_url
 from billing.delivery.models import DeliverySettings
-from billing.invoicing import wording
+from billing.invoicing import circumstances, fee_shares, households, terms, wording
 from billing.invoicing.models import Invoice
+from billing.invoicing.opening import opening
 from billing.invoicing.remarks import remarks
 from billing.invoicing.totals import Totals
 from billing.ksef import units
@@ -32,7 +33,9 @@ from tariffs.criteria import CRITERIA, Q3, Service
 from tariffs.wording import SERVICES, label, value_text
 
 # Up to this many rows a page is set loosely, and from that many tightly, to stay one page.
-ROOMY_ROWS, DENSE_ROWS = 5, 9
+ROOMY_ROWS, DENSE_ROWS = 6, 10
+# The letters of an opening sentence that fit in a line.
+ONE_LINE = 115
 # The room that a notice of arrears takes, with their lines in the account.
 ARREARS_ROWS = 4
 COPY_NOTE = "Kopia do wglądu, bez kodu aktywacyjnego do e-BOK."
@@ -49,6 +52,8 @@ class Row:
     unit: str
     variant: str
     changed: bool
+    # A part of a fee as days, shown in place of its quantity.
+    share: str = ""
 
     @property
     def days(self) -> str:
@@ -92,6 +97,7 @@ def invoice_context(invoice: Invoice, marks: Marks | None, copy: bool = False) -
     prefetch_related_objects([invoice], "lines")
     working, lines = invoice.working, invoice.lines_after
     to_pay = transfer.amount_to_pay(invoice)
+    swapped = circumstances.swap_labels(working.meters)
     own = [COPY_NOTE] if copy else [note(invoice) for note in INVOICE_NOTES]
     notes = [*own, DeliverySettings.current().invoice_note]
     context = {
@@ -103,7 +109,9 @@ def invoice_context(invoice: Invoice, marks: Marks | None, copy: bool = False) -
         # Without an address it will be posted, whatever the contract says.
         "paper": invoice.delivery == "paper" or not invoice.buyer.email,
         "rows": _rows(lines, working, invoice.lines_before if invoice.previous else lines),
-        "meters": [_meter(use) for use in working.meters],
+        "meters": [_meter(use, swapped.get(use, "")) for use in working.meters],
+        "shares": _shares(invoice),
+        "households": households.for_invoice(invoice),
         "faults": [(m.number, wording.fault_in_full(f)) for m in working.meters for f in m.faults],
         "remarks": remarks(invoice),
         "rates": Totals.by_rate(invoice),
@@ -111,7 +119,6 @@ def invoice_context(invoice: Invoice, marks: Marks | None, copy: bool = False) -
         "reasons": {line.why.value for line in lines},
         "volume": _volume(lines),
         "deducts_flats": any(use.flat for use in working.meters),
-        "price_changes": _price_changes(lines),
         "prices": _prices(lines, invoice.vat_percent),
         "tariffs": list(dict.fromkeys((g.tariff_name, g.decision) for g in working.groups)),
         "pinned": list({g.code: g for g in working.groups if g.pin_reason}.values()),
@@ -133,9 +140,10 @@ def invoice_context(invoice: Invoice, marks: Marks | None, copy: bool = False) -
 
 
 def amounts(invoice: Invoice, to_pay: Decimal) -> dict[str, Any]:
-    """The amount to pay, the credits that lead to it from the total, and the account behind it."""
+    """The opening sum, the credits that lead from it to the amount to pay, and the account."""
     owed = replace(as_issued(invoice), to_pay=to_pay)
     return {
+        "opening": opening(invoice),
         "owed": owed,
         "to_pay": to_pay,
         "credit": max(ZERO, -invoice.gross),
@@ -154,7 +162,9 @@ def _rows(lines: Sequence[Line], working: Working, other_side: Sequence[Line]) -
         variant = "" if fee in said else _variant(line, working)
         said.add(fee)
         changed = replace(line, tariff=None) not in unchanged
-        rows.append(Row(line, wording.line_name(line), wording.line_unit(line), variant, changed))
+        name, unit = wording.line_name(line), wording.line_unit(line)
+        share = fee_shares.in_days(line, working.period)
+        rows.append(Row(line, name, unit, variant, changed, share))
     return rows
 
 
@@ -172,10 +182,17 @@ def _variant(line: Line, working: Working) -> str:
     return ""
 
 
-def _meter(use: MeterUse) -> dict[str, Any]:
+def _shares(invoice: Invoice) -> list[tuple[str, Decimal]]:
+    """Each part of a fee in days, with the quantity that it is billed and reported as."""
+    period = invoice.working.period
+    shares = [(fee_shares.in_days(line, period), line.quantity) for line in invoice.lines_after]
+    return [share for share in dict.fromkeys(shares) if share[0]]
+
+
+def _meter(use: MeterUse, swap: str) -> dict[str, Any]:
     sources = dict(Source.choices)
     dials = [(dial, sources.get(dial.source, "")) for dial in (use.opening, use.closing)]
-    return {"use": use, "role": ROLES[use.role], "dials": dials}
+    return {"use": use, "role": ROLES[use.role], "dials": dials, "swap": swap}
 
 
 def _volume(lines: Sequence[Line]) -> Volume | None:
@@ -183,7 +200,7 @@ def _volume(lines: Sequence[Line]) -> Volume | None:
     for service in Service:
         if billed := [x for x in lines if x.service == service and is_use(x)]:
             since = min(line.days.first for line in billed)
-            return Volume(service, since, sum((line.quantity for line in billed), ZERO))
+            return Volume(service, since, terms.volumes(lines).get(service, ZERO))
     return None
 
 
@@ -195,19 +212,6 @@ def _prices(lines: Sequence[Line], vat_percent: Decimal) -> list[Price]:
         for service in Service
         if (x := latest.get(service))
     ]
-
-
-def _price_changes(lines: Sequence[Line]) -> list[date]:
-    """The days on which a volume or a fee goes on at another price."""
-    charged = sorted((x for x in lines if is_use(x) or x.item == Item.FEE), key=lambda x: x.days)
-    latest: dict[tuple[Service, Item], Line] = {}
-    days = set()
-    for line in charged:
-        earlier = latest.get((line.service, line.item), line)
-        if earlier.price != line.price and earlier.days.last < line.days.first:
-            days.add(line.days.first)
-        latest[line.service, line.item] = line
-    return sorted(days)
 
 
 def totals_of(invoice: Invoice) -> Totals:
@@ -233,12 +237,16 @@ def _spacing(invoice: Invoice, context: dict[str, Any]) -> str:
     if context.get("buyer_before"):
         return "roomy"
     extras = (
-        invoice.kind != Kind.PERIODIC,
+        context["opening"],
+        invoice.kind not in (Kind.PERIODIC, Kind.SETTLEMENT),
         not invoice.seller.name,
         context["covered"],
         context["owed"].moved or context["owed"].left_on_invoice,
-        context["price_changes"],
-        context["reasons"] & {"norm", "declared"},
+        len(context["opening"].sentence) > ONE_LINE,
+        context["opening"].notes,
+        "norm" in context["reasons"],
+        context["shares"],
+        context["households"],
         context["faults"],
         context["pinned"],
         len(context["ksef_codes"]) > 1,

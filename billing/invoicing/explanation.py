@@ -1,7 +1,7 @@
 """“Skąd ta kwota?”: an invoice in plain words, from nothing but what the invoice stored."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
@@ -24,6 +24,9 @@ from billing.rating.rounding import ZERO, vat_on
 from billing.rating.vat import rate_of
 from tariffs.criteria import Conditions
 from tariffs.wording import SERVICES, deciding_facts
+
+# February and March differ by this many days.
+UNEVEN_MONTHS = 3
 
 
 @dataclass(frozen=True)
@@ -130,6 +133,12 @@ class Difference:
     def total(self) -> Decimal:
         return self.after - self.before
 
+    @property
+    def longer_by(self) -> int:
+        """How many more days this cycle has, beyond what the lengths of months account for."""
+        days = self.cycles[1].days.length - self.cycles[0].days.length if self.cycles else 0
+        return days if abs(days) > UNEVEN_MONTHS else 0
+
 
 def _priced(invoice: Invoice) -> Priced:
     lines = invoice.lines_after
@@ -145,7 +154,14 @@ def difference(invoice: Invoice) -> Difference | None:
         return Difference(other, before.gross, after.gross, parts)
     if both := last_two(invoice):
         old, new = both
-        parts = _parts(old.priced, new.priced, new.gross - old.gross, in_m3=False)
+        before, after = old.priced, new.priced
+        # Norms and declared volumes don't go by days, so litres a day would explain nothing.
+        by_volume = not invoice.working.meters or all(
+            before.volume(s) == after.volume(s) for s in Service
+        )
+        if by_volume:
+            before = replace(before, days=after.days)
+        parts = _parts(before, after, new.gross - old.gross, in_m3=by_volume)
         return Difference(old.documents[-1], old.gross, new.gross, parts, both)
     return None
 

@@ -65,4 +65,5 @@ class ContractChoice(forms.ModelChoiceField[Contract]):
 
 
 def invoice_label(invoice: Invoice) -> str:
-    return f"{invoice.number}, {formats.days(*invoice.days)}, {formats.money(invoice.gross)}"
+    days = formats.days(*invoice.shown_days)
+    return f"{invoice.number}, {days}, {formats.money(invoice.gross)}"

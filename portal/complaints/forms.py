@@ -48,7 +48,7 @@ class NewCaseForm(FormWithFiles):
         fields["contract"].queryset = customer.contracts.all()
         if customer.contracts.count() < 2:
             del fields["contract"]
-        latest = customer.invoices.only("number", "first_day", "last_day", "gross", "customer")
+        latest = customer.invoices.defer("seller_json", "buyer_json")
         offered = [*latest.order_by("-pk")[:INVOICES_OFFERED], *([named] if named else [])]
         labels = {invoice.pk: invoice_label(invoice) for invoice in offered}
         fields["invoice"].choices = [("", "—"), *labels.items()]

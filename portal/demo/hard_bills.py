@@ -26,8 +26,8 @@ def before_billing(town: "Town") -> None:
     calendar = Calendar(town.today)
     meter = town.contracts["business"].installations.get()
     mark_faulty(meter, Days(calendar.ago(4, 5), calendar.ago(4, 24)), "Zatarte liczydło")
-    days = Days(calendar.ago(4), calendar.ago(2) - DAY)
-    for one in groups_on(town.contracts["garden"], days.first):
+    days = Days(calendar.ago(3), calendar.ago(0) - DAY)
+    for one in groups_on(town.contracts["flat_2"], days.first):
         if one.service == Service.SEWAGE and one.group:
             span = {"first_day": days.first, "last_day": days.last}
             group = {"area": town.area, "service": one.service, "group": one.group.code}

@@ -12,6 +12,7 @@ from rest_framework.request import Request
 
 from billing.delivery.documents import NotReady, file_name, invoice_pdf
 from billing.invoicing.models import Invoice, InvoiceLine
+from billing.invoicing.opening import opening
 from billing.invoicing.totals import Totals
 from billing.invoicing.wording import line_name, line_reason, line_unit
 from billing.ledger.bill_sum import Move
@@ -72,13 +73,18 @@ class OwedSerializer(Plain):
 class InvoiceSerializer(serializers.ModelSerializer[Invoice]):
     customer = serializers.CharField(source="customer.number")
     payment = serializers.SerializerMethodField()
+    shown_first_day = serializers.DateField(
+        source="shown_days.first",
+        help_text="The first day in the document's heading. A settlement's is its period's, "
+        "while its `first_day` is the day after its last forecast.",
+    )
 
     class Meta:
         model = Invoice
         fields = [
             *("id", "number", "kind", "customer", "contract", "issued", "due"),
             *("first_day", "last_day", "delivery", "net", "vat_percent", "vat", "gross"),
-            *("corrects", "reason", "payment"),
+            *("corrects", "reason", "payment", "shown_first_day"),
         ]
 
     @extend_schema_field(PaymentSerializer)
@@ -135,7 +141,24 @@ class NamedBuyerSerializer(Plain):
     nip = serializers.CharField()
 
 
+class TermSerializer(Plain):
+    kind = serializers.CharField(help_text="Such as `use`, `fee` or `other`. More may be added.")
+    name = serializers.CharField()
+    amount = money("With VAT, and negative if it is taken off.")
+
+
+class OpeningSerializer(Plain):
+    sentence = serializers.CharField()
+    notes = serializers.ListField(
+        child=serializers.CharField(), help_text="What did not fit in the sentence."
+    )
+    sum = serializers.CharField(help_text="The terms and their total, as a line of text.")
+    terms = TermSerializer(many=True)
+    total = money("The sum of the terms, which is `gross`.")
+
+
 class InvoiceDetailSerializer(InvoiceSerializer):
+    opening = serializers.SerializerMethodField(help_text="The bill in one sentence and one sum.")
     buyer = NamedBuyerSerializer()
     buyer_before = NamedBuyerSerializer(
         allow_null=True, help_text="The wrong name and address, on a correction that mends them."
@@ -152,11 +175,16 @@ class InvoiceDetailSerializer(InvoiceSerializer):
         fields = [
             *InvoiceSerializer.Meta.fields,
             *("buyer", "buyer_before", "vat_rates", "lines", "meters", "groups", "owed"),
+            "opening",
         ]
 
     @extend_schema_field(OwedSerializer)
     def get_owed(self, invoice: Invoice) -> Any:
         return OwedSerializer(bill_today(invoice, timezone.localdate())).data
+
+    @extend_schema_field(OpeningSerializer)
+    def get_opening(self, invoice: Invoice) -> Any:
+        return OpeningSerializer(opening(invoice)).data
 
     @extend_schema_field(VatRateSerializer(many=True))
     def get_vat_rates(self, invoice: Invoice) -> Any:
@@ -175,7 +203,7 @@ class InvoiceFilter(django_filters.FilterSet):
 class Invoices(CustomerViewSet):
     """Invoices, newest first. On a correction, net, VAT and gross are differences."""
 
-    queryset = Invoice.objects.select_related("customer").order_by("-pk")
+    queryset = Invoice.objects.select_related("customer", "corrects").order_by("-pk")
     filterset_class = InvoiceFilter
 
     def get_serializer_class(self) -> type[InvoiceSerializer]:

@@ -38,7 +38,7 @@ def bills(request: HttpRequest, customer: Customer) -> HttpResponse:
     if query := form.cleaned_data.get("q"):
         address = matching(query, "contract__search_text")
         invoices = invoices.filter(Q(number__icontains=query) | address)
-    page = phone_page_of(request, invoices.defer("working_json"))
+    page = phone_page_of(request, invoices.select_related("corrects"))
     found = account(customer.pk, timezone.localdate())
     states = states_on([found], page, found.on)
     # A filtered list shows only some of a day's bills, so their total would mislead.
