@@ -22,7 +22,7 @@ from billing.rating.inputs import MeterRole
 from billing.rating.results import GroupUsed, Item, Kind, Line, MeterUse, Why
 from billing.rating.rounding import ZERO, vat_on
 from billing.rating.vat import rate_of
-from tariffs.criteria import Conditions
+from tariffs.criteria import Conditions, Service
 from tariffs.wording import SERVICES, deciding_facts
 
 # February and March differ by this many days.
