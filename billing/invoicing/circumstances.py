@@ -49,8 +49,10 @@ def swaps(meters: Sequence[MeterUse]) -> list[tuple[MeterUse, MeterUse]]:
 
 def swap_labels(meters: Sequence[MeterUse]) -> dict[MeterUse, str]:
     pairs = swaps(meters)
-    labels = {new: _("new, after the swap") for _old, new in pairs}
-    return labels | {old: _("old, before the swap") for old, _new in pairs}
+    fitted = [*(new for _old, new in pairs), *(use for use in meters if use.swapped_in)]
+    removed = [*(old for old, _new in pairs), *(use for use in meters if use.swapped_out)]
+    labels = dict.fromkeys(fitted, _("new, after the swap"))
+    return labels | dict.fromkeys(removed, _("old, before the swap"))
 
 
 def price_changes(lines: Lines) -> list[date]:
@@ -108,7 +110,17 @@ def _flats(invoice: Invoice, lines: Lines) -> Iterator[str]:
 
 
 def _swap(invoice: Invoice, _lines: Lines) -> Iterator[str]:
-    for old, new in swaps(invoice.working.meters):
+    pairs = swaps(invoice.working.meters)
+    for use in invoice.working.meters:
+        if use.flat or any(use in pair for pair in pairs):
+            continue
+        if use.swapped_out:
+            text = _("there was a meter swap on %s, so we count up to the old meter's last reading")
+            yield text % formats.day(use.closing.day)
+        elif use.swapped_in:
+            text = _("there was a meter swap on %s, so we count from the new meter's first reading")
+            yield text % formats.day(use.opening.day)
+    for old, new in pairs:
         yield _(
             "there was a meter swap on %(day)s, so we add the old meter's %(old)s "
             "and the new one's %(new)s"

@@ -185,6 +185,10 @@ class MeterUse:
     rolled_over: bool = False
     flat: str = ""
     faults: tuple[FaultyUse, ...] = ()
+    # It opens on its fitting in another's place, or closes on its removal for another. The other
+    # meter may be on another invoice.
+    swapped_in: bool = False
+    swapped_out: bool = False
 
 
 @dataclass(frozen=True)

@@ -66,7 +66,7 @@ def test_an_estimates_chart_does_not_change_when_the_meter_is_read(town):
     estimate = bill("2025-07-14")[-1]
     before = wording(estimate)
     builders.reading(fitted, "2025-07-20", 90)
-    assert "Nie mamy odczytu wodomierza, więc zużycie jest szacowane" in before
+    assert "Nie mieliśmy odczytu, więc przyjęliśmy szacunkowo" in before
     assert wording(estimate) == before
 
 
@@ -77,7 +77,7 @@ def test_a_forecast_and_its_settlement_in_credit(town):
     meter(block, {"2025-05-31": 100})
     assert "To prognoza, a nie odczyt" in wording(bill("2025-04-01")[0])
     text = wording(bill("2025-06-02")[0])
-    assert "To rozliczenie okresu 01.03.2025–31.05.2025" in text
+    assert "Za okres 01.03.2025–31.05.2025" in text
     assert "Na korzyść odbiorcy" in text
     assert "Za ten dokument nie trzeba płacić" in text
     assert "Zapłać przelewem" not in text
@@ -132,7 +132,7 @@ def test_a_subsidy_is_said_to_be_deducted_already(town):
     days = {"first_day": "2025-01-01", "last_day": "2025-12-31"}
     Subsidy.objects.create(area=home.area, service="water", group="G1AIW+Ś", per_m3=2, **days)
     text = wording(bill("2025-05-02")[0])
-    assert "Część ceny pokrywa gmina" in text
+    assert "− dopłata gminy 38,88" in text  # 18 m³ × 2 zł × 1.08
     assert "−36,00 zł" in text
 
 

@@ -39,7 +39,7 @@ def test_the_difference_from_the_previous_bill_is_given_by_cause(town, read):
     # Water and sewage are 16,64 zł net a m³. A day fewer is 0.5 m³; the other 21 m³ is use.
     assert "było 62, jest 61 −8,99 zł" in text
     assert "było 500, jest 156 −377,40 zł" in text
-    assert "mniej niż ostatnio" in text
+    assert "mniej niż w poprzednim okresie" in text
 
 
 def test_a_settlement_shows_the_forecasts_that_it_takes_back(town, read):
@@ -51,7 +51,7 @@ def test_a_settlement_shows_the_forecasts_that_it_takes_back(town, read):
     assert "szacunkowo 359,42 zł" in text  # 20 m³ × 16,64 zł × 1.08
     assert january.number in text
     assert february.number in text
-    assert "Odliczone prognozy −359,42 zł" in text
+    assert "− prognozy 359,42 =" in text
 
 
 def test_a_correction_shows_before_and_after_and_its_original_points_to_it(home, read):

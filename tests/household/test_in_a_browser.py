@@ -59,6 +59,9 @@ def test_from_a_paper_bill_to_the_next_one_with_the_lower_fee(page, live_server,
     page.get_by_role("button", name="Numer rachunku").click()
     assert page.evaluate("navigator.clipboard.readText()").endswith("109010147777000000001001")
     press("Skąd ta kwota?")
+    assert "Woda 140,55 + ścieki 182,93 + abonament 33,24 = 356,72 zł" in shown(page)
+    for folded in page.locator(".folds > details > summary").all():
+        folded.click()
     assert "18 m³ × 7,23 zł = 130,14 zł" in shown(page)
 
     go("Odczyt")

@@ -27,6 +27,7 @@ from tariffs.criteria import Service
 from tests import builders
 from tests.builders import day
 from tests.delivery.helpers import wording
+from tests.invoicing.plain import assert_plain
 from tests.ksef.documents import APRIL, TODAY, Parsed, contract, correction, draft, invoice, line
 
 pytestmark = pytest.mark.django_db
@@ -112,6 +113,7 @@ def test_it_is_valid_worded_shown_and_summed(make, words, client):
     assert words in wording(document)
     why = explain(document)
     assert why.remarks
+    assert_plain(document)
     assert sum(one.gross for one in why.charges) == why.priced.gross
     if document.previous:
         parts = {part.name: part.amount for part in why.difference.parts}
@@ -157,13 +159,13 @@ def test_an_old_rate_shares_its_fields_in_fa3_with_the_one_that_replaced_it():
     assert xml.totals == ("50.00", "4.50", "54.50")
 
 
-def test_a_change_of_rate_is_explained_apart_from_the_lines_taken_back():
+def test_an_estimate_taken_back_keeps_its_rate_in_the_sum():
     whose = contract()
     invoice(line(100, item=Item.PROVISIONAL, why=Why.DAILY_MEAN), whose=whose, kind=Kind.ESTIMATE)
     back = line(-100, item=Item.TAKEN_BACK, why=Why.TAKEN_BACK, vat_percent=Decimal(8))
     later = replace(draft(whose, line(100), back), days=MAY, vat_percent=Decimal(23))
-    # From 540 to 615 − 540: 500 net less at 23%, and 15 points more on each 500 once at 8%.
-    assert [part.amount for part in explain(issued(later)).difference.parts] == [-615, 150]
+    # 500 net at 23%, less 500 net at 8%.
+    assert [term.amount for term in explain(issued(later)).opening.terms] == [615, -540]
 
 
 def test_a_mended_name_is_a_correction_with_no_rows_and_nothing_to_pay():

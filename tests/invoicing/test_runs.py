@@ -61,15 +61,16 @@ def test_vat_is_taken_on_the_issue_date(town):
 
 
 def test_a_chunk_takes_the_same_number_of_queries_whatever_its_size(town):
-    households(12)
+    households(13)
     run = runs.start_run(day("2025-05-02"), timezone.localdate())
+    runs.advance(run.pk, 1)  # The first chunk also takes the households' means.
     counts = []
     for size in (2, 10):
         with CaptureQueriesContext(connection) as queries:
             runs.advance(run.pk, size)
         counts.append(len(queries))
     assert counts[0] == counts[1]
-    assert Invoice.objects.count() == 12
+    assert Invoice.objects.count() == 13
 
 
 def test_a_chunk_that_fails_leaves_nothing_and_the_run_resumes_without_a_gap(town, monkeypatch):

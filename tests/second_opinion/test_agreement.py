@@ -12,6 +12,8 @@ from pathlib import Path
 
 import pytest
 
+from billing.invoicing.models import Invoice
+from tests.invoicing.plain import assert_plain
 from tests.second_opinion import product
 from tests.second_opinion.records import day_of, read_csv
 from tests.second_opinion.rules import Utility
@@ -51,6 +53,7 @@ def test_an_awkward_town_is_billed_as_the_second_opinion_bills_it(db, tmp_path, 
         assert billed.get(contract) == expected.get(contract), contract
     items = {line["item"] for invoice in utility.invoices for line in invoice["lines"]}
     assert items == {"usage", "provisional", "taken_back", "fee", "subsidy"}
+    assert_all_plain(Invoice.objects.all())
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -70,6 +73,12 @@ def test_corrections_charge_what_the_right_facts_would_have_from_the_start(db, t
     documents = [one for one in product.exported() if one["contract"] not in held]
     assert charged(documents) == charged(i for i in utility.invoices if i["contract"] not in held)
     assert any(document["kind"] == "correction" for document in documents)
+    assert_all_plain(Invoice.objects.filter(kind="correction"))
+
+
+def assert_all_plain(invoices):
+    for invoice in invoices.prefetch_related("lines"):
+        assert_plain(invoice)
 
 
 def without_mid_period_changes(rows):
