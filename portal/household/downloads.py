@@ -106,8 +106,9 @@ def line_rows(invoices: list[Invoice]) -> Iterator[Sequence[object]]:
             )
 
 
-def use_csv(months: Sequence[MonthOfUse]) -> bytes:
-    header = [_("Month"), _("Use in m³"), _("Days read"), _("Litres a day"), _("A year earlier")]
+def use_csv(months: Sequence[MonthOfUse], less_flats: bool = False) -> bytes:
+    used = _("Use less the flats', in m³") if less_flats else _("Use in m³")
+    header = [_("Month"), used, _("Days read"), _("Litres a day"), _("A year earlier")]
     rows = [
         (
             f"{use.days.first:%Y-%m}",

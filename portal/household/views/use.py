@@ -79,4 +79,8 @@ def use_csv(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
     first, last = known_since(data), nearest_day(contract, today)
     count = (last.year - first.year) * 12 + last.month - first.month + 1
     months = monthly_use(data, last, today, count)
-    return download(downloads.use_csv(months), "zuzycie.csv", "text/csv; charset=utf-8")
+    return download(
+        downloads.use_csv(months, less_flats=bool(data.flats)),
+        "zuzycie.csv",
+        "text/csv; charset=utf-8",
+    )
