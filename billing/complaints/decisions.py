@@ -1,6 +1,7 @@
 """Deciding a case. A preview runs the very same steps as the decision, and rolls them back."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
@@ -19,6 +20,7 @@ from billing.complaints.remedies import Remedy, make_change
 from billing.complaints.terms import TermsAndGroups, terms_since
 from billing.contracts import revisions
 from billing.contracts.models import Contract, Revision
+from billing.delivery import envelopes
 from billing.invoicing import corrections, issuing
 from billing.invoicing.corrections import CannotCorrect, Review
 from billing.invoicing.models import Invoice
@@ -101,9 +103,15 @@ def uphold(
         interest=effects.interest,
     )
     record(case, decision, reasons, by, today)
-    decision.invoices.set(documents)
-    issuing.request_documents()
+    enclose(decision, documents)
     return decision
+
+
+def enclose(decision: Decision, documents: Sequence[Invoice]) -> None:
+    """Make documents part of a decision, and have them sent together with its letter."""
+    decision.invoices.set(documents)
+    envelopes.await_letter(documents)
+    issuing.request_documents()
 
 
 @transaction.atomic

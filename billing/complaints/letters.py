@@ -10,7 +10,9 @@ from billing.complaints.models import Case, Decision, Letter, State
 from billing.complaints.queries import issued_by
 from billing.complaints.settings import current_settings
 from billing.contracts.parties import current_utility
+from billing.delivery import envelopes
 from billing.delivery.pdf import render_pdf
+from billing.invoicing.issuing import request_documents
 from billing.payments.models import ReturnedInterest
 from billing.payments.overpayments import working_of
 
@@ -20,15 +22,30 @@ def file_name(case: Case) -> str:
 
 
 def letter_of(decision: Decision) -> Letter:
-    """A decision's stored letter. If there is none yet, it is rendered and sent now."""
-    stored = Letter.objects.filter(decision=decision)
-    if letter := stored.first():
+    """A decision's stored letter. If there is none yet, it is rendered and sent now.
+
+    If that fails, its corrections stop waiting for it.
+    """
+    if letter := Letter.objects.filter(decision=decision).first():
         return letter
-    pdf = _render(decision)
+    try:
+        return _send(decision, _render(decision))
+    except Exception:
+        _let_corrections_go(decision)
+        raise
+
+
+def _let_corrections_go(decision: Decision) -> None:
+    envelope = envelopes.envelope_of(decision.invoices.all())
+    if envelope and envelopes.stop_waiting(envelope):
+        request_documents()
+
+
+def _send(decision: Decision, pdf: bytes) -> Letter:
     with transaction.atomic():
         # A worker and a reader may have rendered it at the same time.
         case = Case.objects.select_for_update(no_key=True).get(pk=decision.case_id)
-        if letter := stored.first():
+        if letter := Letter.objects.filter(decision=decision).first():
             return letter
         notices.announce(decision, (file_name(case), pdf))
         file = ContentFile(pdf, f"{uuid.uuid4().hex}.pdf")

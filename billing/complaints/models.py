@@ -230,6 +230,18 @@ class Attachment(models.Model):
         return self.name
 
 
+class Claim(models.Model):
+    """What a complaint about the group says that one fact should be, from `Case.since`."""
+
+    case = models.OneToOneField(Case, models.PROTECT, related_name="claim")
+    # A name from `tariffs.criteria`, and its value as a group sheet spells it.
+    fact = models.CharField(max_length=60)
+    value = models.CharField(max_length=200, blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.case}: {self.fact}"
+
+
 class Decision(AppendOnly):
     case = models.OneToOneField(Case, models.PROTECT, related_name="decision")
     outcome = models.CharField(
@@ -240,6 +252,8 @@ class Decision(AppendOnly):
     )
     # What was changed, as Polish sentences for the letter.
     changes = models.JSONField(default=list, blank=True)
+    # The groups and prices that it replaced, each a `regrouping.GroupChange`.
+    groups_json = models.JSONField(default=list, blank=True)
     invoices = models.ManyToManyField(Invoice, related_name="decisions", blank=True)
     # The sum of those invoices: below zero is in the customer's favour.
     gross = models.DecimalField(max_digits=14, decimal_places=2, default=0)

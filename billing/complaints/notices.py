@@ -11,6 +11,8 @@ from billing.common.links import Page, link_to
 from billing.complaints.models import Case, Channel, Decision, Message
 from billing.complaints.queries import clerks
 from billing.complaints.settings import warning_until
+from billing.delivery.envelopes import envelope_of
+from billing.delivery.models import Envelope
 from billing.delivery.notices import notify, notify_staff
 
 MOST_IN_A_REMINDER = 50
@@ -31,6 +33,7 @@ def _tell_customer(
     key: object = "",
     formal: bool = False,
     attachment: tuple[str, bytes] | None = None,
+    envelope: Envelope | None = None,
     **context: object,
 ) -> None:
     subject, body = _text(name, case=case, **context)
@@ -43,6 +46,7 @@ def _tell_customer(
         link=link_to(Page.CASE, case.customer.number, case.pk),
         attachment=attachment,
         formal=formal,
+        envelope=envelope,
     )
 
 
@@ -61,7 +65,14 @@ def pass_on(message: Message) -> None:
 
 
 def announce(decision: Decision, letter: tuple[str, bytes]) -> None:
-    _tell_customer(decision.case, "decided", formal=True, attachment=letter, decision=decision)
+    _tell_customer(
+        decision.case,
+        "decided",
+        formal=True,
+        attachment=letter,
+        envelope=envelope_of(decision.invoices.all()),
+        decision=decision,
+    )
 
 
 def tell_owner(message: Message) -> None:

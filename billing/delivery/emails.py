@@ -1,6 +1,7 @@
 """What the e-mails say. They are always Polish, in text and in HTML."""
 
 import uuid
+from collections.abc import Sequence
 from typing import Any
 
 from django.template.loader import render_to_string
@@ -18,19 +19,24 @@ from billing.invoicing.models import Invoice
 from billing.ksef.queries import marks_for
 
 
-def compose(message: Message, address: str) -> Email:
+def compose(message: Message, address: str, enclosed: Sequence[Message] = ()) -> Email:
+    """A message's e-mail. A letter's also lists and attaches the invoices `enclosed`."""
     with translation.override("pl"):
+        enclosures = [_about_invoice(one.invoice) for one in enclosed if one.invoice]
         if message.invoice:
             kind, context = "invoice", _about_invoice(message.invoice)
         elif message.notice:
-            kind, context = "notice", _about_notice(message.notice)
+            kind, context = "notice", _about_notice(message.notice) | {"enclosures": enclosures}
     # The same for every attempt, so that a mailbox can drop a repeat sent after a crash.
-    identity = salted_hmac(__name__, f"{message.pk} {message.created_at.timestamp()}").hexdigest()
+    marks = [message.pk, message.created_at.timestamp(), *(one.pk for one in enclosed)]
+    identity = salted_hmac(__name__, " ".join(map(str, marks))).hexdigest()
     email = _from_templates(kind, context, address, identity[:24])
     email.cc = message.customer.emails[1:] if message.customer else []
-    if message.document:
-        pdf = storage.read(message.document)
-        email.attach(one_line(context["filename"]), pdf, "application/pdf")
+    for part, about in zip([message, *enclosed], [context, *enclosures], strict=True):
+        if part.document:
+            email.attach(
+                one_line(about["filename"]), storage.read(part.document), "application/pdf"
+            )
     return email
 
 

@@ -180,6 +180,16 @@ class Problem(models.TextChoices):
     WITHDRAWN = "withdrawn", _("Staff chose to send it on paper.")
 
 
+class Envelope(models.Model):
+    """A letter and the invoices that go with it, on paper or in one e-mail."""
+
+    # Until then, the parts that are ready wait for the rest.
+    waits_until = models.DateTimeField(db_index=True)
+
+    def __str__(self) -> str:
+        return str(self.pk)
+
+
 class Message(models.Model):
     """The outbox: one invoice or notice on its way by one channel."""
 
@@ -211,6 +221,9 @@ class Message(models.Model):
     noted = models.BooleanField(default=False)
     sent_on = models.DateField(null=True)
     batch = models.ForeignKey(Batch, models.PROTECT, null=True, related_name="messages")
+    envelope = models.ForeignKey(
+        Envelope, models.PROTECT, null=True, related_name="messages", db_index=False
+    )
 
     class Meta:
         indexes = [
@@ -218,7 +231,12 @@ class Message(models.Model):
                 fields=["state", "channel", "id"],
                 condition=models.Q(sent_on__isnull=True),
                 name="outbox_unsent",
-            )
+            ),
+            models.Index(
+                fields=["envelope"],
+                condition=models.Q(envelope__isnull=False),
+                name="outbox_envelopes",
+            ),
         ]
         constraints = [
             models.CheckConstraint(

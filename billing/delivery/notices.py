@@ -9,8 +9,8 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from billing.contracts.models import Customer
-from billing.delivery import outbox, storage, tasks
-from billing.delivery.models import Channel, Message, Notice
+from billing.delivery import envelopes, outbox, storage, tasks
+from billing.delivery.models import Channel, Envelope, Message, Notice
 from billing.delivery.queries import channel_of
 
 # What a customer may turn off, by listing it in `Customer.muted_topics`.
@@ -35,13 +35,14 @@ def notify(
     link: str = "",
     attachment: tuple[str, bytes] | None = None,
     formal: bool = False,
+    envelope: Envelope | None = None,
 ) -> Message | None:
     """Queue a notice, once for each customer and `key`. Returns None if nothing was queued.
 
     The text is plain Polish, without greeting or signature. `link` is a path on this site, and
     `attachment` a file name with a PDF. A formal notice goes the way the customer's invoices do
     and can't be muted; on paper it is its attachment, or else a letter with its text. Any other
-    goes only by e-mail.
+    goes only by e-mail. A formal notice given an `envelope` goes with the invoices in it.
     """
     muted = topic in TOPICS and topic in customer.muted_topics
     if not formal and (muted or not customer.email):
@@ -65,7 +66,9 @@ def notify(
         notice.filename, notice.attachment = attachment[0], storage.store(attachment[1])
         notice.save(update_fields=["filename", "attachment"])
     channel = channel_of(customer, timezone.localdate()) if formal else Channel.EMAIL
-    message = outbox.queue_notice(notice, channel)
+    if formal and envelope:
+        channel = envelopes.channel_of(envelope) or channel
+    message = outbox.queue_notice(notice, channel, envelope if formal else None)
     tasks.send_after_commit(message)
     return message
 

@@ -8,7 +8,15 @@ from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from billing.common import bulk
-from billing.delivery.models import MOST_UNCONFIRMED, Channel, Message, Notice, Problem, State
+from billing.delivery.models import (
+    MOST_UNCONFIRMED,
+    Channel,
+    Envelope,
+    Message,
+    Notice,
+    Problem,
+    State,
+)
 from billing.delivery.transfer import amounts_to_pay
 from billing.invoicing.models import Invoice
 
@@ -40,7 +48,7 @@ def queue_invoices(invoices: Sequence[Invoice]) -> None:
     bulk.insert(Message, messages)
 
 
-def queue_notice(notice: Notice, channel: Channel) -> Message:
+def queue_notice(notice: Notice, channel: Channel, envelope: Envelope | None = None) -> Message:
     needs_letter = channel == Channel.PAPER and not notice.attachment
     return Message.objects.create(
         # A notice for one address, such as a customer's former one, goes to that alone.
@@ -49,6 +57,7 @@ def queue_notice(notice: Notice, channel: Channel) -> Message:
         document=notice.attachment,
         channel=channel,
         state=State.PREPARING if needs_letter else State.READY,
+        envelope=envelope,
     )
 
 
@@ -63,10 +72,10 @@ def queue_for_staff(
     return [queue_notice(notice, Channel.EMAIL) for notice, created in found if created]
 
 
-def queue_copy(message: Message, channel: Channel) -> Message:
+def queue_copy(message: Message, channel: Channel, envelope: Envelope | None = None) -> Message:
     """Queue a message's invoice or notice once more, with the same stored document."""
     if message.notice:
-        return queue_notice(message.notice, channel)
+        return queue_notice(message.notice, channel, envelope)
     return Message.objects.create(
         customer=message.customer,
         invoice=message.invoice,
@@ -74,6 +83,7 @@ def queue_copy(message: Message, channel: Channel) -> Message:
         to_pay=message.to_pay,
         channel=channel,
         state=State.READY if message.document else State.PREPARING,
+        envelope=envelope,
     )
 
 

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
+from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
 
@@ -17,10 +18,26 @@ from billing.common.refusal import Refusal
 from billing.common.roles import Role
 from billing.delivery import queries, storage
 from billing.delivery.models import Batch, DeliverySettings, Document, Message, State
+from billing.invoicing.snapshots import Address
 from billing.ledger.deferrals import record_sending
 
 # Those who print letters, and so see the activation codes on them.
 PRINTERS = (Role.CLERK, Role.BILLING)
+
+
+@dataclass(frozen=True)
+class Item:
+    """What goes into one envelope. The first of its `parts` shows through the window."""
+
+    parts: list[Message]
+
+    @property
+    def addressee(self) -> tuple[str, Address]:
+        return self.parts[0].addressee
+
+    @property
+    def sheets(self) -> int:
+        return sum(_document(part).sheets for part in self.parts)
 
 
 @transaction.atomic
@@ -33,20 +50,25 @@ def make_batches() -> list[Batch]:
     for letters in (part for _abroad, alike in by_postage for part in _split(alike, most_sheets)):
         batch = Batch.objects.create(
             letters=len(letters),
-            sheets=sum(_document(letter).sheets for letter in letters),
+            sheets=sum(letter.sheets for letter in letters),
             first_postcode=letters[0].addressee[1].postcode,
             last_postcode=letters[-1].addressee[1].postcode,
             abroad=letters[0].addressee[1].foreign,
         )
-        ids = [letter.pk for letter in letters]
+        ids = [part.pk for letter in letters for part in letter.parts]
         Message.objects.filter(pk__in=ids).update(state=State.BATCHED, batch=batch)
         batches.append(batch)
     return batches
 
 
-def letters_of(batch: Batch) -> list[Message]:
-    """A batch's letters in print order, which is by country, postcode, town and street."""
+def items_of(batch: Batch) -> list[Item]:
+    """A batch's envelopes in print order, which is by country, postcode, town and street."""
     return _by_postcode(batch.messages.all())
+
+
+def letters_of(batch: Batch) -> list[Message]:
+    """Every document of a batch, in print order."""
+    return [part for item in items_of(batch) for part in item.parts]
 
 
 def batch_pdf(batch: Batch) -> bytes:
@@ -71,16 +93,16 @@ def batch_pdf(batch: Batch) -> bytes:
 
 
 def mailing_list(batch: Batch) -> Iterator[list[object]]:
-    """A batch's list of addressees: a header, then a row for each letter."""
+    """A batch's list of addressees: a header, then a row for each envelope."""
     yield [
         *("Lp.", "Adresat", "Ulica i numer", "Kod pocztowy", "Miejscowość", "Dokument", "Kartki"),
         *(["Kraj"] if batch.abroad else []),
     ]
-    for position, letter in enumerate(letters_of(batch), 1):
+    for position, letter in enumerate(items_of(batch), 1):
         name, to = letter.addressee
-        sheets = _document(letter).sheets
+        titles = ", ".join(part.title for part in letter.parts)
         street = ", ".join(to.local_lines[:-1])
-        row = [position, name, street, to.postcode, to.post_town, letter.title, sheets]
+        row = [position, name, street, to.postcode, to.post_town, titles, letter.sheets]
         yield [*row, to.country_name] if batch.abroad else row
 
 
@@ -123,26 +145,30 @@ def _check_day(batch: Batch, on: date, today: date) -> None:
         raise Refusal(_("The batch was only made on %s.") % formats.day(made), "posted_on")
 
 
-def _by_postcode(letters: QuerySet[Message]) -> list[Message]:
-    def place(letter: Message) -> tuple[str, str, str, str, str, int]:
+def _by_postcode(letters: QuerySet[Message]) -> list[Item]:
+    def place(letter: Item) -> tuple[str, str, str, str, str, int]:
         name, to = letter.addressee
         country, city, street = map(formats.fold, (to.country_name, to.city, to.street))
-        return country, to.postcode, city, street, name, letter.pk
+        return country, to.postcode, city, street, name, letter.parts[0].pk
 
     found = letters.select_related("invoice", "notice", "document")
-    return sorted(found.defer("invoice__working_json", "invoice__seller_json"), key=place)
+    found = found.defer("invoice__working_json", "invoice__seller_json")
+    items: dict[int, Item] = {}
+    for part in sorted(found, key=lambda part: (not part.notice_id, part.pk)):
+        items.setdefault(part.envelope_id or -part.pk, Item([])).parts.append(part)
+    return sorted(items.values(), key=place)
 
 
-def _split(letters: Iterable[Message], most_sheets: int) -> Iterator[list[Message]]:
+def _split(letters: Iterable[Item], most_sheets: int) -> Iterator[list[Item]]:
     """Group letters into batches of at most `most_sheets`. A longer letter is a batch by itself."""
-    batch: list[Message] = []
+    batch: list[Item] = []
     sheets = 0
     for letter in letters:
-        if batch and sheets + _document(letter).sheets > most_sheets:
+        if batch and sheets + letter.sheets > most_sheets:
             yield batch
             batch, sheets = [], 0
         batch.append(letter)
-        sheets += _document(letter).sheets
+        sheets += letter.sheets
     if batch:
         yield batch
 

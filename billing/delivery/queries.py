@@ -1,9 +1,27 @@
 from datetime import date, datetime, timedelta
 
-from django.db.models import BooleanField, Exists, ExpressionWrapper, Min, OuterRef, Q, QuerySet
+from django.db.models import (
+    BooleanField,
+    Count,
+    Exists,
+    ExpressionWrapper,
+    Min,
+    OuterRef,
+    Q,
+    QuerySet,
+)
+from django.utils import timezone
 
 from billing.contracts.models import ContractFacts, Customer
-from billing.delivery.models import LEAST_TIME_TO_PAY, Batch, Channel, Message, Problem, State
+from billing.delivery.models import (
+    LEAST_TIME_TO_PAY,
+    Batch,
+    Channel,
+    Envelope,
+    Message,
+    Problem,
+    State,
+)
 from billing.ksef.queries import without_marks
 
 # A run's PDFs take an hour or two, so only after this long has something been left behind.
@@ -13,6 +31,8 @@ SERVER_REST = timedelta(minutes=5)
 # And the whole queue pauses for this long, as a server that limits our rate asks.
 QUEUE_PAUSE = timedelta(minutes=1)
 SERVER_PROBLEMS = (Problem.SERVER, Problem.UNCONFIRMED)
+# An invoice whose own e-mail has been tried may have arrived, so no letter takes it along.
+ENCLOSABLE = Q(invoice__isnull=False, attempts=0)
 
 
 def channel_of(customer: Customer, on: date) -> Channel:
@@ -51,7 +71,37 @@ def to_send() -> QuerySet[Message]:
 
 
 def to_print() -> QuerySet[Message]:
+    return _ready_letters().exclude(envelope__in=incomplete_envelopes())
+
+
+def _ready_letters() -> QuerySet[Message]:
     return unsent().filter(state=State.READY, channel=Channel.PAPER)
+
+
+def incomplete_envelopes() -> QuerySet[Envelope]:
+    """Envelopes that wait for their letter or for a PDF. None waits for a PDF that has failed."""
+    return _envelopes_awaiting(preparing().filter(problem=""))
+
+
+def _envelopes_awaiting(parts: QuerySet[Message]) -> QuerySet[Envelope]:
+    letter = Message.objects.filter(envelope=OuterRef("pk"), notice__isnull=False)
+    lacking = ~Exists(letter) | Exists(parts.filter(envelope=OuterRef("pk")))
+    return Envelope.objects.filter(lacking, waits_until__gt=timezone.now())
+
+
+def own_emails(messages: QuerySet[Message]) -> QuerySet[Message]:
+    """Leave out what waits for the rest of its envelope, or will go in its letter's e-mail."""
+    letters = to_send().filter(envelope__isnull=False, notice__isnull=False)
+    enclosed = ENCLOSABLE & Q(envelope__in=letters.values("envelope"))
+    return messages.exclude(envelope__in=incomplete_envelopes()).exclude(enclosed)
+
+
+def count_envelopes(letters: QuerySet[Message]) -> int:
+    """How many items these messages make for the post."""
+    counts = letters.aggregate(
+        alone=Count("pk", filter=Q(envelope=None)), shared=Count("envelope", distinct=True)
+    )
+    return int(counts["alone"] + counts["shared"])
 
 
 def letters_to_render() -> QuerySet[Message]:
@@ -60,7 +110,14 @@ def letters_to_render() -> QuerySet[Message]:
 
 def to_post() -> QuerySet[Message]:
     """The letters that the next print run will take, rendered or not."""
-    return to_print() | letters_to_render()
+    letters = _ready_letters() | letters_to_render()
+    return letters.exclude(envelope__in=_envelopes_awaiting(waiting_for_ksef()))
+
+
+def held_for_envelopes() -> QuerySet[Message]:
+    """What the next print run will leave, as its envelope lacks the letter or waits for KSeF."""
+    held = _envelopes_awaiting(waiting_for_ksef())
+    return unsent().filter(channel=Channel.PAPER, batch=None, envelope__in=held)
 
 
 def under_way() -> QuerySet[Message]:

@@ -39,6 +39,7 @@ _NO_ROOM = re.compile(
     r"|message size|skrzynk.{0,30}pe[łl]n",
     re.IGNORECASE,
 )
+_TOO_BIG = re.compile(r"\b552\b|\b5\.(3\.4|2\.3)\b|too (big|large)|message size", re.IGNORECASE)
 _BAD_ADDRESS = re.compile(
     r"(no such|unknown|invalid|bad|illegal|malformed|unroute?able) (\w+ )?"
     r"(user\b|mailbox|recipient|address|domain)|no mailbox|mailbox name not allowed|user not local"
@@ -67,6 +68,11 @@ def judge(code: int, text: str, *, at_recipient: bool) -> Problem:
     if SERVER_WORDS.search(words) or not _about_recipient(code, words, at_recipient):
         return Problem.SERVER
     return Problem.REFUSED if code >= 500 else Problem.DEFERRED
+
+
+def too_big(text: str) -> bool:
+    """Whether a refusal may be of the message's size, so that a smaller one could go."""
+    return bool(_TOO_BIG.search(text))
 
 
 def _about_recipient(code: int, words: str, at_recipient: bool) -> bool:

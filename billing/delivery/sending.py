@@ -12,10 +12,11 @@ from django.utils import timezone
 from billing.common.links import Page, link_to
 from billing.contracts.models import Customer
 from billing.contracts.parties import current_utility
-from billing.delivery import mail_server, outbox, queries
+from billing.delivery import envelopes, mail_server, outbox, queries
 from billing.delivery.emails import compose
 from billing.delivery.handover import Connection, Outcome
 from billing.delivery.models import Channel, DeliverySettings, Message, Problem, State
+from billing.delivery.replies import too_big
 from billing.ledger.deferrals import LEAST_TIME_TO_PAY, record_sending
 
 logger = logging.getLogger(__name__)
@@ -43,17 +44,21 @@ class Sender:
         if mail_server.problem():
             # E-mails wait untouched, but those with no address need no server to go on paper.
             messages = messages.filter(customer__in=Customer.objects.filter(email=""))
-        message = outbox.claim(messages)
+        message = outbox.claim(queries.own_emails(messages))
         if message is None:
             return False
         address = _address(message)
         if address != message.email:
             message.deferrals, message.deferred_since = 0, None
             outbox.record(message, email=address)
-        outcome = self._attempt(message, address) if address else Outcome(Problem.NO_ADDRESS)
+        enclosed = envelopes.pack(message) if address else []
+        outcome = self._attempt(message, address, enclosed)
+        if enclosed and _may_go_apart(outcome):
+            envelopes.take_out(enclosed)
+            enclosed, outcome = [], self._attempt(message, address, [])
         problem, detail = outcome.problem, outcome.detail
         if problem is None:
-            _record_sent(message, timezone.localdate())
+            _record_sent([message, *enclosed], address, timezone.localdate())
             return True
         logger.warning("Message %s was not sent: %s", message.pk, problem.value)
         expired = problem == Problem.DEFERRED and _deferred_too_long(message)
@@ -63,9 +68,11 @@ class Sender:
             outbox.try_later(message, problem, detail)
         return problem not in queries.SERVER_PROBLEMS
 
-    def _attempt(self, message: Message, address: str) -> Outcome:
+    def _attempt(self, message: Message, address: str, enclosed: list[Message]) -> Outcome:
+        if not address:
+            return Outcome(Problem.NO_ADDRESS)
         try:
-            email = compose(message, address)
+            email = compose(message, address, enclosed)
         except Exception as error:
             # One message's fault must not stop the others.
             return Outcome(Problem.DOCUMENT, f"{type(error).__name__}: {error}")
@@ -75,22 +82,37 @@ class Sender:
         return self._connection.send(email)
 
 
+def _may_go_apart(outcome: Outcome) -> bool:
+    """Whether an e-mail failed for what it held, so that its parts might each get through."""
+    refused_as_big = outcome.problem == Problem.REFUSED and too_big(outcome.detail)
+    return refused_as_big or outcome.problem == Problem.DOCUMENT
+
+
 @transaction.atomic
-def _record_sent(message: Message, today: date) -> None:
-    sent = outbox.record(message, state=State.SENT, sent_on=today, problem="", detail="")
-    if sent and message.invoice and message.invoice.due < today + LEAST_TIME_TO_PAY:
-        record_sending(queries.first_sendings(Message.objects.filter(pk=message.pk)), today, today)
+def _record_sent(messages: list[Message], address: str, today: date) -> None:
+    changes = {"state": State.SENT, "sent_on": today, "email": address, "problem": "", "detail": ""}
+    for message in messages:
+        sent = outbox.record(message, **changes)
+        if sent and message.invoice and message.invoice.due < today + LEAST_TIME_TO_PAY:
+            row = Message.objects.filter(pk=message.pk)
+            record_sending(queries.first_sendings(row), today, today)
 
 
 @transaction.atomic
 def give_up(message: Message, problem: Problem, detail: str = "") -> bool:
-    """End an e-mail's attempts. An invoice or a formal notice goes on paper instead."""
+    """End an e-mail's attempts. An invoice or a formal notice goes on paper instead.
+
+    A letter takes its enclosures along, and staff are shown only the letter as undelivered.
+    """
     by_staff = problem == Problem.WITHDRAWN
     changes = {"problem": problem, "detail": detail[:300], "noted": by_staff}
     if not outbox.record(message, state=State.UNDELIVERED, **changes):
         return False
-    if message.formal and not outbox.copies_of(message).filter(channel=Channel.PAPER).exists():
-        outbox.queue_copy(message, Channel.PAPER)
+    changes |= {"noted": True, "state": State.UNDELIVERED}
+    enclosed = [one for one in envelopes.enclosures(message) if outbox.record(one, **changes)]
+    for one in [message, *enclosed]:
+        if one.formal and not outbox.copies_of(one).filter(channel=Channel.PAPER).exists():
+            outbox.queue_copy(one, Channel.PAPER, one.envelope)
     if message.customer and not by_staff:
         _tell_staff()
     return True

@@ -25,7 +25,7 @@ LATEST_NOTICES = 5
 def todays_work(request: HttpRequest, today: date) -> list[Todo]:
     outbox, print_run = reverse("dispatch-outbox"), reverse("dispatch-print")
     letters, batches = queries.to_post(), queries.unposted().count()
-    waiting = letters.count()
+    waiting = queries.count_envelopes(letters)
     batched = queries.unsent().filter(batch__isnull=False)
     todos = [
         Todo(

@@ -69,6 +69,8 @@ def message(request: HttpRequest, pk: int) -> HttpResponseBase:
         _("Delivery of a document"),
         shown=found,
         copies=copies,
+        together=for_table(found.envelope.messages.order_by("pk")) if found.envelope else [],
+        waits=queries.incomplete_envelopes().filter(pk=found.envelope_id or 0).first(),
         mail_problem=found.under_way and found.channel == Channel.EMAIL and mail_server.problem(),
     )
 
@@ -76,6 +78,7 @@ def message(request: HttpRequest, pk: int) -> HttpResponseBase:
 def _act(request: HttpRequest, found: Message) -> None:
     actions: dict[str, tuple[Callable[[Message], object], str]] = {
         "retry": (operations.retry, _("It has been started again.")),
+        "now": (operations.stop_waiting, _("What is ready goes now, and the rest will follow.")),
         "paper": (operations.send_on_paper, _("It will go on paper, with the next print run.")),
         "reprint": (
             lambda one: operations.send_again(one, Channel.PAPER),

@@ -14,12 +14,14 @@ from django.views.decorators.http import require_safe
 from billing.common.roles import has_role
 from billing.delivery import printing, queries, tasks
 from billing.delivery.models import Batch, Channel
-from portal.delivery.outbox_views import EDITORS
+from portal.delivery.outbox_views import EDITORS, for_table
 from portal.office.staff import office_page, staff_view
 from portal.office.views.guided import task_page
 from portal.ui.downloads import download, table_file
 from portal.ui.forms import DayField, posted, refusals_as_messages, refusals_on
 from portal.ui.paging import page_of
+
+MOST_HELD_SHOWN = 50
 
 
 class PostingForm(forms.Form):
@@ -54,7 +56,8 @@ def print_run(request: HttpRequest) -> HttpResponseBase:
         request,
         "delivery/print_run.html",
         _("Print run"),
-        waiting=queries.to_post().count(),
+        waiting=queries.count_envelopes(queries.to_post()),
+        held=for_table(queries.held_for_envelopes().order_by("envelope", "pk"))[:MOST_HELD_SHOWN],
         preparing=queries.letters_to_render().count(),
         for_ksef=queries.waiting_for_ksef().filter(channel=Channel.PAPER).count(),
         post_by=queries.post_by(queries.to_post()),
@@ -89,7 +92,7 @@ def batch(request: HttpRequest, pk: int) -> HttpResponseBase:
         short_ids=set(short_ones.values_list("pk", flat=True)),
         post_by=queries.post_by(found.messages.all()),
         today=today,
-        page=page_of(request, printing.letters_of(found)),
+        page=page_of(request, printing.items_of(found)),
     )
 
 

@@ -35,7 +35,7 @@ class Command(StrugaCommand):
             % {
                 "left": queries.under_way().count(),
                 "ksef": queries.waiting_for_ksef().count(),
-                "letters": queries.to_print().count(),
+                "letters": queries.count_envelopes(queries.to_print()),
                 "undelivered": queries.undelivered().count(),
             }
         )
