@@ -43,6 +43,26 @@ def facts_on(rows: Sequence[ContractFacts], day: date) -> ContractFacts:
     return next((row for row in reversed(rows) if row.valid_from <= day), rows[0])
 
 
+def put_changes(
+    contract: Contract, rows: list[ContractFacts], since: date, changes: Mapping[str, object]
+) -> list[ContractFacts]:
+    """Change `rows` in memory from a day on, and return those that are new or now differ."""
+    if contract.starts < since <= contract.first_day:
+        since = contract.starts
+    current = facts_on(rows, since)
+    old = {n: value for n, value in values_of(current).items() if changes.get(n, value) != value}
+    if old and current.valid_from != since:
+        rows.append(ContractFacts(contract=contract, valid_from=since, **values_of(current)))
+        rows.sort(key=lambda row: row.valid_from)
+    touched = []
+    for row in (row for row in rows if row.valid_from >= since):
+        old = {name: value for name, value in old.items() if getattr(row, name) == value}
+        for name in old:
+            setattr(row, name, changes[name])
+        touched += [row] if old else []
+    return touched
+
+
 def rating_facts(rows: Sequence[ContractFacts], norms: Norms) -> tuple[Facts, ...]:
     """Stored facts as the calculation's `Facts`, with a new set wherever a norm changes."""
     result = []

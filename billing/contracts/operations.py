@@ -12,7 +12,7 @@ from billing.common.refusal import Refusal
 from billing.common.validation import check_fields
 from billing.contracts import revisions
 from billing.contracts.contacts import contracts_ended
-from billing.contracts.facts import check_facts, facts_on, load_norms, values_of
+from billing.contracts.facts import check_facts, facts_on, load_norms, put_changes, values_of
 from billing.contracts.models import Contract, ContractFacts, Declaration, Pin, Release
 from billing.contracts.owners import former_owners, newest_owner
 from billing.contracts.parties import clean_postcode
@@ -87,22 +87,11 @@ def change_facts(
     contract = revisions.lock([contract.pk])[contract.pk]
     if contract.last_day and since > contract.last_day:
         raise Refusal(contract.ended_text, "from")
-    if contract.starts < since <= contract.first_day:
-        since = contract.starts
     rows = list(contract.facts.all())
-    current = facts_on(rows, since)
-    old = {n: value for n, value in values_of(current).items() if changes.get(n, value) != value}
-    if not old:
+    touched = put_changes(contract, rows, since, changes)
+    if not touched:
         return False
-    if current.valid_from != since:
-        rows.append(ContractFacts(contract=contract, valid_from=since, **values_of(current)))
-        rows.sort(key=lambda row: row.valid_from)
-    touched = []
-    for row in (row for row in rows if row.valid_from >= since):
-        old = {name: value for name, value in old.items() if getattr(row, name) == value}
-        for name in old:
-            setattr(row, name, changes[name])
-        touched += [row] if old else []
+    since = touched[0].valid_from
     check_facts(contract, rows, load_norms())
     for row in touched:
         row.save()

@@ -123,15 +123,16 @@ def review(
     *,
     since: date | None = None,
     partly: bool = False,
+    data: ContractData | None = None,
 ) -> Review:
     """Work out a contract's corrections without saving, from its pending changes or `since`.
 
     With neither it checks every invoice. If some days can't be priced it raises `CannotCorrect`,
     or with `partly` goes on with the others. To preview a change, make it, call this and roll
-    back. Pass `book` to try other prices.
+    back. Pass `book` to try other prices, or `data` to try other facts with no write at all.
     """
     contract = Contract.objects.select_related("customer").get(pk=contract.pk)
-    data, rules = load_contract(contract), current_utility().rules
+    data, rules = data or load_contract(contract), current_utility().rules
     book = book or price_books(contract.area_id)[contract.area_id]
     earlier, invoices = _split_at_first_touched(contract, data, since)
     documents = standing_documents(filter(None, (some[0].invoice_id for some in invoices)))

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from billing.rating.days import Days, edges
 from billing.rating.holds import Cause, Held
-from billing.rating.inputs import ContractData, Facts, MeterRole
+from billing.rating.inputs import ContractData, Facts, MeterData, MeterRole
 from billing.rating.results import GroupUsed
 from billing.rating.rounding import ZERO
 from tariffs.book import GroupSpec, PriceBook, TariffSpec
@@ -32,15 +32,18 @@ class Rate:
     pin_reason: str = ""
 
 
+def sizing_meters(fitted: list[MeterData]) -> list[MeterData]:
+    """Those of one day's meters whose flows add up to the contract's Q3."""
+    main = [meter for meter in fitted if meter.role == MeterRole.MAIN]
+    return main or [m for m in fitted if m.role in (MeterRole.OWN_SOURCE, MeterRole.SEWAGE)]
+
+
 def profile_on(contract: ContractData, day: date, invoice_facts: Facts | None = None) -> Profile:
     """The contract's facts on a day. `invoice_facts` supply those that hold for an invoice."""
     meters = [meter for meter in contract.meters if meter.days.covers(day)]
     roles = {meter.role for meter in meters}
-    sizing = (
-        {MeterRole.MAIN} if MeterRole.MAIN in roles else {MeterRole.OWN_SOURCE, MeterRole.SEWAGE}
-    )
     facts = contract.facts_on(day).by_name()
-    facts[Q3] = sum((meter.q3 for meter in meters if meter.role in sizing), ZERO)
+    facts[Q3] = sum((meter.q3 for meter in sizing_meters(meters)), ZERO)
     facts |= {criterion.name: criterion.meter_role in roles for criterion in BY_METER}
     if invoice_facts:
         facts |= {
