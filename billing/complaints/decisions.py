@@ -11,18 +11,20 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from billing.common.refusal import Refusal
+from billing.common.serial import to_json
 from billing.common.validation import check_fields
 from billing.complaints import tasks
-from billing.complaints.models import Case, Decision, Message, State
+from billing.complaints.models import Case, Decision, Kind, Message, State
 from billing.complaints.operations import close, lock_open
 from billing.complaints.queries import issued_meanwhile
-from billing.complaints.remedies import Remedy, make_change
+from billing.complaints.regrouping import GroupChange, corrected_groups, group_changes, sentences
+from billing.complaints.remedies import Grant, Remedy, in_words, make_change
 from billing.complaints.terms import TermsAndGroups, terms_since
 from billing.contracts import revisions
 from billing.contracts.models import Contract, Revision
 from billing.delivery import envelopes
 from billing.invoicing import corrections, issuing
-from billing.invoicing.corrections import CannotCorrect, Review
+from billing.invoicing.corrections import CannotCorrect, Change, Review
 from billing.invoicing.models import Invoice
 from billing.payments.overpayments import credit_interest
 from billing.rating.rounding import ZERO
@@ -30,10 +32,11 @@ from billing.rating.rounding import ZERO
 
 @dataclass(frozen=True)
 class Proposal:
-    """A remedy, and the ids of documents that staff have already issued because of the case."""
+    """A remedy or a grant, and the ids of documents already issued because of the case."""
 
     remedy: Remedy | None = None
     issued_ids: tuple[int, ...] = ()
+    grant: Grant | None = None
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,7 @@ class Effects:
     gross: Decimal = ZERO
     interest: Decimal = ZERO
     fingerprint: str = ""
+    groups: list[GroupChange] = field(default_factory=list)
 
     @property
     def total(self) -> Decimal:
@@ -99,6 +103,7 @@ def uphold(
     decision = Decision(
         outcome=State.PARTLY_UPHELD if in_part else State.UPHELD,
         changes=effects.changes,
+        groups_json=[to_json(change) for change in effects.groups],
         gross=effects.gross,
         interest=effects.interest,
     )
@@ -155,6 +160,9 @@ def _carry_out(case: Case, proposal: Proposal, today: date) -> tuple[Effects, li
         issued = corrections.correct(contract, today)
         # An invoice that was issued again may have gone to another buyer.
         documents = [*earlier, *(one for one in issued if one.customer_id == case.customer_id)]
+    elif proposal.grant:
+        effects, correction = _grant(case, contract, proposal.grant, today)
+        documents = [*earlier, correction]
     effects = replace(
         effects,
         issued_before=earlier,
@@ -173,14 +181,27 @@ def _remedy(case: Case, contract: Contract, remedy: Remedy, today: date) -> Effe
     if after.held and not before.held:
         raise CannotCorrect(after.held)
     others = pending.filter(reason__contains=case.number).exclude(contract=contract)
+    review = corrections.review(contract, today)
+    groups = group_changes(before.rates, after.rates, after.days, contract.last_day)
+    if case.kind == Kind.GROUP and not groups:
+        groups = corrected_groups(review)
     return Effects(
-        changes,
+        [*changes, *sentences(groups)],
         before,
         after,
-        corrections.review(contract, today),
+        review,
         also_settled=list(dict.fromkeys(own)),
         also_touched=sorted(set(others.values_list("contract__number", flat=True))),
+        groups=groups,
     )
+
+
+def _grant(case: Case, contract: Contract, grant: Grant, today: date) -> tuple[Effects, Invoice]:
+    changes, reason = in_words(grant, contract, case.number)
+    draft = grant.draft(contract, reason, today)
+    [correction] = issuing.issue([draft], today)
+    change = Change(draft, draft.totals(correction.vat_percent), correction.corrects)
+    return Effects(changes, review=Review(contract, (change,), ())), correction
 
 
 def _fingerprint(case: Case, proposal: Proposal, effects: Effects) -> str:
@@ -190,6 +211,7 @@ def _fingerprint(case: Case, proposal: Proposal, effects: Effects) -> str:
         case.messages.filter(side=Message.Side.CUSTOMER).count(),
         proposal,
         effects.changes,
+        effects.groups,
         [
             (one.first_facts, one.last_facts, [(g.service, g.code) for g in one.groups])
             for one in (effects.before, effects.after)

@@ -8,6 +8,7 @@ from django.db import transaction
 from billing.complaints import notices
 from billing.complaints.models import Case, Decision, Letter, State
 from billing.complaints.queries import issued_by
+from billing.complaints.regrouping import groups_of
 from billing.complaints.settings import current_settings
 from billing.contracts.parties import current_utility
 from billing.delivery import envelopes
@@ -63,6 +64,7 @@ def _render(decision: Decision) -> bytes:
         "case": case,
         "is_request": case.is_request,
         "decision": decision,
+        "groups": groups_of(decision),
         "issued": issued_by(decision),
         "interest": [
             (row, working_of(row)) for row in returned.select_related("correction").order_by("pk")

@@ -63,7 +63,7 @@ def open_case(
         subject=subject or {},
         channel=channel,
         customer=customer,
-        contract=_contract_concerned(customer, kind, contract, invoice),
+        contract=contract_concerned(customer, kind, contract, invoice),
         invoice=invoice,
         description=description.strip(),
         since=since,
@@ -98,7 +98,7 @@ def _open_duplicate(case: Case, uploads: Sequence[Upload]) -> Case | None:
     return like if like and same_files(like.attachments.filter(message=None), uploads) else None
 
 
-def _contract_concerned(
+def contract_concerned(
     customer: Customer, kind: str, contract: Contract | None, invoice: Invoice | None
 ) -> Contract | None:
     if invoice:
@@ -157,7 +157,7 @@ def rearrange(case: Case, owner: User | None, kind: str, contract: Contract | No
         raise _not_by_its_form()
     was_question = case.is_question
     case.owner, case.kind = owner, kind
-    case.contract = _contract_concerned(case.customer, kind, contract, case.invoice)
+    case.contract = contract_concerned(case.customer, kind, contract, case.invoice)
     if case.is_question != was_question:
         case.deadline = deadline_for(kind, case.received)
     if owner and case.state == State.NEW:

@@ -46,17 +46,18 @@ def issued_by(decision: Decision) -> list[Issued]:
 
 def personal_data(customer: Customer) -> list[dict[str, Any]]:
     """A customer's cases as they may see them: with no notes and no names of staff."""
-    cases = customer.cases.select_related("contract", "invoice", "decision").order_by("pk")
+    cases = customer.cases.select_related("contract", "invoice", "decision", "claim").order_by("pk")
     return [_record(case) for case in cases.prefetch_related("messages", "attachments")]
 
 
 def _record(case: Case) -> dict[str, Any]:
-    decision = getattr(case, "decision", None)
+    decision, claim = getattr(case, "decision", None), getattr(case, "claim", None)
     own = ("number", "kind", "state", "description", "since", "received", "deadline", "closed")
-    decided = ("day", "outcome", "reasons", "changes", "gross", "interest")
+    decided = ("day", "outcome", "reasons", "changes", "groups_json", "gross", "interest")
     return {name: getattr(case, name) for name in own} | {
         "contract": case.contract and case.contract.number,
         "invoice": case.invoice and case.invoice.number,
+        "claim": claim and {"fact": claim.fact, "value": claim.value},
         "messages": [
             {"from": message.side, "sent": message.created_at, "text": message.text}
             for message in case.messages.all()

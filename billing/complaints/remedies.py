@@ -12,8 +12,10 @@ from billing.common.polish import in_polish
 from billing.common.refusal import Refusal
 from billing.complaints.terms import fact_label, fact_text
 from billing.contracts import revisions
+from billing.contracts.facts import facts_on
 from billing.contracts.models import Contract
 from billing.contracts.operations import change_facts, pin_group, unpin
+from billing.invoicing.issuing import Draft
 from billing.metering.faults import mark_faulty
 from billing.metering.fitting import Fitting, fit
 from billing.metering.models import Installation, Reading, Source
@@ -21,6 +23,7 @@ from billing.metering.readings import accepted_readings, correct_reading
 from billing.metering.timeline import Timeline
 from billing.rating.days import Days
 from billing.rating.inputs import FaultKind
+from tariffs.criteria import Q3
 from tariffs.models import Group
 
 
@@ -38,17 +41,37 @@ class Remedy(Protocol):
         """Make the change. `reason` is Polish, and is printed on the corrections."""
 
 
+class Grant(Protocol):
+    """A correction of one invoice that changes nothing in the contract, such as a rebate."""
+
+    def describe(self, contract: Contract) -> list[str]:
+        """Sentences for the letter."""
+
+    def draft(self, contract: Contract, reason: str, today: date) -> Draft:
+        """The correction. `reason` is Polish, and is printed on it."""
+
+
 @dataclass(frozen=True)
 class NewFacts:
-    """New contract terms from a day on. A pinned group would override them, unless `unpins`."""
+    """New contract terms from a day on. A pinned group would override them, unless `unpins`.
+
+    They last until a later change of the same term, but replace any made up to the day `through`.
+    """
 
     since: date
     changes: dict[str, object]
     unpins: bool = False
+    through: date | None = None
+
+    def days(self, contract: Contract) -> list[date]:
+        """The days from which the terms are to be set."""
+        later = contract.facts.filter(valid_from__gt=self.since)
+        later = later.filter(valid_from__lte=self.through or self.since)
+        return [self.since, *later.values_list("valid_from", flat=True)]
 
     def describe(self, contract: Contract) -> list[str]:
-        day = formats.day(self.since)
-        facts = "; ".join(f"{fact_label(n)}: {fact_text(n, v)}" for n, v in self.changes.items())
+        day, was = formats.day(self.since), facts_on(list(contract.facts.all()), self.since)
+        facts = "; ".join(_new_fact(n, getattr(was, n), v) for n, v in self.changes.items())
         sentences = []
         if facts:
             text = _("The contract's terms from %(day)s – %(facts)s.")
@@ -60,7 +83,9 @@ class NewFacts:
     def apply(self, contract: Contract, reason: str) -> None:
         if not self.changes and not self.unpins:
             raise Refusal(_("Choose at least one term to change."))
-        if self.changes and not change_facts(contract, self.since, self.changes, reason):
+        days = self.days(contract) if self.changes else []
+        changed = [change_facts(contract, day, self.changes, reason) for day in days]
+        if changed and not any(changed):
             raise Refusal(
                 _("On %s the contract already has these terms. Choose the day they went wrong.")
                 % formats.day(self.since),
@@ -69,6 +94,37 @@ class NewFacts:
         if self.unpins:
             for pin in contract.pins.all():
                 unpin(pin, self.since, reason)
+
+
+def _new_fact(name: str, old: object, new: object) -> str:
+    text = f"{fact_label(name)}: {fact_text(name, new)}"
+    return (
+        text
+        if old == new
+        else _("%(new)s (was: %(old)s)") % {"new": text, "old": fact_text(name, old)}
+    )
+
+
+@dataclass(frozen=True)
+class MeterSize:
+    """A meter's right Q3. It holds for all the meter's days, of which `since` is the first."""
+
+    installation_id: int
+    since: date
+    q3: Decimal
+
+    def describe(self, contract: Contract) -> list[str]:
+        meter = _installation(contract, self.installation_id).meter
+        return [
+            _("The flow Q3 of meter %(meter)s is %(new)s, not %(old)s.")
+            % {"meter": meter, "new": fact_text(Q3, self.q3), "old": fact_text(Q3, meter.q3)}
+        ]
+
+    def apply(self, contract: Contract, reason: str) -> None:
+        fitting = Fitting.of(_installation(contract, self.installation_id))
+        if fitting.q3 == self.q3:
+            raise Refusal(_("The meter already has this flow."), "q3")
+        fit(replace(fitting, q3=self.q3), reason=reason)
 
 
 @dataclass(frozen=True)
@@ -189,7 +245,13 @@ def _installation(contract: Contract, pk: int) -> Installation:
 
 def make_change(remedy: Remedy, contract: Contract, case_number: str) -> list[str]:
     """Apply a remedy to a locked contract, and return what the letter says of it."""
-    described = in_polish(lambda: "\n".join(remedy.describe(contract))).splitlines()
-    reason = in_polish(lambda: _("Decision in case %s.") % case_number)
-    remedy.apply(contract, " ".join([reason, *described])[: revisions.REASON_LENGTH])
+    described, reason = in_words(remedy, contract, case_number)
+    remedy.apply(contract, reason)
     return described
+
+
+def in_words(change: Remedy | Grant, contract: Contract, case_number: str) -> tuple[list[str], str]:
+    """What the letter says of a change, and the reason to print on its corrections."""
+    described = in_polish(lambda: "\n".join(change.describe(contract))).splitlines()
+    reason = in_polish(lambda: _("Decision in case %s.") % case_number)
+    return described, " ".join([reason, *described])[: revisions.REASON_LENGTH]

@@ -13,7 +13,7 @@ from billing.contracts.queries import nearest_day
 from billing.invoicing import holds
 from billing.metering.loading import load_contract
 from billing.rating.days import Days
-from billing.rating.groups import groups_used, rates
+from billing.rating.groups import Rate, groups_used, rates
 from billing.rating.holds import Held
 from billing.rating.inputs import ContractData
 from billing.rating.results import GroupUsed
@@ -32,6 +32,7 @@ class TermsAndGroups:
     last_facts: dict[str, object]
     groups: tuple[GroupUsed, ...]
     held: Held | None = None
+    rates: tuple[Rate, ...] = ()
 
     @property
     def problem(self) -> str:
@@ -60,27 +61,33 @@ def fact_text(name: str, value: object) -> str:
     return formats.volume(value) if isinstance(value, Decimal) else str(value)
 
 
+def days_since(contract: Contract | ContractData, since: date, today: date) -> Days:
+    return Days(nearest_day(contract, since), nearest_day(contract, max(since, today)))
+
+
 def terms_since(contract: Contract, since: date, today: date) -> TermsAndGroups:
     """A contract's facts and groups from `since` to today, within the days that it runs."""
-    days = Days(nearest_day(contract, since), nearest_day(contract, max(since, today)))
+    days = days_since(contract, since, today)
     rows = list(contract.facts.all())
     first_facts, last_facts = (values_of(facts_on(rows, day)) for day in days)
     book = price_books(contract.area_id)[contract.area_id]
     try:
-        return TermsAndGroups(
-            days, first_facts, last_facts, _groups(load_contract(contract), book, days)
-        )
+        found = rates_through(load_contract(contract), book, days)
     except Held as held:
         return TermsAndGroups(days, first_facts, last_facts, (), held)
+    by_service = ([rate for rate in found if rate.group.service == one] for one in Service)
+    groups = tuple(group for own in by_service for group in groups_used(own))
+    return TermsAndGroups(days, first_facts, last_facts, groups, rates=found)
 
 
-def _groups(contract: ContractData, book: PriceBook, days: Days) -> tuple[GroupUsed, ...]:
-    pieces = days.cut(facts.valid_from for facts in contract.facts)
-    found = []
-    for service in Service:
-        served = [p for p in pieces if service in contract.facts_on(p.first).billed_services]
-        found += groups_used([rate for p in served for rate in rates(contract, book, service, p)])
-    return tuple(found)
+def rates_through(contract: ContractData, book: PriceBook, days: Days) -> tuple[Rate, ...]:
+    """The rates of every service that a contract has on these days. Raises `Held`."""
+    return tuple(
+        rate
+        for piece in days.cut(facts.valid_from for facts in contract.facts)
+        for service in contract.facts_on(piece.first).billed_services
+        for rate in rates(contract, book, service, piece)
+    )
 
 
 def side_by_side(before: TermsAndGroups, after: TermsAndGroups) -> list[FactRow]:

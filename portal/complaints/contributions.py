@@ -80,6 +80,16 @@ def todays_work(request: HttpRequest, today: date) -> list[Todo]:
 
 
 slots.PORTAL_MENU.add(PortalLink(pgettext_lazy("menu", "Cases and complaints"), "cases-list"), 60)
+slots.ERRAND_LINKS.add(
+    slots.ErrandLink(
+        _("Complaint about the tariff group"),
+        _("Say which fact is wrong, and see your new group and prices before you send it."),
+        lambda contract: (
+            f"{reverse('cases-group', args=[contract.customer.number])}?umowa={contract.pk}"
+        ),
+    ),
+    40,
+)
 slots.HOME_PANELS.add(home_panel, 40)
 slots.BILL_PANELS.add(bill_panel, 90)
 slots.PERSONAL_DATA.add(lambda customer: {"cases": personal_data(customer)})

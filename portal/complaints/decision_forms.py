@@ -1,9 +1,11 @@
 """One form for each way of upholding a case, and those for the verdict."""
 
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from django import forms
+from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
@@ -11,6 +13,7 @@ from django_stubs_ext import StrOrPromise
 
 from billing.common import formats
 from billing.complaints import remedies
+from billing.complaints.claims import claim_of, disputable
 from billing.complaints.decisions import Proposal
 from billing.complaints.models import Case, Kind, State
 from billing.complaints.queries import issued_meanwhile
@@ -19,33 +22,18 @@ from billing.contracts.models import Contract, Norm
 from billing.metering.loading import load_contract
 from billing.metering.models import FAULT_KINDS
 from billing.rating.inputs import FaultKind
+from billing.workflows.deductions import Deduction
+from portal.complaints.claim_forms import NO_VALUE, stated
 from portal.complaints.fields import LongText, invoice_label
+from portal.complaints.proposal_form import ProposalForm
+from portal.office.forms.documents import UNITS, service_of
 from portal.ui.forms import AmountField, DayField
 from tariffs import wording
-from tariffs.criteria import STATED
+from tariffs.criteria import Q3, STATED
 from tariffs.models import Group
 
 UNCHANGED = ("", pgettext_lazy("contract term", "no change"))
 RECENT_READINGS = 12
-
-
-class ProposalForm(forms.Form):
-    title: StrOrPromise
-    # Maps a refusal's field to this form's, where their names differ.
-    refused_as = {"from": "since", "first_day": "since", "to": "until", "last_day": "until"}
-
-    def __init__(self, case: Case, contract: Contract, data: Any = None) -> None:
-        since = case.since or (case.invoice.first_day if case.invoice else case.received)
-        super().__init__(data, initial={"since": max(since, contract.starts)})
-        self.case, self.contract = case, contract
-        self.prepare(self.fields)
-
-    def prepare(self, fields: dict[str, Any]) -> None:
-        """Fill in the choices that depend on the contract."""
-        raise NotImplementedError
-
-    def proposal(self) -> Proposal:
-        raise NotImplementedError
 
 
 def _optional_choice(label: str, choices: Any, coerce: Any = str) -> forms.TypedChoiceField:
@@ -70,9 +58,11 @@ class FactsForm(ProposalForm):
             name = criterion.name
             # Free text, such as a zone, is offered as the area's tariffs spell it.
             named = sorted({(value, value) for one in asked for value in one.get(name, [])})
-            if choices := wording.options(name) or named:
-                label = capfirst(fact_label(name))
+            label = capfirst(fact_label(name))
+            if choices := wording.options(name):
                 fields[name] = _optional_choice(label, choices, criterion.parse)
+            elif named:
+                fields[name] = _optional_choice(label, [*named, (NO_VALUE, _("none"))], stated)
         norms = dict(Norm.objects.values_list("code", "description"))
         fields["norm"] = _optional_choice(capfirst(fact_label("norm")), norms.items())
         fields["persons"] = forms.IntegerField(
@@ -83,15 +73,36 @@ class FactsForm(ProposalForm):
             fields["unpins"] = forms.BooleanField(
                 label=_("End the pinned group, which would override these terms"), required=False
             )
+        if self.contract.facts.count() > 1:
+            fields["throughout"] = forms.BooleanField(
+                label=_("Also replace later changes of these terms, up to today"), required=False
+            )
         self.order_fields(["since", "kind", "building", "services", "basis", "delivery"])
+
+    def matters(self, name: str) -> bool:
+        return name in self._mattering
+
+    @cached_property
+    def _mattering(self) -> set[str]:
+        """The claimed fact or, with no claim, whatever the area's groups differ by."""
+        claimed = claim_of(self.case)
+        if claimed and claimed.fact in self.fields:
+            names = {claimed.fact}
+            needs_volume = (claimed.fact, claimed.value) == ("basis", "norm")
+        else:
+            names = {one.name for one in disputable(self.contract, timezone.localdate())}
+            needs_volume = self.contract.facts.filter(basis="norm").exists()
+        volume = {"norm", "persons", "monthly_m3"} if needs_volume else set()
+        return {"since", "unpins", *names, *volume}
 
     def proposal(self) -> Proposal:
         changes = {name: value for name, value in self.cleaned_data.items() if value is not None}
         since, unpins = changes.pop("since"), changes.pop("unpins", False)
+        through = timezone.localdate() if changes.pop("throughout", False) else None
         if "norm" in changes:
             # An agreed volume would override the norm.
             changes.setdefault("monthly_m3", None)
-        return Proposal(remedies.NewFacts(since, changes, unpins))
+        return Proposal(remedies.NewFacts(since, changes, unpins, through))
 
 
 def _area_groups(contract: Contract) -> Any:
@@ -183,6 +194,47 @@ class FaultForm(ProposalForm):
         )
 
 
+class SizeForm(ProposalForm):
+    title = _("Size of a meter")
+    installation = forms.TypedChoiceField(label=_("Meter"), coerce=int)
+    q3 = AmountField(label=_("Right flow Q3, in m³/h"), min_value=0, max_digits=7, decimal_places=2)
+
+    @classmethod
+    def suits(cls, case: Case, contract: Contract) -> bool:
+        return any(one.name == Q3 for one in disputable(contract, timezone.localdate()))
+
+    def prepare(self, fields: dict[str, Any]) -> None:
+        fitted = self.contract.installations.select_related("meter").reverse()
+        fields["installation"].choices = [(one.pk, str(one)) for one in fitted]
+
+    def proposal(self) -> Proposal:
+        fitted = self.contract.installations.get(pk=self.cleaned_data["installation"])
+        return Proposal(remedies.MeterSize(fitted.pk, fitted.first_day, self.cleaned_data["q3"]))
+
+
+class DeductionForm(ProposalForm):
+    title = _("Deduct m³ or an amount")
+    invoice = forms.TypedChoiceField(label=_("Invoice"), coerce=int)
+    amount = AmountField(label=_("How much to take off"), max_digits=12, decimal_places=3)
+    unit = forms.ChoiceField(label=_("In what"), choices=UNITS)
+
+    @classmethod
+    def suits(cls, case: Case, contract: Contract) -> bool:
+        return case.kind in (Kind.INVOICE, Kind.READING)
+
+    def prepare(self, fields: dict[str, Any]) -> None:
+        own = self.case.customer.invoices.filter(contract=self.contract, corrects=None)
+        fields["invoice"].choices = [(one.pk, invoice_label(one)) for one in own.order_by("-pk")]
+        if disputed := self.case.invoice:
+            fields["invoice"].initial = disputed.corrects_id or disputed.pk
+
+    def proposal(self) -> Proposal:
+        given = self.cleaned_data
+        return Proposal(
+            grant=Deduction(given["invoice"], service_of(given["unit"]), given["amount"])
+        )
+
+
 class NoChangeForm(ProposalForm):
     title = _("No new change")
     recalculates = forms.BooleanField(
@@ -217,6 +269,8 @@ PROPOSAL_FORMS: dict[str, type[ProposalForm]] = {
     "grupa": PinForm,
     "odczyt": ReadingForm,
     "wodomierz": FaultForm,
+    "rozmiar": SizeForm,
+    "upust": DeductionForm,
     "inne": NoChangeForm,
 }
 USUAL_PROPOSAL: dict[str, str] = {

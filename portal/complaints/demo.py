@@ -1,17 +1,33 @@
 """Made-up cases for the demo: a complaint ready to be decided, and two questions."""
 
+import io
 from datetime import timedelta
 from typing import Any
 
+from django.core.files.uploadedfile import SimpleUploadedFile
+from PIL import Image, ImageDraw
+
 from billing.complaints import thread
+from billing.complaints.claims import file_case
 from billing.complaints.models import Channel, Kind
 from billing.complaints.operations import open_case, rearrange
+
+
+def _sketch_of_a_house() -> SimpleUploadedFile:
+    picture, data = Image.new("RGB", (320, 240), "#dceef5"), io.BytesIO()
+    pen = ImageDraw.Draw(picture)
+    pen.rectangle((0, 200, 320, 240), "#7aa874")
+    pen.rectangle((90, 110, 230, 205), "#f4e9d4")
+    pen.polygon([(75, 110), (160, 45), (245, 110)], "#a4503c")
+    pen.rectangle((145, 150, 175, 205), "#6b4a32")
+    picture.save(data, "PNG")
+    return SimpleUploadedFile("dom-od-ulicy.png", data.getvalue(), "image/png")
 
 
 def populate(town: Any) -> None:
     clerk, today = town.users["clerk"], town.today
     contract = town.contracts["misclassified"]
-    complaint = open_case(
+    complaint = file_case(
         contract.customer,
         Kind.GROUP,
         "Rozliczacie mnie jak firmę, a pod tym adresem jest tylko dom, w którym mieszkam z "
@@ -19,7 +35,10 @@ def populate(town: Any) -> None:
         "zmianę grupy taryfowej i zwrot nadpłaty.",
         today=today,
         contract=contract,
+        fact="kind",
+        value="household",
         since=contract.starts,
+        files=[_sketch_of_a_house()],
         channel=Channel.LETTER,
         received=today - timedelta(days=26),
         by=clerk,

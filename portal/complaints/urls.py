@@ -1,10 +1,11 @@
 from django.urls import include, path
 
-from portal.complaints.views import customer
+from portal.complaints.views import customer, group
 
 _cases = [
     path("", customer.case_list, name="cases-list"),
     path("nowa/", customer.new, name="cases-new"),
+    path("grupa/", group.complain, name="cases-group"),
     path("<int:pk>/", customer.detail, name="cases-detail"),
     path("<int:pk>/wycofaj/", customer.withdraw, name="cases-withdraw"),
     path("<int:pk>/zalaczniki/<int:file>/", customer.attachment, name="cases-attachment"),

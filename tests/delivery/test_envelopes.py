@@ -103,9 +103,10 @@ def test_corrections_go_without_a_letter_that_fails(monkeypatch, mailoutbox, com
     decision = decided("electronic")
     deliver()
     assert mailoutbox == []
-    with monkeypatch.context() as broken, committed(), pytest.raises(ZeroDivisionError):
+    with monkeypatch.context() as broken, committed():
         broken.setattr(letters, "render_pdf", lambda *given: 1 / 0)
-        letters.letter_of(decision)
+        with pytest.raises(ZeroDivisionError):
+            letters.letter_of(decision)
     with committed():
         letters.letter_of(decision)
     assert attached(mailoutbox) == [FILES[1:2], FILES[2:], FILES[:1]]
@@ -161,7 +162,9 @@ def test_a_server_that_finds_it_too_big_gets_them_one_by_one(start_smtp):
     smtp.handle_DATA = only_small
     letters.letter_of(decided("electronic"))
     deliver()
-    assert [part.get_filename() for one in smtp.received for part in one.iter_attachments()] == FILES
+    assert [
+        part.get_filename() for one in smtp.received for part in one.iter_attachments()
+    ] == FILES
 
 
 def test_a_refused_email_becomes_one_envelope(smtp):

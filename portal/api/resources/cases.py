@@ -18,7 +18,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from billing.complaints import operations, thread
+from billing.complaints import claims, operations, thread
 from billing.complaints.models import (
     FREE_KINDS,
     MOST_CHARACTERS,
@@ -30,6 +30,7 @@ from billing.complaints.models import (
     Message,
     State,
 )
+from billing.complaints.regrouping import groups_of
 from billing.contracts.models import Contract, Customer
 from billing.invoicing.models import Invoice
 from portal.accounts.access import customers_of
@@ -37,6 +38,13 @@ from portal.accounts.authorship import cases_of, logins_of
 from portal.api.base import ID, PDF, CustomerViewSet, OwnRecord, example, validated
 from portal.api.errors import NotYet
 from portal.api.fields import IdFilter, Plain, customer_filter, money
+from portal.api.resources.claims import (
+    ClaimActions,
+    ClaimSerializer,
+    GroupChangeSerializer,
+    fact_field,
+    value_field,
+)
 from portal.complaints import downloads
 
 
@@ -72,12 +80,17 @@ class MessageSerializer(serializers.ModelSerializer[Message]):
 
 class DecisionSerializer(serializers.ModelSerializer[Decision]):
     changes = serializers.ListField(child=serializers.CharField())
+    groups = serializers.SerializerMethodField(help_text="The groups that it replaced.")
     gross = money("The sum of `invoices`. Below zero is in the customer's favour.")
     interest = money("Credited on what had been overpaid.")
 
     class Meta:
         model = Decision
-        fields = ["outcome", "day", "reasons", "changes", "invoices", "gross", "interest"]
+        fields = ["outcome", "day", "reasons", "changes", "groups", "invoices", "gross", "interest"]
+
+    @extend_schema_field(GroupChangeSerializer(many=True))
+    def get_groups(self, decision: Decision) -> Any:
+        return GroupChangeSerializer(groups_of(decision), many=True).data
 
 
 class CaseSerializer(serializers.ModelSerializer[Case]):
@@ -96,9 +109,17 @@ class CaseDetailSerializer(CaseSerializer):
     messages = MessageSerializer(many=True)
     attachments = AttachmentSerializer(many=True)
     decision = DecisionSerializer(allow_null=True)
+    claim = ClaimSerializer(allow_null=True)
 
     class Meta(CaseSerializer.Meta):
-        fields = [*CaseSerializer.Meta.fields, "author", "messages", "attachments", "decision"]
+        fields = [
+            *CaseSerializer.Meta.fields,
+            "author",
+            "messages",
+            "attachments",
+            "decision",
+            "claim",
+        ]
 
 
 @extend_schema_field(str)
@@ -119,7 +140,14 @@ def _files() -> serializers.ListField:
 class NewCaseSerializer(Plain):
     customer = OwnCustomer("number", help_text="The customer's number.")
     kind = serializers.ChoiceField(FREE_KINDS)
-    description = serializers.CharField(max_length=MOST_CHARACTERS)
+    description = serializers.CharField(
+        max_length=MOST_CHARACTERS,
+        required=False,
+        allow_blank=True,
+        help_text="Needed unless `fact` is given.",
+    )
+    fact = fact_field(required=False)
+    value = value_field(required=False)
     contract = OwnRecord(
         queryset=Contract.objects.all(),
         required=False,
@@ -129,6 +157,12 @@ class NewCaseSerializer(Plain):
     invoice = OwnRecord(queryset=Invoice.objects.all(), required=False, allow_null=True)
     since = serializers.DateField(required=False, allow_null=True, help_text="Since when.")
     files = _files()
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if "fact" not in attrs and not attrs.get("description"):
+            text = self.fields["description"].error_messages["required"]
+            raise serializers.ValidationError({"description": [text]}, "required")
+        return attrs
 
 
 class NewMessageSerializer(Plain):
@@ -144,7 +178,7 @@ class CaseFilter(django_filters.FilterSet):
     open = django_filters.BooleanFilter("closed", "isnull")
 
 
-class Cases(CustomerViewSet):
+class Cases(ClaimActions, CustomerViewSet):
     """Complaints, requests and questions, newest first. A guest has only those that they filed."""
 
     queryset = Case.objects.select_related("customer")
@@ -168,7 +202,7 @@ class Cases(CustomerViewSet):
     def create(self, request: Request) -> Response:
         """File a case. Filing the very same again on that day returns the first."""
         given = validated(NewCaseSerializer, request.data, request)
-        case = operations.open_case(
+        case = claims.file_case(
             today=timezone.localdate(), channel=Channel.API, by=self.user, **given
         )
         return Response(CaseDetailSerializer(case).data, status.HTTP_201_CREATED)

@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 from django import template
 
 from billing.complaints.models import Case, State
@@ -16,3 +18,8 @@ _TONES = {
 @register.inclusion_tag("complaints/_state.html")
 def case_state(case: Case) -> dict[str, str]:
     return {"label": case.get_state_display(), "tone": _TONES.get(State(case.state), "neutral")}
+
+
+@register.filter
+def unsigned(amount: Decimal) -> Decimal:
+    return abs(amount)

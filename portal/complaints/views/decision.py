@@ -9,8 +9,9 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.common.refusal import Refusal
-from billing.common.roles import Role
+from billing.common.roles import Role, has_role
 from billing.complaints import decisions
+from billing.complaints.claims import claim_of
 from billing.complaints.decisions import Effects, StalePreview
 from billing.complaints.models import Case, State
 from billing.complaints.terms import side_by_side, terms_since
@@ -22,6 +23,7 @@ from portal.complaints.decision_forms import (
     RejectionForm,
     VerdictForm,
 )
+from portal.complaints.prefill import prefill
 from portal.complaints.views.office import found_case
 from portal.complaints.views.shared import case_context
 from portal.office.staff import office_page, staff_view
@@ -34,10 +36,16 @@ def decide(request: HttpRequest, pk: int) -> HttpResponse:
     contract = case.contract
     if not case.is_open or case.is_question or contract is None:
         return _nothing_to_decide(request, case)
+    ways = {key: one for key, one in PROPOSAL_FORMS.items() if one.suits(case, contract)}
+    claimed = claim_of(case)
+    filled = prefill(contract, claimed, today) if claimed else None
     chosen = request.GET.get("zmiana", "")
-    chosen = chosen if chosen in PROPOSAL_FORMS else USUAL_PROPOSAL.get(case.kind, "warunki")
+    if chosen not in ways:
+        chosen = filled.way if filled else USUAL_PROPOSAL.get(case.kind, "warunki")
+    filled = filled if filled and filled.way == chosen else None
     proposing = action in ("preview", "uphold")
-    form = PROPOSAL_FORMS[chosen](case, contract, request.POST if proposing else None)
+    data = request.POST if proposing else filled and filled.data
+    form = PROPOSAL_FORMS[chosen](case, contract, data)
     verdict = VerdictForm(request.POST if proposing and "extent" in request.POST else None)
     rejection = RejectionForm(request.POST if action == "reject" else None)
 
@@ -48,7 +56,8 @@ def decide(request: HttpRequest, pk: int) -> HttpResponse:
     if decided:
         messages.success(request, _("The decision has been saved."))
         return redirect("cases-office-case", pk)
-    effects = _preview(case, form, today)
+    # A preview locks the contract for a moment, which those who only read should not do.
+    effects = _preview(case, form, today) if has_role(request.user, [Role.CLERK]) else None
     case.refresh_from_db(fields=["state"])
     if not case.is_open:
         return _nothing_to_decide(request, case)
@@ -60,8 +69,12 @@ def decide(request: HttpRequest, pk: int) -> HttpResponse:
         request,
         "complaints/office/decide.html",
         _("Decision in case %s") % case,
-        ways=[(key, one.title) for key, one in PROPOSAL_FORMS.items()],
+        ways=[(key, one.title) for key, one in ways.items()],
         chosen=chosen,
+        as_claimed=bool(filled and filled.data and filled.way != "inne" and not proposing),
+        claim_notes=filled.notes if filled else (),
+        needs_meters=bool(filled and filled.data is None),
+        notes=case.notes.select_related("created_by"),
         form=form,
         verdict=verdict,
         rejection=rejection,
