@@ -99,8 +99,6 @@ def _result(regrouped: bool, difference: Decimal) -> Result:
 
 def _past(contract: Contract, upheld: Upholding, today: date) -> Decimal | None:
     """The corrections that would follow, less any that the contract awaits anyway."""
-    if not contract.priced_to or upheld.since > contract.priced_to:
-        return ZERO
     with suppress(Refusal):
         after, before = (
             corrections.review(contract, today, since=upheld.since, data=data).gross

@@ -66,6 +66,7 @@ def _cases(world):
     own, still_open, text = [world.customer.number], Case.objects.open(), {"text": "Dzień dobry"}
     new = {"kind": "question", "description": "Kiedy odczyt?"}
     yield Deed("cases-new", own, HOUSEHOLD, still_open, new)
+    yield Deed("cases-group", own, HOUSEHOLD, still_open, {"description": "To nie firma."})
     yield Deed("api-cases-list", [], HOUSEHOLD, still_open, new | {"customer": own[0]})
     for author, allowed in (("holder", HOLDER), ("guest", HOUSEHOLD)):
         case = complaint(world.contract, by=world.users[author])

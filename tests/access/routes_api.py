@@ -37,6 +37,8 @@ def routes(world):
         *(Route(f"api-{name}-list", LOGGED_IN) for name in lists),
         *(Route(f"api-{name}", HOUSEHOLD, {"pk": row.pk}) for name, row in own.items()),
         *(Route(f"api-{name}", HOLDER, {"pk": row.pk}) for name, row in holders.items()),
+        # They name a contract in the query, and refuse anyone else's.
+        *(Route(f"api-cases-group-{name}", LOGGED_IN) for name in ("facts", "preview")),
         Route("api-customers-detail", HOUSEHOLD, customer),
         Route("api-customers-balance", HOUSEHOLD, customer),
         Route("api-cases-attachment", HOLDER, {"pk": case.pk, "file": file.pk}),

@@ -13,6 +13,7 @@ def routes(world):
     return [
         Route("cases-list", HOUSEHOLD, customer),
         Route("cases-new", HOUSEHOLD, customer),
+        Route("cases-group", HOUSEHOLD, customer),
         Route("cases-detail", HOLDER, customer | pk),
         Route("cases-detail", HOUSEHOLD, customer | guests),
         Route("cases-withdraw", HOLDER, customer | pk),
