@@ -41,6 +41,9 @@ def correct_some(town: "Town") -> None:
     issuing.issue(
         [draft_rebate(garden, Service.SEWAGE, Decimal(5), reason, town.today)], town.today
     )
+    unpaid = town.contracts["rollover"].invoices.latest("pk")
+    reason = "Bonifikata za przerwę w dostawie wody"
+    issuing.issue([draft_rebate(unpaid, None, Decimal(20), reason, town.today)], town.today)
     buyer = town.contracts["buyer"]
     first_name, _space, surname = buyer.customer.name.partition(" ")
     buyer.customer.name = f"{first_name} Maria {surname}"

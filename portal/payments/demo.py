@@ -11,7 +11,6 @@ from stdnum import iban
 
 from billing.contracts.models import Customer
 from billing.contracts.parties import account_of
-from billing.invoicing.issuing import issue
 from billing.invoicing.models import Invoice
 from billing.ledger.models import Entry
 from billing.payments import letters, notes, refunds, reminders
@@ -20,7 +19,6 @@ from billing.payments.models import Dispatch, Payment
 from billing.payments.preferences import payment_settings
 from billing.payments.queries import amount_due
 from billing.payments.statements.records import BankLine, Statement
-from billing.workflows.rebates import draft_rebate
 
 # The town's named contracts that play a part here.
 DEBTOR, LATE_FIRM, PAYS_TWICE = "rollover", "plant", "garden"
@@ -47,7 +45,7 @@ def populate(town: Any) -> None:
     settings.save()
     debtor = town.contracts[DEBTOR].customer
     _remind(debtor, town.today)
-    _settle_in_part(town, town.contracts[DEBTOR].invoices.latest("pk"))
+    _pay_in_part(town, town.contracts[DEBTOR].invoices.filter(corrects=None).latest("pk"))
     notes.issue_notes([town.contracts[LATE_FIRM].customer_id], town.today)
     notes.issue_notes([debtor.pk], town.today, with_unpaid=True)
     # No PDF is made here: each is rendered when someone opens it.
@@ -110,10 +108,7 @@ def _remind(debtor: Customer, today: date) -> None:
         reminders.issue_reminders([debtor.pk], min(first_due + wait, today))
 
 
-def _settle_in_part(town: Any, invoice: Invoice) -> None:
-    """A rebate and a payment, which leave less to pay than the bill's PDF asks for."""
-    reason = "Bonifikata za przerwę w dostawie wody"
-    issue([draft_rebate(invoice, None, Decimal("20.00"), reason, town.today)], town.today)
+def _pay_in_part(town: Any, invoice: Invoice) -> None:
     amount = (invoice.gross / 3).quantize(Decimal(1))
     _import(town, [_transfer(town, invoice.customer, town.today, amount, invoice.number)])
 
