@@ -18,6 +18,7 @@ from billing.invoicing import chunks, holds, households, issuing, numbering
 from billing.invoicing.chunks import Rated
 from billing.invoicing.due import contracts_due
 from billing.invoicing.models import Hold, Invoice, Run, Wait
+from billing.invoicing.signals import warnings_wanted
 from billing.invoicing.stretches import issue_bills
 from tariffs.criteria import Service
 from tariffs.queries import price_books
@@ -151,4 +152,6 @@ def warnings(on: date) -> list[str]:
             for tariff in in_force.values()
             if tariff.last_day < on
         ]
+    for _receiver, more in warnings_wanted.send(Run):
+        found += more
     return found

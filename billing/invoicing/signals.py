@@ -13,3 +13,6 @@ documents_due = Signal()
 
 # Sent inside a transaction each night that a scheduled `run` waits for a person, with `today`.
 run_waits = Signal()
+
+# Sent before a run or a dry run is shown. Each receiver returns a list of warnings for staff.
+warnings_wanted = Signal()

@@ -9,11 +9,12 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.models import Customer
 from billing.delivery import mail_server, mail_setup, queries
+from billing.delivery.misprints import on_coming_invoices
 from billing.delivery.models import Message
 from billing.invoicing.models import Invoice
 from billing.ledger.models import Deferral
 from portal import slots
-from portal.delivery import mail_views
+from portal.delivery import mail_views, misprints
 from portal.delivery.outbox_views import for_table
 from portal.office import menu
 from portal.office.sections import DELIVERY, SETTINGS
@@ -36,6 +37,11 @@ def todays_work(request: HttpRequest, today: date) -> list[Todo]:
         ),
         Todo(_("Letters to print"), waiting, print_run, waiting > 0 and _urgent(letters, today)),
         Todo(_("Batches to post"), batches, print_run, batches > 0 and _urgent(batched, today)),
+        Todo(
+            _("Names and addresses that can't be printed in full"),
+            len(list(on_coming_invoices())),
+            reverse("dispatch-misprints"),
+        ),
     ]
     return [todo for todo in todos if todo.count]
 
@@ -89,5 +95,6 @@ menu.add(SETTINGS, 61, _("Mail server"), "dispatch-mail-server", administrators=
 slots.SETUP_STEPS.add(setup_step, 60)
 slots.OFFICE_TODAY.add(todays_work, 60)
 slots.OFFICE_INVOICE_PANELS.add(invoice_panel, 30)
+slots.OFFICE_CUSTOMER_PANELS.add(misprints.customer_panel, 5)
 slots.OFFICE_CUSTOMER_PANELS.add(customer_panel, 80)
 slots.PERSONAL_DATA.add(personal_data, 80)

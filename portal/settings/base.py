@@ -86,6 +86,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
+    "portal.delivery.misprints.warn_staff",
     "portal.upkeep.unavailable.UnavailableMiddleware",
 ]
 

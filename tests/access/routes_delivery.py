@@ -23,6 +23,7 @@ def routes(world):
         Route("dispatch-outbox", STAFF, post=EDITORS),
         Route("dispatch-message", STAFF, message, post=EDITORS),
         Route("dispatch-message-pdf", STAFF, message),
+        Route("dispatch-misprints", STAFF),
         Route("dispatch-print", STAFF, post=EDITORS),
         Route("dispatch-batch", STAFF, {"pk": batch.pk}, post=EDITORS),
         Route("dispatch-mend-posting", STAFF, {"pk": batch.pk}, post=EDITORS),

@@ -10,6 +10,7 @@ from billing.common.refusal import Refusal
 from billing.contracts.facts import values_of
 from billing.contracts.operations import clean_contract
 from billing.contracts.parties import clean_customer, current_utility
+from billing.delivery import misprints
 from billing.imports.contract_file.customers import Details, assign, values
 from billing.imports.contract_file.register import Register, state_of
 from billing.imports.contract_file.statements import CUSTOMER, Reader, Statement
@@ -37,6 +38,7 @@ class _Loader:
         self.reader, self.details = Reader(), Details()
         self.superseded: list[int] = []
         self.without_email: list[int] = []
+        self.misprinted: set[int] = set()
 
     def load_chunk(self, chunk: Sequence[Sequence[Row]]) -> None:
         groups = [(rows, self._statements(rows)) for rows in chunk]
@@ -151,6 +153,12 @@ class _Loader:
                 "To move its first day, mend that on its page, or undo the import that brought it."
             )
             self.job.warn(statements[0].row, message % formats.day(contract.first_day))
+        # A customer with many contracts is warned of once.
+        printed = [contract] if customer.serial in self.misprinted else [customer, contract]
+        for misprint in misprints.in_records(*printed):
+            self.job.warn(latest.row, str(misprint))
+            if misprint.record is customer:
+                self.misprinted.add(customer.serial)
         if latest.facts.delivery == "electronic" and not customer.email:
             self.without_email.append(latest.row.number)
 

@@ -6,8 +6,10 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.contracts.models import Customer
+from billing.delivery.misprints import MAILING
 from billing.workflows.consent import change_details
 from portal.accounts.access import customer_view, holder_view, is_holder
+from portal.delivery.misprints import warn_customer
 from portal.household import downloads
 from portal.household.forms import ContactForm
 from portal.ui.downloads import download
@@ -24,6 +26,7 @@ def details(request: HttpRequest, customer: Customer) -> HttpResponse:
         with refusals_on(form):
             change_details(customer, form.changes, timezone.localdate())
             messages.success(request, _("Your details have been saved."))
+            warn_customer(request, *(form.cleaned_data[name] for name in MAILING))
             return redirect("household-details", customer.number)
     context = {"customer": customer, "holder": holder, "form": form}
     return render(request, "household/details.html", context)

@@ -9,6 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.common.refusal import Refusal
+from billing.delivery import misprints
 from billing.invoicing import corrections, runs
 from billing.invoicing.buyers import buyer_today, standing_of
 from billing.invoicing.models import Invoice
@@ -72,6 +73,7 @@ def bill_now(request: HttpRequest, pk: int) -> HttpResponse:
         perform,
         "office/bill_now.html",
         contract=contract,
+        warnings=misprints.on_invoices_of(contract),
         submit=_("Issue") if found.due else _("Check again"),
         **found._asdict(),
     )

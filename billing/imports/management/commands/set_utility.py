@@ -6,6 +6,7 @@ from django.utils.translation import gettext as _
 from billing.common.commands import StrugaCommand
 from billing.common.refusal import Refusal
 from billing.contracts.parties import current_utility, save_utility
+from billing.delivery import misprints
 
 NEEDED = {
     "name": "the seller's name on invoices",
@@ -47,6 +48,8 @@ class Command(StrugaCommand):
         except Refusal as refusal:
             raise Refusal(f"{_option(refusal.field)}: {refusal}") from None
         self.stdout.write(_("The details of %s are saved.") % utility.name)
+        for misprint in misprints.in_records(utility):
+            self.stderr.write(str(misprint), self.style.WARNING)
 
 
 def _option(name: str) -> str:
