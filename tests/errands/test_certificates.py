@@ -72,7 +72,7 @@ def test_the_statement_gives_the_terms_in_force_and_the_coming_prices():
         *("warunkach umowy U-1", "Stan na 10.05.2025", "od 01.03.2025, bez daty końcowej"),
         *("ul. Źródlana 1, 66-400 Przykładowo", "12 1090 1014 7777 0000 0000 1001"),
         *(
-            "rozliczeniowy 01.05.2025–30.06.2025",
+            "Bieżący okres 01.05.2025–30.06.2025",
             "gospodarstwo domowe",
             "Wodomierz główny 00000001",
         ),
