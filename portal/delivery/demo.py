@@ -1,10 +1,14 @@
-"""The demo's outbox: all is sent except a few letters to print and one bounced e-mail."""
+"""The demo's outbox: all is sent except a few letters to print and one bounced e-mail.
+
+One customer's name has a character that can't be printed.
+"""
 
 from typing import Any
 
 from django.db.models import OuterRef, Subquery
 
 from billing.contracts.models import Customer
+from billing.contracts.parties import save_customer
 from billing.delivery import queries
 from billing.delivery.models import Channel, Problem, State
 from billing.delivery.sending import give_up
@@ -14,6 +18,9 @@ LEFT_TO_PRINT = 4
 
 
 def populate(town: Any) -> None:
+    teas = town.contracts["held"].customer
+    teas.name = "Wytwórnia Herbat „Przykład 茶” sp. z o.o."
+    save_customer(teas)
     waiting = queries.to_render().filter(invoice__isnull=False)
     address = Subquery(Customer.objects.filter(pk=OuterRef("customer")).values("email"))
     waiting.filter(channel=Channel.EMAIL).update(email=address)

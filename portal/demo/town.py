@@ -21,7 +21,7 @@ from billing.imports.group_sheets import import_tariff
 from billing.invoicing import runs
 from billing.invoicing.models import Run
 from portal.accounts.models import Access
-from portal.demo import files, hard_bills, names, variety
+from portal.demo import files, hard_bills, names, spellings, variety
 from portal.demo.accounts import create_logins
 from portal.demo.calendar import MOST_MONTHS, Calendar
 from portal.demo.plans import Plan, Planner
@@ -92,6 +92,7 @@ def build_town(
     found = Contract.objects.in_bulk([plan.number for plan in named.values()], field_name="number")
     town = Town(today, area, utility, {name: found[plan.number] for name, plan in named.items()})
     hard_bills.before_billing(town)
+    spellings.before_billing(town.contracts)
     kinds = variety.contract_kinds(price_books(area.pk)[area.pk].tariffs[0])
 
     def others() -> Iterable[Plan]:
