@@ -24,6 +24,8 @@ from billing.payments.statements.records import BankLine, Statement
 DEBTOR, LATE_FIRM, PAYS_TWICE = "rollover", "plant", "garden"
 DEBTOR_STOPPED = timedelta(days=330)
 HOUSEHOLD_OWES = timedelta(days=35)
+# The manager's cooperative has yet to pay the bills that this month began with.
+OWING_BLOCKS, BLOCKS_OWE = "block_1", timedelta(days=32)
 # Every bill that will be paid at all is paid within this time.
 LOOK_BACK = timedelta(days=60)
 ONE_LATE_IN = 12
@@ -84,6 +86,7 @@ def _transfers(town: Any, on: date) -> Iterator[BankLine]:
     named = {name: contract.customer_id for name, contract in town.contracts.items()}
     unpaid_since = {
         named["household"]: town.today - HOUSEHOLD_OWES,
+        named[OWING_BLOCKS]: town.today - BLOCKS_OWE,
         named[DEBTOR]: town.today - DEBTOR_STOPPED,
     }
     invoices = Invoice.objects.filter(issued__gt=on - LOOK_BACK).select_related("customer")

@@ -11,14 +11,14 @@ from random import Random
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import connection, transaction
-from django.db.models import Max, OuterRef, Subquery
+from django.db.models import Count, Max, OuterRef, Subquery
 from django.test import Client
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.http import urlencode
 
 from billing.common.spreadsheets import csv_bytes
-from billing.contracts.models import Contract
+from billing.contracts.models import Contract, Customer
 from billing.delivery.models import Message
 from billing.imports.kinds import run_import
 from billing.invoicing import runs
@@ -146,6 +146,17 @@ def visitors(count):
             }
         )
     return found
+
+
+def manager(buildings):
+    """The cookie of a login that has this many running contracts, or a few more."""
+    user, contracts = User.objects.create(username="many-buildings"), 0
+    customers = Customer.objects.filter(contracts__last_day=None, contracts__parent=None)
+    for customer in customers.annotate(held=Count("contracts")).order_by("pk")[:buildings]:
+        if contracts < buildings:
+            Access.objects.create(user=user, customer=customer)
+            contracts += customer.held
+    return _session(user)
 
 
 def _session(user):

@@ -22,6 +22,13 @@ PAGES = {
     "office search": "Back office: search",
 }
 MOST_MILLISECONDS = 100
+BUILDINGS = 200
+MANAGERS_PAGES = {
+    "table": "/budynki/",
+    "grid": "/budynki/odczyty/",
+    "invoices": "/budynki/faktury/",
+}
+MANAGERS_MILLISECONDS = 1000
 WORKERS = 4
 USERS = 50
 # The crowd stops when the run ends, or at either of these limits.
@@ -51,7 +58,23 @@ def measure(town, port, quick):
             for name, label in PAGES.items()
         ]
         alone = percentile([one for name in PAGES for one in times[name]], 95)
+        figures += _manager(site, address, baseline)
         return [*figures, _crowd(site, address, visitors[:USERS], alone)]
+
+
+def _manager(site, address, baseline):
+    cookie = towns.do(site, "manager", BUILDINGS)
+    with _browser(address) as browser:
+        for name, path in MANAGERS_PAGES.items():
+            times = [_open(browser, path, cookie) for _n in range(3 * WORKERS)]
+            median = percentile(times, 50)
+            yield Figure(
+                f"Manager of {BUILDINGS} buildings: {name}, median of {len(times)}",
+                f"{median:.0f} ms",
+                baseline,
+                f"≤ {MANAGERS_MILLISECONDS:,} ms",
+                median <= MANAGERS_MILLISECONDS,
+            )
 
 
 def percentile(values, percent):
