@@ -1,9 +1,9 @@
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.db.models import Q, QuerySet
-from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from billing.contracts.models import Customer
 from billing.contracts.parties import current_utility
@@ -21,6 +21,7 @@ from portal.accounts.access import customer_view, user_of
 from portal.accounts.copies import for_reader
 from portal.household import downloads
 from portal.household.forms import BillFilter
+from portal.household.views.archives import zip_download
 from portal.slots import BILL_PANELS, panels, with_badges
 from portal.ui.downloads import download, pdf_file
 from portal.ui.paging import phone_page_of
@@ -106,18 +107,5 @@ def year_sheet(request: HttpRequest, customer: Customer, year: int) -> HttpRespo
 
 @customer_view
 def year_zip(request: HttpRequest, customer: Customer, year: int) -> HttpResponseBase:
-    parts = Paginator(_of_year(customer, year).select_related("document"), downloads.BILLS_IN_A_ZIP)
-    context = {"customer": customer, "year": year, "parts": parts}
-    if parts.num_pages > 1 and "czesc" not in request.GET:
-        return render(request, "household/zip.html", context)
-    part = parts.get_page(request.GET.get("czesc"))
-    invoices = list(part)
-    left = downloads.render_some(invoices)
-    if left or "czekam" in request.GET:
-        progress = {"total": len(invoices), "done": len(invoices) - left, "left": left}
-        return render(
-            request, "household/zip.html", context | progress, status=202 if left else 200
-        )
-    name = f"faktury-{year}{f'-{part.number}' if parts.num_pages > 1 else ''}.zip"
-    archive = downloads.bills_zip(invoices, user_of(request))
-    return FileResponse(archive, as_attachment=True, filename=name)
+    context = {"customer": customer, "year": year, "title": _("Bills of %(year)s") % {"year": year}}
+    return zip_download(request, _of_year(customer, year), f"faktury-{year}", context)

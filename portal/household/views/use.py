@@ -24,7 +24,7 @@ from portal.household.views.common import contract_chooser
 from portal.ui.charts import use_chart
 from portal.ui.downloads import download
 
-choose = contract_chooser(_("My use"), "household-contract-use")
+choose = contract_chooser(_("My use"), "household-contract-use", "buildings-table")
 
 
 def _daily(uses: Sequence[Use]) -> Decimal | None:
