@@ -8,6 +8,7 @@ from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from billing.common import bulk
+from billing.delivery.as_issued import amounts_asked
 from billing.delivery.models import (
     MOST_UNCONFIRMED,
     Channel,
@@ -17,7 +18,6 @@ from billing.delivery.models import (
     Problem,
     State,
 )
-from billing.delivery.transfer import amounts_to_pay
 from billing.invoicing.models import Invoice
 
 # What a worker claimed is taken up by another after this long, in case the first has died.
@@ -43,7 +43,7 @@ def queue_invoices(invoices: Sequence[Invoice]) -> None:
             created_at=now,
             due_at=now,
         )
-        for invoice, amount in zip(invoices, amounts_to_pay(invoices), strict=True)
+        for invoice, amount in zip(invoices, amounts_asked(invoices), strict=True)
     )
     bulk.insert(Message, messages)
 
