@@ -9,6 +9,7 @@ ROUTES = {
     Page.PAYMENTS: "money-statement",
     Page.USE: "household-contract-use",
     Page.CASE: "cases-detail",
+    Page.ERRAND: "errands-new",
     Page.SAMPLES: "laboratory-results",
     Page.MOVE_IN: "move-in-invited",
     Page.MOVE_IN_CONFIRMATION: "move-in-confirm",

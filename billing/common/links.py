@@ -12,6 +12,8 @@ class Page(Enum):
     PAYMENTS = auto()
     USE = auto()
     CASE = auto()
+    # Takes the contract's id, and then the errand's name.
+    ERRAND = auto()
     SAMPLES = auto()
     # Public pages, which take a secret token.
     MOVE_IN = auto()

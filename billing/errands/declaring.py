@@ -19,6 +19,10 @@ class Objection(Refusal):
     """A refusal that a customer may read. Any other may name a neighbour, so only staff see it."""
 
 
+class ForClerk(Refusal):
+    """Only staff may hear of it, or can mend it. The errand is taken, and the clerk sees this."""
+
+
 class TooEarly(Refusal):
     """The errand is in order, but has to wait, until about the day `until`. Written for both."""
 
@@ -66,6 +70,8 @@ class Asked:
     today: date
     # Why the contract changes, for its history and its corrections. It names the case.
     reason: str = ""
+    # The login that sent these very answers. Empty if staff changed them.
+    sender: str = ""
 
 
 @dataclass(frozen=True)

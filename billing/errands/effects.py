@@ -16,7 +16,7 @@ from billing.contracts import revisions
 from billing.contracts.models import Contract
 from billing.delivery.invoice_content import totals_of
 from billing.errands.answers import check_answers, completed
-from billing.errands.declaring import Asked, ErrandKind, Objection, TooEarly
+from billing.errands.declaring import Asked, ErrandKind, ForClerk, Objection, TooEarly
 from billing.errands.outlook import Outlook, outlook_of
 from billing.errands.registry import obstacle_to
 from billing.invoicing import corrections, issuing
@@ -56,7 +56,7 @@ def try_out(kind: ErrandKind, asked: Asked) -> None:
         with transaction.atomic():
             _run(kind, _checked(kind, asked, by_clerk=False))
             transaction.set_rollback(True)
-    except TooEarly:
+    except (TooEarly, ForClerk):
         pass
     except Objection:
         raise

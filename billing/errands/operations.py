@@ -118,12 +118,26 @@ def accept(
 
 
 @transaction.atomic
+@translation.override("pl")
 def finish_waiting(errand: Errand, today: date) -> None:
-    """Carry out an errand that was accepted too early. Raises `TooEarly` if it still is."""
+    """Carry out an errand that was accepted too early, if its time has come.
+
+    One that can no longer be done goes back to its clerk, with a note.
+    """
     case = lock_open(errand.case)
     errand = Errand.objects.get(pk=errand.pk)
-    assert errand.accepted_by is not None
-    _finish(errand, case, _asked(errand, today, None), errand.accepted_by)
+    if (clerk := errand.accepted_by) is None:
+        return
+    try:
+        _finish(errand, case, _asked(errand, today, None), clerk)
+    except TooEarly:
+        return
+    except Refusal as refusal:
+        errand.accepted = errand.accepted_by = None
+        errand.save()
+        thread.add_note(
+            case, _("The accepted errand could not be carried out: %s") % refusal, clerk
+        )
 
 
 def _finish(errand: Errand, case: Case, asked: Asked, by: User) -> Effects:
@@ -163,7 +177,9 @@ def _asked(errand: Errand, today: date, mended: Answers | None) -> Asked:
             _("%(title)s, case %(number)s") % {"title": errand.case.title, "number": errand.case}
         )
     )
-    return Asked(contract, answers, today, reason)
+    as_sent = errand.answers.items() <= stored(answers).items()
+    login = errand.case.created_by if as_sent else None
+    return Asked(contract, answers, today, reason, login.email if login else "")
 
 
 def _fingerprint(errand: Errand, asked: Asked, found: Effects | None) -> str:

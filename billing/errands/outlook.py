@@ -7,9 +7,8 @@ from decimal import Decimal
 from billing.contracts.models import Contract
 from billing.contracts.queries import nearest_day
 from billing.invoicing.queries import ServiceGroup, groups_on
-from billing.quotes.what_if import Setting, bills_ahead, year_cost
+from billing.quotes.what_if import Setting, coming_bill, year_cost
 from billing.rating.days import Days
-from billing.rating.rounding import gross_of
 
 
 @dataclass(frozen=True)
@@ -36,18 +35,12 @@ def outlook_of(contract: Contract, since: date, today: date) -> Outlook:
     contract = Contract.objects.get(pk=contract.pk)
     setting, day = Setting.of(contract, today), nearest_day(contract, since)
     groups = groups_on(contract, day, setting.data)
-    if contract.last_day:
-        billed = contract.billed_to is not None and contract.billed_to >= contract.last_day
-        return Outlook(day, groups, None if billed else _coming(setting, day), None)
-    year = year_cost(replace(setting, today=max(day, today)))
+    year = None if contract.last_day else year_cost(replace(setting, today=max(day, today)))
     return Outlook(day, groups, _coming(setting, day), year)
 
 
 def _coming(setting: Setting, day: date) -> ComingBill | None:
-    ahead = bills_ahead(setting, day)
-    bill = ahead and next((one for one in ahead.bills if one.plan.days.last >= day), None)
-    if not ahead or not bill:
+    if (ahead := coming_bill(setting, day)) is None:
         return None
-    days = bill.plan.days
-    gross = gross_of(bill.net, setting.vat_percent)
-    return ComingBill(days, gross, ahead.exact, days.last == setting.data.last_day)
+    days = ahead.bills[0].plan.days
+    return ComingBill(days, ahead.gross, ahead.exact, days.last == setting.data.last_day)

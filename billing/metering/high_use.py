@@ -47,9 +47,14 @@ class History:
             return None
         return Days(max(min(self._read[-1], self._last - WEEK), self._read[0]) + DAY, self._last)
 
+    def volume(self, days: Days) -> Decimal:
+        return round_volume(self._exact(days))
+
     def daily(self, days: Days) -> Decimal:
-        volume = sum((exact_part(totals, days) for totals in self._totals), Fraction(0))
-        return round_volume(volume / days.length)
+        return round_volume(self._exact(days) / days.length)
+
+    def _exact(self, days: Days) -> Fraction:
+        return sum((exact_part(totals, days) for totals in self._totals), Fraction(0))
 
     def usual(self, before: date) -> Decimal | None:
         """The daily mean of the year before a day, or None if too little of it is known."""

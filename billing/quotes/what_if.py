@@ -88,9 +88,7 @@ def bills_ahead(setting: Setting, day: date) -> Preview | None:
 def _bills_through(setting: Setting, rules: Rules, day: date, earliest: date) -> Preview | None:
     """The bills of a run made once that day's period has ended, and not before `earliest`."""
     data, window = setting.data, timedelta(days=rules.window_days)
-    latest = latest_stretches([data.key, *(flat.key for flat in data.flats)])
-    positions = {key: stretch.position for key, stretch in latest.items()}
-    position = positions.pop(data.key, Position())
+    position, positions = _positions(data)
     unbilled = position.billed_to + DAY if position.billed_to else data.first_day
     end = period_of(data, max(unbilled, day)).served.last
     # A contract's last period closes only on a reading of its very last day.
@@ -99,6 +97,38 @@ def _bills_through(setting: Setting, rules: Rules, day: date, earliest: date) ->
     if outcome.position.billed_to != end:
         return None
     return Preview(outcome.bills, end, read == data, setting.vat_percent)
+
+
+def coming_bill(setting: Setting, day: date) -> Preview | None:
+    """The first unissued bill to end on or after a day, if every run till then finds its readings.
+
+    None if there is none, or if billing would be held.
+    """
+    data, rules = setting.data, current_utility().rules
+    position, flats = _positions(data)
+    read = data
+    while (billed := position.billed_to or data.first_day - DAY) < data.days.last:
+        unbilled = billed + DAY
+        period = period_of(data, unbilled)
+        end = period.served.last
+        read = _read_to(read, end, timedelta(0 if end == data.last_day else rules.window_days))
+        forecast = data.facts_on(unbilled).forecast
+        due = min(period.month_of(unbilled).last, end) if forecast else end
+        run = max(due + DAY, setting.today)
+        outcome = bill_due(read, setting.book, position, run, rules, flats)
+        if bill := next((one for one in outcome.bills if one.plan.days.last >= day), None):
+            return Preview((bill,), bill.plan.days.last, read == data, setting.vat_percent)
+        if outcome.position.billed_to == position.billed_to:
+            break
+        position = outcome.position
+    return None
+
+
+def _positions(data: ContractData) -> tuple[Position, dict[int, Position]]:
+    """How far a contract is billed, and how far each of its flats is."""
+    latest = latest_stretches([data.key, *(flat.key for flat in data.flats)])
+    positions = {key: stretch.position for key, stretch in latest.items()}
+    return positions.pop(data.key, Position()), positions
 
 
 def _with_reading(reading: Reading, meter: MeterData) -> MeterData:

@@ -11,6 +11,7 @@ from billing.common import formats
 from billing.common.links import Page, link_to
 from billing.contracts.models import Contract
 from billing.contracts.queries import running
+from billing.delivery.links import site_url
 from billing.delivery.notices import notify
 from billing.metering.models import Alert
 from billing.metering.queries import ALERT_NEWS_FOR
@@ -18,6 +19,10 @@ from billing.rating.plausibility import Excess
 
 BATCH = 200
 SUBJECT = "Wysokie zużycie wody – sprawdź, czy nie ma wycieku"
+
+
+def _rebate_link(contract: Contract) -> str:
+    return site_url(link_to(Page.ERRAND, contract.customer.number, contract.pk, "leak"))
 
 
 @transaction.atomic
@@ -37,12 +42,13 @@ def warn_of_leaks(now: datetime) -> bool:
     alerts = list(locked.select_related("contract__customer").order_by("pk")[:BATCH])
     for alert in alerts:
         customer = alert.contract.customer
+        details = {"alert": alert, "rebate": _rebate_link(alert.contract)}
         notify(
             customer,
             key=f"leak-{alert.contract_id}-{alert.first_day}",
             topic="leak",
             subject=SUBJECT,
-            body=render_to_string("workflows/leak.txt", {"alert": alert}).strip(),
+            body=render_to_string("workflows/leak.txt", details).strip(),
             link=link_to(Page.USE, customer.number, alert.contract_id),
         )
     Alert.objects.filter(pk__in=[alert.pk for alert in alerts]).update(notified_at=now)
@@ -64,6 +70,7 @@ def warn_before_the_bill(contract_id: int, excess: Excess, **_signal: Any) -> No
         return
     details = {
         "contract": contract,
+        "rebate": _rebate_link(contract),
         "days": formats.days(first, last),
         "volume": formats.volume(excess.volume),
         "usual": formats.volume(round(excess.usual)),

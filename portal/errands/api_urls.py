@@ -1,8 +1,18 @@
 from django.urls import path
+from rest_framework.routers import SimpleRouter
 
-from portal.errands import certificates_api
+from portal.errands import api, certificates_api
+
+router = SimpleRouter()
+router.register("errands", api.Errands, "api-errands")
 
 urlpatterns = [
+    *router.urls,
+    path(
+        "contracts/<int:pk>/errands/",
+        api.OfferedErrands.as_view({"get": "offered"}),
+        name="api-contracts-errands",
+    ),
     path(
         "customers/<number>/no-arrears-certificate/",
         certificates_api.NoArrears.as_view({"get": "pdf"}),

@@ -3,6 +3,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.errands.queries import personal_data
 from portal import slots
 from portal.errands import certificates
+from portal.errands.views.meter_test import result_panel
 from portal.errands.views.office import errand_panel
 from portal.slots import PortalLink
 
@@ -12,3 +13,4 @@ slots.ERRAND_LINKS.add(certificates.NO_ARREARS_LINK)
 slots.ERRAND_LINKS.add(certificates.TERMS_LINK)
 slots.OFFICE_CUSTOMER_PANELS.add(certificates.customer_panel, 45)
 slots.OFFICE_CASE_PANELS.add(errand_panel)
+slots.OFFICE_CASE_PANELS.add(result_panel)

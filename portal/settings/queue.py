@@ -61,6 +61,7 @@ CELERY_BEAT_SCHEDULE = {
         "billing.ksef.tasks.exchange": crontab(minute="*/5"),
         "billing.payments.tasks.send_reminders": crontab(hour=9, minute=0),
         "billing.complaints.tasks.remind_owners": crontab(hour=6, minute=30),
+        "billing.errands.tasks.finish_waiting": crontab(minute=45),
         "portal.household.tasks.warn_of_leaks": crontab(minute=15),
         "portal.upkeep.tasks.heartbeat": timedelta(seconds=15),
     }.items()

@@ -3,16 +3,18 @@
 from dataclasses import replace
 from datetime import date
 
+from django.utils import translation
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
 from billing.common import formats
 from billing.common.polish import in_polish
-from billing.contracts.models import Contract
+from billing.contracts.models import Consent, Contract
 from billing.contracts.queries import next_period
 from billing.errands.declaring import Answer, Asked, ErrandKind, Objection, Question, has_ended
-from billing.quotes.offers import Offer, cycle_offers
+from billing.quotes.offers import ELECTRONIC, Offer, cycle_offers
 from billing.quotes.what_if import Setting, year_cost
+from billing.workflows.consent import consent_text, record_office_consent
 from billing.workflows.contracts import change_terms
 
 
@@ -52,30 +54,59 @@ def obstacle(contract: Contract, today: date) -> str:
 
 
 def questions(contract: Contract, today: date) -> list[Question]:
-    choices = [(key, _label(offer)) for key, offer in _offers(contract, today).items()]
-    hint = _("It starts with the next period, on %s. Amounts are with VAT, at last year's use.")
+    offers = _offers(contract, today)
+    choices = [(key, _label(offer)) for key, offer in offers.items()]
+    hint = _(
+        "It starts with the next period, on %s. Amounts are for a year from then, with VAT, "
+        "at last year's use."
+    )
     hint %= formats.day(next_period(contract, today))
-    return [Question("cycle", _("New billing cycle"), Answer.CHOICE, hint=hint, choices=choices)]
+    asked = [Question("cycle", _("New billing cycle"), Answer.CHOICE, hint=hint, choices=choices)]
+    if any("delivery" in offer.changes for offer in offers.values()):
+        hint = _("Needed only for a cycle that is only with e-invoices.")
+        asked.append(Question("e_invoices", _consent(contract), Answer.TICK, False, hint))
+    return asked
+
+
+def _consent(contract: Contract) -> str:
+    if contract.customer.email:
+        return consent_text(contract, ELECTRONIC)
+    return _("I want e-invoices. They need an e-mail address under “My details”.")
+
+
+def _record_consent(asked: Asked, since: date) -> None:
+    contract = asked.contract
+    if not contract.customer.email:
+        text = _("E-invoices need an e-mail address. Add one under “My details” first.")
+        raise Objection(text, "e_invoices")
+    if not asked.answers["e_invoices"]:
+        raise Objection(
+            _("This cycle is only for e-invoices. Tick to agree to them."), "e_invoices"
+        )
+    if not asked.sender:
+        record_office_consent(contract, since)
+        return
+    Consent.objects.create(
+        contract=contract,
+        delivery=ELECTRONIC,
+        valid_from=since,
+        text=in_polish(lambda: _consent(contract)),
+        given_by=asked.sender,
+    )
 
 
 def carry_out(asked: Asked) -> list[str]:
     contract, since = asked.contract, next_period(asked.contract, asked.today)
     offer = _offers(contract, asked.today)[asked.answers["cycle"]]
-    # An e-invoice needs the customer's own consent, which the tariff page records.
     if "delivery" in offer.changes:
-        raise Objection(
-            _("This cycle is only for e-invoices. First switch to them, on the page “My tariff”."),
-            "cycle",
-        )
+        _record_consent(asked, since)
     change_terms(contract, offer.changes, since, asked.reason, without_group=False)
-    return [
-        in_polish(
-            lambda: (
-                _("From %(day)s we bill you %(cycle)s.")
-                % {"day": formats.day(since), "cycle": _cycle(offer)}
-            )
-        )
-    ]
+    with translation.override("pl"):
+        text = _("From %(day)s we bill you %(cycle)s.")
+        done = [text % {"day": formats.day(since), "cycle": _cycle(offer)}]
+        if "delivery" in offer.changes:
+            done.append(_("From that day your invoices come by e-mail."))
+    return done
 
 
 KIND = ErrandKind(

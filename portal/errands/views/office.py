@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.common.refusal import Refusal
-from billing.common.roles import Role
+from billing.common.roles import Role, has_role
 from billing.complaints import decisions
 from billing.complaints.decisions import StalePreview
 from billing.complaints.models import Case
@@ -32,7 +32,7 @@ def errand_panel(request: HttpRequest, case: Case) -> Panel | None:
     if errand is None:
         return None
     if _awaits_clerk(errand):
-        return _to_accept(errand, _form(errand), RejectionForm())
+        return _to_accept(request, errand, _form(errand), RejectionForm())
     if not errand.accepted or case.is_open:
         return None
     contract = contract_of(errand)
@@ -57,7 +57,8 @@ def errand_page(request: HttpRequest, pk: int) -> HttpResponse:
             return redirect("cases-office-case", pk)
         # The first of two clicks may have done it meanwhile.
         if _awaits_clerk(errand := Errand.objects.get(pk=errand.pk)):
-            return show_case(request, case, [_to_accept(errand, form, rejection).render(request)])
+            panel = _to_accept(request, errand, form, rejection)
+            return show_case(request, case, [panel.render(request)])
     messages.warning(request, _("This errand has already been seen to. Nothing more was saved."))
     return redirect("cases-office-case", pk)
 
@@ -97,10 +98,13 @@ def _reject(request: HttpRequest, case: Case, form: RejectionForm) -> bool:
     return False
 
 
-def _to_accept(errand: Errand, form: QuestionsForm, rejection: RejectionForm) -> Panel:
+def _to_accept(
+    request: HttpRequest, errand: Errand, form: QuestionsForm, rejection: RejectionForm
+) -> Panel:
     answers = form.answers() if form.is_valid() else form.initial
     shown, problem = None, ""
-    if not form.errors:
+    # A preview locks the contract for a moment, which those who only read should not do.
+    if not form.errors and has_role(request.user, [Role.CLERK]):
         try:
             shown = operations.preview(errand, timezone.localdate(), answers)
         except Refusal as refusal:

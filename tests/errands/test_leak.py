@@ -1,0 +1,97 @@
+"""The rebate after a leak. The houses usually take 0.5 m³ a day."""
+
+from datetime import date
+from decimal import Decimal
+
+import pytest
+from django.urls import reverse
+from django.utils import timezone
+
+from billing.complaints.letters import letter_of
+from billing.delivery.models import Notice
+from billing.errands import tasks
+from billing.errands.declaring import ForClerk, Objection
+from billing.errands.leaks import shared
+from billing.invoicing.rebates import Rebates
+from billing.workflows.leaks import warn_of_leaks
+from tests import builders
+from tests.errands.helpers import accept, file
+from tests.errands.street import billed_house, gross, read_on
+
+pytestmark = pytest.mark.usefixtures("november")
+
+
+def leak(home, first="2025-10-20", last="2025-10-25", service="sewage"):
+    days = {"first_day": date.fromisoformat(first), "last_day": date.fromisoformat(last)}
+    return file("leak", home, service=service, what="Pękła rura.", **days)
+
+
+def rebates(case):
+    documents = case.decision.invoices.order_by("first_day")
+    return [dict(Rebates.on(one.lines_after).m3) for one in documents]
+
+
+def test_the_alert_offers_a_rebate_that_is_granted_once_and_blames_no_meter(client):
+    home = billed_house("70.5")
+    url = reverse("errands-new", args=[home.customer.number, home.pk, "leak"])
+    warn_of_leaks(timezone.now())
+    assert url in Notice.objects.get(topic="leak").body
+    client.force_login(builders.login(home.customer))
+    assert url in client.get(reverse("household-home", args=[home.customer.number])).text
+
+    # Five days between two readings: all of that interval's excess is the leak's.
+    case = accept(leak(home))
+    assert rebates(case) == [{"sewage": 40}]
+    assert gross(case.decision.invoices.all()) == ["-415.15"]
+    assert not home.installations.get().faults.exists()
+    letter_of(case.decision)
+    assert "415,15" in Notice.objects.latest("pk").body
+    with pytest.raises(Objection) as refused:
+        leak(home)
+    assert refused.value.field == "first_day"
+
+
+def test_a_leak_over_two_invoices_waits_for_the_second(time_machine):
+    home = billed_house("40.5")
+    case = accept(leak(home, last="2025-11-05"))
+    assert case.is_open
+    assert case.deadline > date(2026, 1, 1)
+    tasks.finish_waiting()
+    assert not home.invoices.exclude(corrects=None).exists()
+
+    time_machine.move_to("2026-01-02 12:00+01:00")
+    read_on(home, "2025-12-31", "60.5")
+    builders.bill("2026-01-02")
+    tasks.finish_waiting()
+    case.refresh_from_db()
+    assert (case.state, rebates(case)) == ("upheld", [{"sewage": 10}, {"sewage": 30}])
+
+
+def test_a_waiting_rebate_with_nothing_to_take_off_goes_back_to_the_clerk(time_machine):
+    home = billed_house()
+    case = accept(leak(home, "2025-11-03", "2025-11-05"))
+    time_machine.move_to("2026-01-02 12:00+01:00")
+    read_on(home, "2025-12-31", 30)
+    builders.bill("2026-01-02")
+    for _hour in range(2):
+        tasks.finish_waiting()
+    case.refresh_from_db()
+    assert (case.is_open, case.errand.accepted, case.notes.count()) == (True, None, 1)
+
+
+def test_the_clerk_gives_the_volume_where_there_is_no_history():
+    case = leak(billed_house(), "2025-05-10", "2025-05-12", "water")
+    for mended in ({}, {"m3": Decimal(31)}, {"m3": Decimal(0)}):
+        with pytest.raises(ForClerk):
+            accept(case, **mended)
+    assert rebates(accept(case, m3=Decimal(7))) == [{"water": 7}]
+
+
+def test_shares_add_up_and_fit():
+    def parts(m3, weights, room):
+        return [
+            str(x) for x in shared(Decimal(m3), [*map(Decimal, weights)], [*map(Decimal, room)])
+        ]
+
+    assert parts(10, [1, 1, 1], [9, 9, 9]) == ["3.333", "3.334", "3.333"]
+    assert [Decimal(x) for x in parts(10, [1, 4], [9, 5])] == [5, 5]
