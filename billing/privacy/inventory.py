@@ -90,6 +90,7 @@ IMPERSONAL: list[Any] = [
     effluent.Indicator,
     effluent.TariffScheme,
     invoicing.Counter,
+    invoicing.HouseholdMeans,
     ksef.Connection,
     ksef.Options,
     payments.InterestRate,

@@ -51,7 +51,7 @@ def test_the_mean_is_of_enough_like_homes_and_stays_on_a_bill(client, django_ass
     )
     for other in (firm, block, flat):
         assert households.for_invoice(other.invoices.latest("pk")) is None
-    assert "u Państwa 500, średnio w domach odbiorców 300" in wording(invoice)
+    assert "u Państwa 500, średnio w domu 300" in wording(invoice)
     client.force_login(builders.login(home.customer))
     shown = "U Ciebie 500 l na dobę Średnio w domu 300 l na dobę"
     assert shown in words(client.get(url("bill", home, invoice.pk)))

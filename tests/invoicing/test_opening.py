@@ -205,7 +205,7 @@ def test_a_building_says_that_its_flats_come_off_its_bill_and_its_use(town, clie
         client.get(reverse("household-contract-use", args=[block.customer.number, block.pk]))
     )
     assert "po odjęciu wodomierzy w lokalach" in text
-    assert "wodomierz główny 100 m³ − lokale 62 m³" in text
+    assert "główny 100 − lokale 62" in text
 
 
 def test_a_cut_month_on_norms_and_a_rebate_of_one_value(town):
