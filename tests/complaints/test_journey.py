@@ -53,7 +53,7 @@ def test_a_household_billed_as_other_complains_and_gets_its_credit(
     page.get_by_role("link", name="Nowa sprawa").click()
     assert_accessible(page)
     page.get_by_role("link", name="Sprawdź najpierw, co się zmieni").click()
-    expect(page.get_by_role("main")).to_contain_text("teraz: inny odbiorca")
+    expect(page.get_by_role("main")).to_contain_text("teraz: pozostali odbiorcy")
     assert_accessible(page)
     page.get_by_role("link", name="Rodzaj odbiorcy").click()
     page.get_by_label("gospodarstwo domowe").check()
