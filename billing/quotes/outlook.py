@@ -48,6 +48,14 @@ class Outlook:
     year: Decimal | None = None
 
     @property
+    def latest_groups(self) -> list[GroupChange]:
+        return list({change.service: change for change in self.groups}.values())
+
+    @property
+    def earlier_groups(self) -> list[GroupChange]:
+        return [change for change in self.groups if change not in self.latest_groups]
+
+    @property
     def summary(self) -> str:
         return {
             Result.CHEAPER: _("Your group would change, and you would pay less."),

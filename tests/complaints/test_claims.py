@@ -140,6 +140,7 @@ def test_a_pin_that_contradicts_the_claim_is_ended(client, db):
 
 
 def test_the_letter_names_the_groups_and_prices_of_both_tariffs(client, home, clerk):
+    Tariff.objects.update(name="Taryfa stara")
     builders.tariff(starts="2025-05-01")
     decision = upheld_in_one_click(client, home, "kind", "household")
     text = squeezed(" ".join(pages(letters.letter_of(decision).file.read())))
@@ -150,6 +151,19 @@ def test_the_letter_names_the_groups_and_prices_of_both_tariffs(client, home, cl
     assert "dotychczasowa G3AIW+Ś 7,28 zł 17,39 zł" in text
     assert "nowa G1AIW+Ś 7,23 zł 17,39 zł" in text
     assert "nowa G1BIW+Ś 9,41 zł 13,39 zł" in text
+    assert "Woda, 01.03.2025–30.04.2025 Taryfa stara" in text
+    assert "Woda, od 01.05.2025 gorzow" in text
+
+
+def test_a_group_that_only_the_later_tariff_has_is_offered_from_its_start(home):
+    builders.tariff("rybnik", starts="2025-05-01", area="gorzow")
+    neither = outlook(home, Claimed("kind", "food_industry"), TODAY)
+    assert (neither.result, neither.notes) == ("no_group", ())
+    change_facts(home, date(2025, 5, 1), {"cycle_months": 1})
+    [note] = outlook(home, Claimed("kind", "food_industry"), TODAY).notes
+    assert "istnieje od 01.05.2025" in note
+    later = outlook(home, Claimed("kind", "food_industry", date(2025, 5, 1)), TODAY)
+    assert later.result == "same_group"
 
 
 def test_a_meters_size_is_claimed_and_mended_like_any_fact(client, db):

@@ -63,7 +63,7 @@ def test_a_household_billed_as_other_complains_and_gets_its_credit(
     outlook = page.locator("#skutki")
     expect(outlook).to_contain_text("zapłacisz mniej")
     expect(outlook).to_contain_text("o 5,88 zł mniej")
-    expect(outlook.get_by_role("row", name="1 m³ 7,86 zł 7,81 zł")).to_be_visible()
+    expect(outlook.get_by_role("row", name="1 m³ 8,07 zł 8,01 zł")).to_be_visible()
     assert_accessible(page)
     page.get_by_label("Chcesz coś dodać?").fill("To dom, a nie firma.")
     scan = {"name": "akt.png", "mimeType": "image/png", "buffer": photo().read()}
