@@ -60,6 +60,25 @@ def test_flats_are_compared_over_days_that_all_are_read_for(client, estate):
     assert rows(client)["Rynek 1"].use.balance is None
 
 
+def test_alerts_name_a_leak_a_reading_under_review_and_one_that_is_due(client, estate):
+    # Its meter was fitted long ago, and the use since then must not pass for last year's.
+    building(
+        estate.old.customer, "Zimna 1", {"2025-03-31": 90, "2025-04-30": 99}, starts="2023-08-01"
+    )
+    builders.reading(estate.old.dial, "2025-06-05", 720)
+    builders.reading(estate.new.dial, "2025-06-05", 99, source="customer", state="pending")
+    found = client.get("/budynki/", {"sortuj": "uwagi"}).context["rows"]
+    labels = [[badge.label for badge in badges] for _row, badges in found]
+    assert labels == [
+        ["Duże zużycie: wyciek?"],
+        ["Sprawdzamy odczyt"],
+        ["Odczyt do 10.06.2025"],
+        [],
+    ]
+    unread = found[2][0].use
+    assert (unread.volume, unread.year_earlier) == (9, None)
+
+
 def test_the_totals_are_those_of_the_start_pages_over_all_pages(client, estate, monkeypatch):
     cooperative, association = estate.old.customer, estate.house.customer
     may = {"starts": "2025-05-01", "ends": "2025-05-31"}
