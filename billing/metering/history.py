@@ -29,8 +29,8 @@ def known_since(contract: ContractData, taken_over: date | None = None) -> date:
         return first
     # The use is a sum, so it is known only as far back as every meter's is.
     since = max(_read_since(one, date.min) for one in in_place)
-    if since < first and (taken_over := taken_over or _taken_over(contract)) > since:
-        since = max(_read_since(one, taken_over) for one in in_place)
+    if since < first and (own_from := taken_over or _taken_over(contract)) > since:
+        since = max(_read_since(one, own_from) for one in in_place)
     return min(since, first)
 
 

@@ -120,7 +120,7 @@ def building_rows(customers: QuerySet[Customer], today: date, query: str = "") -
     uses, read_by = latest_use(running, today), _readings_due(contracts, today)
     leaking = set(open_alerts_on(contracts, today).values_list("contract", flat=True))
     pending = readings_of_customers(customers).filter(state=Reading.State.PENDING)
-    waiting = set(pending.values_list("contract", flat=True))
+    waiting = {vars(reading)["contract"] for reading in pending}
     rows = []
     for contract in sorted(listed, key=address_order):
         key = contract.pk

@@ -23,7 +23,7 @@ def contract_chooser(title: StrOrPromise, url_name: str, all_at_once: str = "") 
             return redirect(url_name, customer.number, first_two[0].pk)
         page = phone_page_of(request, contracts.filter(matching(form.query, "search_text")))
         context = {"customer": customer, "title": title, "url_name": url_name}
-        context |= {"all_at_once": all_at_once, "form": form, "page": page}
-        return render(request, "household/contracts.html", context)
+        listed = {"all_at_once": all_at_once, "form": form, "page": page}
+        return render(request, "household/contracts.html", context | listed)
 
     return choose
