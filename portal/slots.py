@@ -121,6 +121,7 @@ PORTAL_MENU: Slot[PortalLink] = Slot()
 MANAGER_MENU: Slot[PortalLink] = Slot()
 HOME_PANELS: Slot[CustomerPanel] = Slot()
 BILL_PANELS: Slot[InvoicePanel] = Slot()
+CASE_PANELS: Slot[Callable[[HttpRequest, Case], Panel | None]] = Slot()
 # What a holder can see to besides the declared errands, such as a certificate to download.
 ERRAND_LINKS: Slot[ErrandLink] = Slot()
 # Each maps a page of invoices to badges by invoice id, in a fixed number of queries.
@@ -133,6 +134,8 @@ OFFICE_TODAY: Slot[Callable[[HttpRequest, date], list[Todo]]] = Slot()
 OFFICE_CUSTOMER_PANELS: Slot[CustomerPanel] = Slot()
 OFFICE_INVOICE_PANELS: Slot[InvoicePanel] = Slot()
 OFFICE_CASE_PANELS: Slot[Callable[[HttpRequest, Case], Panel | None]] = Slot()
+# Work that waits beside the cases, above their queue.
+CASE_QUEUE_PANELS: Slot[Callable[[HttpRequest, date], Panel | None]] = Slot()
 SETUP_STEPS: Slot[Callable[[date], SetupStep]] = Slot()
 # Parts of a tariff's page in the editor, for drafts and published tariffs alike.
 TARIFF_PANELS: Slot[Callable[[HttpRequest, Tariff], Panel | None]] = Slot()

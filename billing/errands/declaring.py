@@ -11,7 +11,7 @@ from django_stubs_ext import StrOrPromise
 
 from billing.common import formats
 from billing.common.refusal import Refusal
-from billing.complaints.models import Kind
+from billing.complaints.models import Case, Kind
 from billing.contracts.models import Contract
 
 
@@ -101,6 +101,8 @@ class ErrandKind:
     case_kind: str = Kind.ERRAND
     # Otherwise accepting only starts the work, and the case stays open for a decision.
     closes: bool = True
+    # What need not wait for the clerk, such as inviting the buyer. It changes no contract.
+    once_filed: Callable[[Case, Asked], None] = lambda case, asked: None
 
 
 def has_ended(contract: Contract, today: date) -> str:

@@ -24,6 +24,7 @@ from billing.errands.declaring import Asked, ErrandKind, Objection, TooEarly
 from billing.errands.effects import Effects
 from billing.errands.models import Errand
 from billing.errands.queries import answers_of, contract_of, kind_of, open_cases
+from billing.invoicing.models import Invoice
 from billing.rating.rounding import ZERO
 
 # How long after its day an errand that has to wait becomes overdue.
@@ -66,6 +67,7 @@ def file_errand(
         subject=in_each_language(lambda: str(kind.label)),
     )
     Errand.objects.create(case=case, kind=kind.name, answers=stored(answers))
+    kind.once_filed(case, Asked(contract, answers, today))
     attach(case, uploads)
     return case
 
@@ -145,13 +147,18 @@ def _finish(errand: Errand, case: Case, asked: Asked, by: User) -> Effects:
     found, documents = effects.carry_out(kind, asked, None)
     if not kind.closes:
         thread.reply(case, "\n".join(found.done), by)
-        return found
+    else:
+        uphold(case, found, documents, by, asked.today)
+    return found
+
+
+def uphold(case: Case, found: Effects, documents: list[Invoice], by: User, today: date) -> None:
+    """Close a locked case with what its errand did, and have the decision sent."""
     # A building's or a buyer's documents are not this customer's to see.
     own = [one for one in documents if one.customer_id == case.customer_id]
     gross = sum((one.gross for one in own), ZERO)
     decision = Decision(outcome=State.UPHELD, changes=found.done, gross=gross)
-    decisions.record(case, decision, "", by, asked.today).invoices.set(own)
-    return found
+    decisions.record(case, decision, "", by, today).invoices.set(own)
 
 
 def _promise(case: Case, kind: ErrandKind, asked: Asked, by: User, early: TooEarly) -> None:

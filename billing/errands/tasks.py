@@ -6,6 +6,7 @@ from django.utils import timezone
 from billing.common import schedule
 from billing.complaints.operations import CaseClosed
 from billing.errands import operations
+from billing.errands.move_in import retention
 from billing.errands.queries import waiting_errands
 
 
@@ -16,3 +17,8 @@ def finish_waiting() -> None:
         for errand in waiting_errands():
             with suppress(CaseClosed):
                 operations.finish_waiting(errand, timezone.localdate())
+
+
+@shared_task
+def forget_applicants() -> None:
+    retention.forget_old(timezone.localdate())

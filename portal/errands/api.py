@@ -88,24 +88,27 @@ class ErrandSerializer(serializers.ModelSerializer[Errand]):
         ]
 
 
-class NewErrandSerializer(Plain):
-    contract = OwnRecord(queryset=Contract.objects.all())
-    kind = serializers.CharField(help_text="One of those in `contracts/{id}/errands/`.")
+class AnswersSerializer(Plain):
     answers = AnswersField(default=dict, help_text="By question name. In a form, as JSON text.")
     photo = serializers.FileField(
         required=False, help_text="In a form. Any file goes under its question's name."
     )
+
+    def validate_answers(self, answers: Any) -> dict[str, Any]:
+        if not isinstance(answers, dict):
+            raise serializers.ValidationError(_("Give an object, with answers by question name."))
+        return answers
+
+
+class NewErrandSerializer(AnswersSerializer):
+    contract = OwnRecord(queryset=Contract.objects.all())
+    kind = serializers.CharField(help_text="One of those in `contracts/{id}/errands/`.")
 
     def validate_kind(self, name: str) -> ErrandKind:
         if name not in errand_kinds():
             known = ", ".join(errand_kinds())
             raise serializers.ValidationError(_("There is no such errand. Use one of: %s.") % known)
         return errand_kinds()[name]
-
-    def validate_answers(self, answers: Any) -> dict[str, Any]:
-        if not isinstance(answers, dict):
-            raise serializers.ValidationError(_("Give an object, with answers by question name."))
-        return answers
 
 
 class ErrandFilter(django_filters.FilterSet):
@@ -137,6 +140,16 @@ def _as_typed(questions: Sequence[Question], answers: dict[str, Any]) -> dict[st
     return typed
 
 
+def filled_in(
+    questions: Sequence[Question], answers: dict[str, Any], request: Request
+) -> QuestionsForm:
+    """The questions' form, valid. Its errors are raised as the API's own."""
+    form = QuestionsForm(questions, _as_typed(questions, answers), request.FILES)
+    if not form.is_valid():
+        raise exceptions.ValidationError({name: list(e) for name, e in form.errors.items()})
+    return form
+
+
 class Errands(CustomerViewSet):
     """Errands, newest first. Each is also a case, where it has its thread and can be withdrawn."""
 
@@ -166,9 +179,7 @@ class Errands(CustomerViewSet):
         if obstacle := obstacle_to(kind, contract, today):
             raise Objection(obstacle, "kind")
         questions = [one for one in kind.questions(contract, today) if not one.for_clerk]
-        form = QuestionsForm(questions, _as_typed(questions, given["answers"]), request.FILES)
-        if not form.is_valid():
-            raise exceptions.ValidationError({name: list(e) for name, e in form.errors.items()})
+        form = filled_in(questions, given["answers"], request)
         case = operations.file_errand(
             kind,
             contract,

@@ -2,6 +2,7 @@ from django.urls import path
 from rest_framework.routers import SimpleRouter
 
 from portal.errands import api, certificates_api
+from portal.errands.move_in import routes as move_in
 
 router = SimpleRouter()
 router.register("errands", api.Errands, "api-errands")
@@ -23,4 +24,5 @@ urlpatterns = [
         certificates_api.Terms.as_view({"get": "pdf"}),
         name="errands-api-terms",
     ),
+    *move_in.endpoints,
 ]

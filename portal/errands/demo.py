@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from billing.contracts.models import Contract
 from billing.errands.operations import file_errand
 from billing.errands.registry import errand_kinds
+from portal.errands.move_in import demo as moves
 
 if TYPE_CHECKING:
     from portal.demo.town import Town
@@ -29,6 +30,7 @@ def populate(town: "Town") -> None:
         since = max(home.first_day, (today - timedelta(days=75)).replace(day=1))
         persons = (home.facts.latest("valid_from").persons or 2) + 1
         _file(town, "persons", home, persons=persons, since=since)
+    moves.populate(town)
 
 
 def _file(town: "Town", name: str, contract: Contract, **answers: Any) -> None:

@@ -1,6 +1,7 @@
 from django.urls import path
 
 from portal.errands import certificates
+from portal.errands.move_in import routes as move_in
 from portal.errands.views import office
 
 urlpatterns = [
@@ -11,4 +12,5 @@ urlpatterns = [
         name="errands-office-no-arrears",
     ),
     path("umowy/<int:pk>/warunki/pdf/", certificates.office_terms, name="errands-office-terms"),
+    *move_in.back_office,
 ]

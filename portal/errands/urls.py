@@ -1,6 +1,7 @@
 from django.urls import include, path
 
 from portal.errands import certificates
+from portal.errands.move_in import routes as move_in
 from portal.errands.views import customer
 
 _errands = [
@@ -14,4 +15,5 @@ _errands = [
 
 urlpatterns = [
     path("klient/<customer>/zalatw/", include(_errands)),
+    *move_in.portal,
 ]

@@ -62,6 +62,7 @@ CELERY_BEAT_SCHEDULE = {
         "billing.payments.tasks.send_reminders": crontab(hour=9, minute=0),
         "billing.complaints.tasks.remind_owners": crontab(hour=6, minute=30),
         "billing.errands.tasks.finish_waiting": crontab(minute=45),
+        "billing.errands.tasks.forget_applicants": crontab(hour=3, minute=30),
         "portal.household.tasks.warn_of_leaks": crontab(minute=15),
         "portal.upkeep.tasks.heartbeat": timedelta(seconds=15),
     }.items()

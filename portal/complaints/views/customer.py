@@ -12,6 +12,7 @@ from billing.complaints.models import Case
 from billing.complaints.settings import current_settings
 from billing.contracts.models import Customer
 from billing.invoicing.models import Invoice
+from portal import slots
 from portal.accounts.access import customer_view, user_of
 from portal.accounts.authorship import cases_of, logins_of
 from portal.complaints import downloads
@@ -76,6 +77,7 @@ def detail(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
             return redirect("cases-detail", customer.number, pk)
     context = case_context(case) | {"customer": customer, "form": form}
     context["logins"] = logins_of(customer)
+    context["panels"] = slots.panels(slots.CASE_PANELS, request, case)
     return render(request, "complaints/detail.html", context)
 
 

@@ -49,6 +49,7 @@ def queue(request: HttpRequest) -> HttpResponse:
         _("Complaints and questions"),
         form=form,
         page=page_of(request, cases),
+        panels=slots.panels(slots.CASE_QUEUE_PANELS, request, today),
         today=today,
         warning_until=warning_until(today),
     )

@@ -1,0 +1,1 @@
+"""Moving in without an account: the invitation, the application, and the change of owner."""
