@@ -14,6 +14,7 @@ from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from django.apps.registry import Apps
 from django.conf import settings
 from django.core.files.base import File
 from django.core.files.storage import default_storage
@@ -28,6 +29,7 @@ from billing.common import guards
 from billing.common.refusal import Refusal
 from billing.ksef import strays
 from portal.upkeep.snapshot import one_moment
+from portal.upkeep.tables import Migrations, create_tables
 
 FORMAT = 1
 MANIFEST = "manifest.json"
@@ -36,18 +38,21 @@ BATCH = 2000
 SIGNS_OF_USE = ("contracts_customer", "contracts_utility", "tariffs_tariff", "auth_user")
 
 Model = type[models.Model]
-Migrations = set[tuple[str, str]]
 
 
 def _applied() -> Migrations:
     return set(MigrationExecutor(connection).loader.applied_migrations)
 
 
-def _tables(migrations: Migrations) -> dict[str, Model]:
-    """The models as these migrations leave them, by table."""
+def _apps(migrations: Migrations) -> Apps:
+    """The models as these migrations leave them."""
     loader = MigrationExecutor(connection).loader
     known = [node for node in migrations if node in loader.graph.nodes]
-    found = loader.project_state(known).apps.get_models(include_auto_created=True)
+    return loader.project_state(known).apps
+
+
+def _tables(migrations: Migrations) -> dict[str, Model]:
+    found = _apps(migrations).get_models(include_auto_created=True)
     return {m._meta.db_table: m for m in found if m._meta.managed and not m._meta.proxy}
 
 
@@ -168,7 +173,9 @@ def _check_restorable(version: int, migrations: Migrations) -> None:
 def _rebuild_tables(migrations: Migrations) -> None:
     """Give the database exactly the tables that the backup was made from."""
     applied = _applied()
-    if applied - migrations:
+    if applied == migrations:
+        return
+    if applied:
         cascade = " CASCADE" if connection.vendor == "postgresql" else ""
         with (
             connection.constraint_checks_disabled(),
@@ -177,14 +184,7 @@ def _rebuild_tables(migrations: Migrations) -> None:
         ):
             for table in [*_tables(applied), "django_migrations"]:
                 cursor.execute(f"DROP TABLE IF EXISTS {connection.ops.quote_name(table)}{cascade}")
-    executor = MigrationExecutor(connection)
-    graph = executor.loader.graph
-    plan = [
-        (migration, backwards)
-        for migration, backwards in executor.migration_plan(graph.leaf_nodes())
-        if (migration.app_label, migration.name) in migrations
-    ]
-    executor.migrate([], plan=plan)
+    create_tables(_apps(migrations), migrations)
 
 
 def _empty(tables: Iterable[str]) -> None:
