@@ -33,7 +33,7 @@ from tariffs.criteria import CRITERIA, Q3, Service
 from tariffs.wording import SERVICES, label, value_text
 
 # Up to this many rows a page is set loosely, and from that many tightly, to stay one page.
-ROOMY_ROWS, DENSE_ROWS = 6, 10
+ROOMY_ROWS, DENSE_ROWS = 5, 9
 # The letters of an opening sentence that fit in a line.
 ONE_LINE = 115
 # The room that a notice of arrears takes, with their lines in the account.

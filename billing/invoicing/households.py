@@ -73,8 +73,10 @@ def for_invoice(invoice: Invoice) -> Beside | None:
 
 def for_contract(contract: Contract, home: Home | None) -> Beside | None:
     """The comparison as it stands now."""
+    if home is None:
+        return None
     lines = _measured().filter(invoice__contract=contract, invoice__customer=contract.customer_id)
-    return home and _beside(home, HouseholdMeans.objects.all(), lines.filter(invoice__next=None))
+    return _beside(home, HouseholdMeans.objects.all(), lines.filter(invoice__next=None))
 
 
 def _measured() -> QuerySet[InvoiceLine]:

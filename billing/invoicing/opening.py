@@ -1,5 +1,6 @@
 """The one sentence and one sum that open a bill: its page, its PDF, its e-mail and the API."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -21,6 +22,9 @@ from tariffs.criteria import Service
 
 # A sentence stops being plain beyond this many clauses after its main one.
 MOST_CLAUSES = 2
+# Lines of these kinds are terms under their own names, unless there are more names than this.
+MOST_NAMES = 3
+_NAMED = (TermKind.SURCHARGE, TermKind.OTHER)
 
 
 @dataclass(frozen=True)
@@ -95,21 +99,24 @@ def _terms(invoice: Invoice, lines: Sequence[Line]) -> list[Term]:
     shares = vat_shares(lines, invoice.vat_percent)
     terms = []
     for kind in TermKind:
-        if places := [place for place, own in enumerate(kinds) if own == kind]:
-            amount = sum((lines[place].net + shares[place] for place in places), ZERO)
-            terms.append(Term(kind, _name(kind, invoice, [lines[p] for p in places]), amount))
+        places = [place for place, own in enumerate(kinds) if own == kind]
+        names = {lines[place].name for place in places}
+        by_name = kind in _NAMED and all(names) and len(names) <= MOST_NAMES
+        amounts: dict[str, Decimal] = defaultdict(Decimal)
+        for place in places:
+            name = lines[place].name if by_name else _name(kind, invoice)
+            amounts[name] += lines[place].net + shares[place]
+        terms += [Term(kind, name, amount) for name, amount in amounts.items()]
     return terms
 
 
-def _name(kind: TermKind, invoice: Invoice, lines: Sequence[Line]) -> str:
+def _name(kind: TermKind, invoice: Invoice) -> str:
     if kind == TermKind.USE and invoice.kind == Kind.FORECAST:
         return pgettext("term of a sum", "forecast")
     if kind == TermKind.USE and invoice.kind == Kind.ESTIMATE:
         return pgettext("term of a sum", "estimate")
     if kind == TermKind.TAKEN_BACK and invoice.kind != Kind.SETTLEMENT:
         return pgettext("term of a sum", "earlier estimate")
-    if kind == TermKind.OTHER and len({line.name for line in lines}) == 1 and lines[0].name:
-        return lines[0].name
     return {
         TermKind.WATER: pgettext("term of a sum", "water"),
         TermKind.SEWAGE: pgettext("term of a sum", "sewage"),

@@ -74,7 +74,6 @@ def _measure(counted: Counted, span: Span, seen_by: date) -> Measured:
         totals.append((piece.last, total))
     spread = Spread(days, tuple(totals))
     opening, closing = (Dial(r.day, r.value, r.source) for r in (readings[0], readings[-1]))
-    alike = [other for other in owner.meters if other.role == meter.role and other is not meter]
     fitted, removed = span.opening + DAY == meter.first_day, closing.day == meter.removed
     use = MeterUse(
         meter.key,
@@ -96,8 +95,8 @@ def _measure(counted: Counted, span: Span, seen_by: date) -> Measured:
             )
             for d, (mean, method) in faulty.items()
         ),
-        swapped_in=fitted and any(other.days.last == span.opening for other in alike),
-        swapped_out=removed and any(other.first_day == meter.days.last + DAY for other in alike),
+        swapped_in=fitted and meter.predecessor is not None,
+        swapped_out=removed and any(other.predecessor == meter.key for other in owner.meters),
     )
     return Measured(use, spread)
 

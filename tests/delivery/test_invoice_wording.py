@@ -142,6 +142,7 @@ def test_a_surcharge_shows_its_working():
     lab.sample(works, "2025-03-15", ("BZT5", 700, 700))
     text = wording(lab.surcharges("2025-04-01")[0])
     assert "To opłata za przekroczenie" in text
+    assert "BZT5 160,44 = 160,44 zł" in text  # 24 kg × 6,19 zł × 1.08
     assert "03.03.2025 900 700 200 12 120 m³ 24 kg 6,19 zł/kg" in text
     assert "za litr" not in text
 

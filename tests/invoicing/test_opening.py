@@ -176,7 +176,7 @@ def test_a_swap_between_two_bills_is_named_on_both(town):
     home = round_contract()
     meter(home, removed="2025-01-31", final=10)
     meter(home, {"2025-02-28": 9, "2025-03-31": 20}, fitted="2025-01-31")
-    before, after, later = (said(one)[0] for one in bill("2025-04-02"))
+    before, after, later = (said(bill(f"2025-0{month}-02")[0])[0] for month in (2, 3, 4))
     assert "31.01.2025 była wymiana wodomierza, więc liczymy do stanu końcowego starego" in before
     assert "31.01.2025 była wymiana wodomierza, więc liczymy od stanu początkowego nowego" in after
     assert later == "To rachunek za 11 m³ wody, według odczytów."
