@@ -27,6 +27,11 @@ class Since(models.TextChoices):
     CORRECTION = "correction", pgettext_lazy("since", "a correction")
     CREDIT = "credit", pgettext_lazy("since", "credit used")
     PAYMENT_UNDONE = "payment_undone", pgettext_lazy("since", "a payment taken back")
+    # Earlier releases printed what the balance alone suggested, which could be too much.
+    ISSUE_DAY = (
+        "issue_day",
+        pgettext_lazy("since", "allowing for that day's corrections and credits"),
+    )
     # Money that covered it has gone to another debt, or the other way round.
     REALLOCATED = (
         "reallocated",
@@ -81,12 +86,13 @@ def bill_today(invoice: Invoice, on: date) -> BillToday:
     found = account(invoice.customer_id, max(on, invoice.issued))
     now, issued = BillStanding.of(found, invoice.entry_id), as_issued(invoice)
     then = issued.standing.whole if len(now.shown.documents) > 1 else issued.standing.own
-    asked = then.left - issued.standing.own.left + issued.to_pay
-    since: tuple[Since, ...] = ()
-    if asked != now.shown.left:
-        causes = set(_causes(then, now.shown, found)) or {Since.REALLOCATED}
-        since = tuple(cause for cause in Since if cause in causes)
-    return BillToday(invoice, now, asked, since)
+    asked, causes = then.left, set(_causes(then, now.shown, found))
+    if issued.to_pay != issued.standing.own.left:
+        asked, causes = issued.to_pay, causes | {Since.ISSUE_DAY}
+    if asked == now.shown.left:
+        return BillToday(invoice, now, asked, ())
+    since = tuple(cause for cause in Since if cause in causes)
+    return BillToday(invoice, now, asked, since or (Since.REALLOCATED,))
 
 
 def _causes(then: BillSum, now: BillSum, found: Account) -> Iterator[Since]:

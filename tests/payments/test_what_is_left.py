@@ -73,6 +73,9 @@ def test_a_rebate_taken_back_on_its_day_asks_for_nothing_of_its_own(owner, read)
     for text in (printed, *email_of(taken_back)):
         assert "Kwotę 54,00 zł z tej korekty płaci się razem z dokumentem FV/2025/000001" in text
         assert "Nadpłata" not in text
+    # As an earlier release stored it.
+    taken_back.messages.update(to_pay=54)
+    assert "było 54,00 zł. Od tego czasu: uwzględnienie korekt i nadpłat" in read(taken_back)[2]
 
 
 def test_what_a_correction_frees_is_called_a_part_of_the_payment(owner, read):
