@@ -53,10 +53,10 @@ def test_no_documents_leaves_all_to_the_deliver_command(committed, mailoutbox):
     assert (Document.objects.count(), len(mailoutbox)) == (2, 1)
 
 
-def test_queueing_is_one_query(django_assert_num_queries):
+def test_queueing_ordinary_bills_is_two_queries_and_replays_no_account(django_assert_num_queries):
     homes("paper", "electronic", "paper")
     invoices = builders.bill("2025-05-02")
-    with django_assert_num_queries(1):
+    with django_assert_num_queries(2):
         outbox.queue_invoices(invoices)
 
 

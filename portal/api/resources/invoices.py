@@ -40,7 +40,7 @@ class PaymentSerializer(Plain):
 
 class SumStepSerializer(Plain):
     kind = serializers.CharField(help_text=", ".join(Move))
-    label = serializers.CharField()
+    name = serializers.CharField()
     detail = serializers.CharField()
     amount = money()
 
@@ -66,7 +66,7 @@ class OwedSerializer(Plain):
     def get_steps(self, bill: BillToday) -> Any:
         rows = zip(bill.sum.steps, sum_rows(bill.sum), strict=True)
         return SumStepSerializer(
-            [{"kind": s.move, **asdict(row)} for s, row in rows], many=True
+            [{"kind": s.move, "name": row.label, **asdict(row)} for s, row in rows], many=True
         ).data
 
 
