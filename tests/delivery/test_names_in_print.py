@@ -51,6 +51,13 @@ def test_a_communitys_slip_names_its_payer_in_full_on_the_one_page():
     assert f"Zleceniodawca {COMMUNITY}, {street}, 66-400 Gorzów Wielkopolski" in text
 
 
+def test_a_bill_with_arrears_and_a_change_of_price_is_squeezed_onto_one_page():
+    home = builders.billed_household(owner=builders.customer(name=COMMUNITY))
+    builders.reading(home.installations.get(), "2025-06-30", 140)
+    [text] = pages(invoice_pdf(builders.bill("2025-07-02")[0]))
+    assert all(part in text for part in ("Zaległe faktury", "20.05–30.06.2025", "Zleceniodawca"))
+
+
 def test_the_longest_unbroken_values_are_whole_on_an_invoice_and_on_a_letter():
     seller, buyer, street, unit, supply = (letter * 200 for letter in "MWЖЩШ")
     town, post = "Ю" * 100, "Ы" * 100
