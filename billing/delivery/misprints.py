@@ -1,6 +1,6 @@
 """Names and addresses with a letter that documents can't print. They are warned of, not refused."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import groupby, islice
@@ -45,10 +45,7 @@ class Misprint:
 
     @property
     def letters(self) -> str:
-        """With their codes, as a screen may lack them too."""
-        found = alphabet.unprintable(self.value)
-        named = ", ".join(f"{c} (U+{ord(c):04X})" for c in found[:MOST_LETTERS_NAMED])
-        return f"{named}…" if len(found) > MOST_LETTERS_NAMED else named
+        return _named(alphabet.unprintable(self.value))
 
     @property
     def printed(self) -> str:
@@ -67,15 +64,27 @@ class Misprint:
         return _("The utility")
 
     def __str__(self) -> str:
-        return _(
-            "%(whose)s, field “%(field)s”: documents can't print %(letters)s, and will show "
-            "“%(printed)s”. Write it in Latin or Cyrillic letters. Billing goes on regardless."
-        ) % {
-            "whose": self.whose,
-            "field": self.label,
-            "letters": self.letters,
-            "printed": self.printed,
-        }
+        return _warning(self.whose, self.label, self.value)
+
+
+def _warning(whose: str, label: str, text: str) -> str:
+    letters, printed = _named(alphabet.unprintable(text)), alphabet.as_printed(text)
+    return _(
+        "%(whose)s, field “%(field)s”: documents can't print %(letters)s, and will show "
+        "“%(printed)s”. Write it in Latin or Cyrillic letters. Billing goes on regardless."
+    ) % {"whose": whose, "field": label, "letters": letters, "printed": printed}
+
+
+def _named(letters: list[str]) -> str:
+    """With their codes, as a screen may lack them too."""
+    named = ", ".join(f"{c} (U+{ord(c):04X})" for c in letters[:MOST_LETTERS_NAMED])
+    return f"{named}…" if len(letters) > MOST_LETTERS_NAMED else named
+
+
+def in_answers(customer: Customer, typed: Mapping[str, str]) -> list[str]:
+    """Warnings of what a customer typed, by label, before it is saved anywhere."""
+    whose = _("Customer %s") % customer.number
+    return [_warning(whose, *pair) for pair in typed.items() if alphabet.unprintable(pair[1])]
 
 
 def in_records(*records: Model) -> list[Misprint]:

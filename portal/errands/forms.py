@@ -96,6 +96,11 @@ class QuestionsForm(forms.Form):
         typed = (one.name for one in self.questions if one.takes != Answer.FILE)
         return {name: self.cleaned_data[name] for name in typed}
 
+    def short_texts(self) -> dict[str, str]:
+        """The one-line answers by their labels. Names and addresses are among them."""
+        lines = (one for one in self.questions if one.takes == Answer.TEXT)
+        return {str(one.label): self[one.name].value() or "" for one in lines}
+
     def uploads(self) -> list[Any]:
         files = (self.cleaned_data[one.name] for one in self.questions if one.takes == Answer.FILE)
         return [file for file in files if file]

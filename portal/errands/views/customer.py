@@ -21,6 +21,7 @@ from billing.errands.queries import open_cases
 from billing.errands.registry import errand_kinds, obstacle_to, offered_on
 from portal import slots
 from portal.accounts.access import customer_view, holder_view, is_holder, user_of
+from portal.delivery.misprints import warn_customer
 from portal.errands.forms import QuestionsForm
 from portal.ui.forms import posted, refusals_on
 from portal.ui.paging import phone_page_of
@@ -97,5 +98,6 @@ def new(request: HttpRequest, customer: Customer, pk: int, name: str) -> HttpRes
                 _("We have received your case %(number)s, and will reply by %(day)s.")
                 % {"number": case, "day": formats.day(case.deadline)},
             )
+            warn_customer(request, *form.short_texts().values())
             return redirect("cases-detail", customer.number, case.pk)
     return render(request, "errands/new.html", context | {"form": form})

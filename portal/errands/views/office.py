@@ -13,6 +13,7 @@ from billing.common.roles import Role, has_role
 from billing.complaints import decisions
 from billing.complaints.decisions import StalePreview
 from billing.complaints.models import Case
+from billing.delivery import misprints
 from billing.errands import operations
 from billing.errands.answers import completed, in_words
 from billing.errands.models import Errand
@@ -121,5 +122,6 @@ def _to_accept(
         "rejection": rejection,
         "shown": shown,
         "problem": problem,
+        "misprints": misprints.in_answers(case.customer, form.short_texts()),
     }
     return Panel("errands/office/_errand.html", context)
