@@ -5,6 +5,7 @@ from io import StringIO
 import pytest
 from django.core.management import call_command
 from django.urls import reverse
+from django.utils import timezone
 
 from billing.contracts.models import Contract, Customer
 from billing.delivery import misprints
@@ -89,3 +90,15 @@ def test_a_customer_is_told_of_their_mailing_address(client):
     page = client.post(reverse("household-details", args=[customer.number]), fields, follow=True)
     assert "Nie możemy wydrukować 銀, więc na listach pojawi się „Ginza ? 1”" in page.text
     assert Customer.objects.get().mailing_street == "Ginza 銀 1"
+
+
+def test_a_forwarding_address_warns_its_sender_and_then_the_clerk_before_the_last_bill(client):
+    home = contract("Jan Nowak")
+    client.force_login(builders.login(home.customer))
+    answers = {"day": timezone.localdate(), "mailing_street": "Ginza 銀 1", "mailing_country": "PL"}
+    answers |= {"mailing_postcode": "00-950", "mailing_city": "Warszawa"}
+    form = reverse("errands-new", args=[home.customer.number, home.pk, "move_out"])
+    assert "Nie możemy wydrukować 銀" in client.post(form, answers, follow=True).text
+    client.force_login(builders.staff("clerk"))
+    case = reverse("cases-office-case", args=[home.customer.cases.get().pk])
+    assert "銀 (U+9280)" in client.get(case).text

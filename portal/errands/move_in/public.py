@@ -14,6 +14,7 @@ from django_stubs_ext import StrOrPromise
 from billing.errands.declaring import Question
 from billing.errands.models import BuyerInvitation
 from billing.errands.move_in import accepting, applications, invitations, questions
+from portal.delivery.misprints import warn_customer
 from portal.errands.forms import QuestionsForm
 from portal.errands.move_in import limits
 from portal.errands.move_in.codes import send_code
@@ -66,6 +67,7 @@ def _form_page(
     if form.is_valid():
         with refusals_on(form), limits.counting(request):
             applications.apply(form.cleaned_data, timezone.localdate(), invitation)
+            warn_customer(request, *form.short_texts().values())
             return redirect("move-in-sent")
     contract = invitation.case.contract if invitation else None
     context = {"form": form, "parts": _parts(form), "address": contract and contract.supply_address}
