@@ -153,5 +153,5 @@ def warnings(on: date) -> list[str]:
             if tariff.last_day < on
         ]
     for _receiver, more in warnings_wanted.send(Run):
-        found += more
+        found += more or []
     return found

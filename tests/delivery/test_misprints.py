@@ -95,7 +95,7 @@ def test_a_customer_is_told_of_their_mailing_address(client):
 def test_a_forwarding_address_warns_its_sender_and_then_the_clerk_before_the_last_bill(client):
     home = contract("Jan Nowak")
     client.force_login(builders.login(home.customer))
-    answers = {"day": timezone.localdate(), "mailing_street": "Ginza 銀 1", "mailing_country": "PL"}
+    answers = {"day": timezone.localdate(), "mailing_street": "Ginza 銀 1"}
     answers |= {"mailing_postcode": "00-950", "mailing_city": "Warszawa"}
     form = reverse("errands-new", args=[home.customer.number, home.pk, "move_out"])
     assert "Nie możemy wydrukować 銀" in client.post(form, answers, follow=True).text
