@@ -66,7 +66,7 @@ class ClaimChoice(forms.TypedChoiceField):
             help_text=_("Only for a complaint about the tariff group. It prefills the decision."),
             choices=_claims,
             coerce=lambda choice: dict(zip(("fact", "value"), choice.split("=", 1), strict=True)),
-            empty_value={},
+            empty_value=None,
             required=False,
         )
 

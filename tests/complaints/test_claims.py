@@ -24,7 +24,7 @@ from tests import builders
 from tests.complaints.helpers import TODAY, complaint, rejected_with_letter
 from tests.delivery.helpers import pages, squeezed
 
-pytestmark = [pytest.mark.django_db, pytest.mark.postgres, pytest.mark.usefixtures("today")]
+pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("today")]
 
 MARCH, APRIL = date(2025, 3, 1), date(2025, 4, 1)
 HOUSEHOLD = Claimed("kind", "household")
@@ -61,6 +61,7 @@ def on_rybniks_tariff(q3="10"):
     return home
 
 
+@pytest.mark.postgres
 def test_the_outlook_has_both_groups_and_the_differences_and_only_reads(home):
     offered = {one.name: one for one in disputable(home, TODAY)}
     assert (offered["kind"].current, "zone" in offered, "q3" in offered) == ("other", False, False)
@@ -242,6 +243,7 @@ def test_the_api_previews_and_takes_the_same_claim(client, home, clerk):
     assert client.get(f"{cases}{older.pk}/").json()["decision"]["groups"] == []
 
 
+@pytest.mark.postgres
 def test_sewage_alone_can_be_deducted_after_a_burst_pipe(client, clerk):
     home = builders.billed_household()
     invoice = home.invoices.get()

@@ -18,7 +18,7 @@ from tests import builders
 from tests.complaints.helpers import TODAY, complaint, uphold
 from tests.delivery.helpers import blank_pdf, deliver, later, pages
 
-pytestmark = [pytest.mark.django_db, pytest.mark.postgres, pytest.mark.usefixtures("quick_pdfs")]
+pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("quick_pdfs")]
 
 LETTER, CORRECTIONS = "Decyzja w sprawie SP/2025/000001", ["FK/2025/000001", "FK/2025/000002"]
 FILES = ["decyzja-SP-2025-000001.pdf", "FK-2025-000001.pdf", "FK-2025-000002.pdf"]
@@ -49,6 +49,7 @@ def attached(mailoutbox):
     return [[name for name, _pdf, _type in email.attachments] for email in mailoutbox]
 
 
+@pytest.mark.postgres
 def test_on_paper_they_are_one_item_with_the_letter_on_top(client, monkeypatch, committed):
     decision = decided()
     deliver()
@@ -112,6 +113,7 @@ def test_corrections_go_without_a_letter_that_fails(monkeypatch, mailoutbox, com
     assert attached(mailoutbox) == [FILES[1:2], FILES[2:], FILES[:1]]
 
 
+@pytest.mark.postgres
 def test_one_email_has_them_all_and_says_what_to_pay(mailoutbox, committed):
     decision = decided("electronic", was="household", kind="other")
     with committed():

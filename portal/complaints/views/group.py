@@ -51,7 +51,9 @@ def complain(request: HttpRequest, customer: Customer) -> HttpResponse:
                 context["claim"] = claims.claim_text(fact.name, claim["value"])
     form = (EvidenceForm if fact else OwnWordsForm)(posted(request), request.FILES or None)
     if form.is_valid() and (not fact or "outlook" in context):
-        given = form.cleaned_data | claim | {"contract": contract, "invoice": invoice}
+        given: dict[str, Any] = (
+            form.cleaned_data | claim | {"contract": contract, "invoice": invoice}
+        )
         with refusals_on(form):
             case = claims.file_case(customer, Kind.GROUP, today=today, by=user_of(request), **given)
             return received(request, case)
