@@ -158,7 +158,7 @@ def uphold(case: Case, found: Effects, documents: list[Invoice], by: User, today
     own = [one for one in documents if one.customer_id == case.customer_id]
     gross = sum((one.gross for one in own), ZERO)
     decision = Decision(outcome=State.UPHELD, changes=found.done, gross=gross)
-    decisions.record(case, decision, "", by, today).invoices.set(own)
+    decisions.enclose(decisions.record(case, decision, "", by, today), own)
 
 
 def _promise(case: Case, kind: ErrandKind, asked: Asked, by: User, early: TooEarly) -> None:

@@ -14,6 +14,7 @@ from billing.complaints.models import FREE_KINDS, Case, Kind, State
 from billing.complaints.queries import clerks, letters_due
 from billing.complaints.settings import warning_until
 from billing.invoicing.models import Invoice
+from portal.complaints.claim_forms import ClaimChoice
 from portal.complaints.fields import ContractChoice, FormWithFiles, LongText
 from portal.ui.forms import DayField
 from portal.ui.pickers import ContractField, CustomerField
@@ -87,6 +88,7 @@ class RegisterForm(FormWithFiles):
     )
     invoice = forms.CharField(label=_("Invoice number"), max_length=24, required=False)
     description = LongText(label=_("What the customer wrote"), help_text=_("They will see this."))
+    claim = ClaimChoice()
     since = DayField(label=_("Wrong since"), required=False)
 
     def clean_invoice(self) -> Invoice | None:

@@ -18,6 +18,7 @@ def routes(world):
     customer, file = {"number": world.customer.number}, case.attachments.get()
     own = {
         "contracts-detail": world.contract,
+        "contracts-group-facts": world.contract,
         "contracts-use": world.contract,
         "meters-detail": world.installation,
         "readings-detail": world.installation.meter.readings.get(),
@@ -37,8 +38,8 @@ def routes(world):
         *(Route(f"api-{name}-list", LOGGED_IN) for name in lists),
         *(Route(f"api-{name}", HOUSEHOLD, {"pk": row.pk}) for name, row in own.items()),
         *(Route(f"api-{name}", HOLDER, {"pk": row.pk}) for name, row in holders.items()),
-        # They name a contract in the query, and refuse anyone else's.
-        *(Route(f"api-cases-group-{name}", LOGGED_IN) for name in ("facts", "preview")),
+        # It names a contract in its body, and refuses anyone else's.
+        Route("api-cases-group-preview", LOGGED_IN),
         Route("api-customers-detail", HOUSEHOLD, customer),
         Route("api-customers-balance", HOUSEHOLD, customer),
         Route("api-cases-attachment", HOLDER, {"pk": case.pk, "file": file.pk}),

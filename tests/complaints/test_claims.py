@@ -223,16 +223,28 @@ def test_the_form_files_a_claim_or_the_customers_own_words(client, home):
     assert other.number in client.get(url, {"umowa": builders.contract().pk}).text
 
 
+def test_a_clerk_enters_the_claim_of_a_letter(client, home, clerk):
+    client.force_login(clerk)
+    url = reverse("cases-office-register")
+    letter = {"customer": home.customer.number, "kind": "group", "received": "2025-06-09"}
+    letter["description"] = "To dom."
+    assert list(client.post(url, letter | {"claim": "kind=other"}).context["form"].errors) == [
+        "claim"
+    ]
+    client.post(url, letter | {"claim": "kind=household"})
+    assert confirm(client, Case.objects.get()).gross == Decimal("-0.98")
+
+
 def test_the_api_previews_and_takes_the_same_claim(client, home, clerk):
     client.force_login(builders.login(home.customer))
-    facts = client.get(reverse("api-cases-group-facts"), {"contract": home.pk}).json()
+    facts = client.get(reverse("api-contracts-group-facts", args=[home.pk])).json()
     assert (facts[0]["name"], facts[0]["current"]) == ("kind", "other")
     claim = {"contract": home.pk, "fact": "kind", "value": "household"}
     preview, cases = reverse("api-cases-group-preview"), reverse("api-cases-list")
-    found = client.get(preview, claim).json()
+    found = client.post(preview, claim).json()
     assert (found["past"], found["groups"][0]["new"]["price"]) == ("-0.98", "7.23")
     strangers = claim | {"contract": builders.contract(kind="other").pk}
-    assert list(client.get(preview, strangers).json()) == ["contract"]
+    assert list(client.post(preview, strangers).json()) == ["contract"]
     new = {"customer": home.customer.number, "kind": "group"}
     assert list(client.post(cases, new).json()) == ["description"]
     assert list(client.post(cases, new | claim | {"kind": "reading"}).json()) == ["fact"]

@@ -35,13 +35,13 @@ from billing.contracts.models import Contract, Customer
 from billing.invoicing.models import Invoice
 from portal.accounts.access import customers_of
 from portal.accounts.authorship import cases_of, logins_of
-from portal.api.base import ID, PDF, CustomerViewSet, OwnRecord, example, validated
+from portal.api.base import ID, PDF, OwnRecord, example, validated
 from portal.api.errors import NotYet
 from portal.api.fields import IdFilter, Plain, customer_filter, money
 from portal.api.resources.claims import (
-    ClaimActions,
     ClaimSerializer,
     GroupChangeSerializer,
+    GroupPreview,
     fact_field,
     value_field,
 )
@@ -178,7 +178,7 @@ class CaseFilter(django_filters.FilterSet):
     open = django_filters.BooleanFilter("closed", "isnull")
 
 
-class Cases(ClaimActions, CustomerViewSet):
+class Cases(GroupPreview):
     """Complaints, requests and questions, newest first. A guest has only those that they filed."""
 
     queryset = Case.objects.select_related("customer")

@@ -13,12 +13,12 @@ from billing.complaints.claims import disputable
 from billing.complaints.upholding import Claimed
 from billing.contracts.models import Contract
 from billing.quotes.outlook import Result, outlook
-from portal.api.base import OwnRecord, validated
+from portal.api.base import CustomerViewSet, OwnRecord, example, validated
 from portal.api.fields import FEE_PER, SERVICES, Plain, money
 
 
 def fact_field(**options: Any) -> serializers.CharField:
-    hint = "The fact that is wrong, by its name in `cases/group-facts/`."
+    hint = "The fact that is wrong, by its name in the contract's `group-facts/`."
     return serializers.CharField(max_length=60, help_text=hint, **options)
 
 
@@ -32,15 +32,12 @@ class ClaimSerializer(Plain):
     value = value_field()
 
 
-class OwnContractSerializer(Plain):
+class TrialClaimSerializer(ClaimSerializer):
     contract = OwnRecord(queryset=Contract.objects.all())
-
-
-class ClaimQuerySerializer(OwnContractSerializer):
-    fact = fact_field()
-    value = value_field()
     since = serializers.DateField(
-        required=False, help_text="By default, for as long as the fact has had today's value."
+        required=False,
+        allow_null=True,
+        help_text="By default, for as long as the fact has had today's value.",
     )
 
 
@@ -78,19 +75,24 @@ class OutlookSerializer(Plain):
     year = money("Gross, over the next 12 months at last year's use.", allow_null=True)
 
 
-class ClaimActions:
-    @extend_schema(parameters=[OwnContractSerializer], responses=DisputableSerializer(many=True))
-    @action(detail=False, url_path="group-facts", pagination_class=None, filterset_class=None)
+class GroupFacts(CustomerViewSet):
+    @extend_schema(responses=DisputableSerializer(many=True))
+    @action(detail=True, url_path="group-facts", pagination_class=None, filterset_class=None)
     def group_facts(self, request: Request, **route: Any) -> Response:
-        """The facts that a contract's group depends on, any of which a complaint can dispute."""
-        contract = validated(OwnContractSerializer, request.query_params, request)["contract"]
-        facts = disputable(contract, timezone.localdate())
+        """The facts that the contract's group depends on, any of which a complaint can dispute."""
+        facts = disputable(self.get_object(), timezone.localdate())
         return Response(DisputableSerializer(facts, many=True).data)
 
-    @extend_schema(parameters=[ClaimQuerySerializer], responses=OutlookSerializer)
-    @action(detail=False, url_path="group-preview")
+
+class GroupPreview(CustomerViewSet):
+    @extend_schema(
+        request=TrialClaimSerializer,
+        responses=OutlookSerializer,
+        examples=example(contract=1, fact="kind", value="household", since="2025-03-01"),
+    )
+    @action(detail=False, methods=["post"], url_path="group-preview")
     def group_preview(self, request: Request, **route: Any) -> Response:
         """The groups and the differences that would follow from a claim. It saves nothing."""
-        given = validated(ClaimQuerySerializer, request.query_params, request)
+        given = validated(TrialClaimSerializer, request.data, request)
         found = outlook(given.pop("contract"), Claimed(**given), timezone.localdate())
         return Response(OutlookSerializer(found).data)

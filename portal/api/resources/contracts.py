@@ -22,8 +22,9 @@ from billing.rating.groups import Rate, groups_used, rate_on
 from billing.rating.holds import Held
 from billing.rating.inputs import ContractData
 from billing.rating.results import GroupUsed
-from portal.api.base import CustomerViewSet, validated
+from portal.api.base import validated
 from portal.api.fields import FEE_PER, SERVICES, PastDay, Plain, customer_filter, money, volume
+from portal.api.resources.claims import GroupFacts
 from tariffs.book import PriceBook
 from tariffs.queries import price_books
 
@@ -128,7 +129,7 @@ class ContractFilter(django_filters.FilterSet):
         return contracts.filter(past if ended else ~past)
 
 
-class Contracts(CustomerViewSet):
+class Contracts(GroupFacts):
     """Contracts, each with its tariff groups and the reason for them."""
 
     queryset = Contract.objects.select_related("customer", "area").prefetch_related("facts")

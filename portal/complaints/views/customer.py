@@ -6,18 +6,16 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
-from billing.common import formats
 from billing.complaints import operations, thread
 from billing.complaints.models import Case
 from billing.complaints.settings import current_settings
 from billing.contracts.models import Customer
-from billing.invoicing.models import Invoice
 from portal import slots
 from portal.accounts.access import customer_view, user_of
 from portal.accounts.authorship import cases_of, logins_of
 from portal.complaints import downloads
 from portal.complaints.forms import MessageForm, NewCaseForm
-from portal.complaints.views.shared import case_context
+from portal.complaints.views.shared import case_context, named_invoice, received
 from portal.ui.forms import posted, refusals_as_messages, refusals_on
 from portal.ui.paging import phone_page_of
 
@@ -35,7 +33,7 @@ def case_list(request: HttpRequest, customer: Customer) -> HttpResponse:
 
 @customer_view
 def new(request: HttpRequest, customer: Customer) -> HttpResponse:
-    named = _named_invoice(request, customer)
+    named = named_invoice(request, customer)
     initial = {
         "kind": request.GET.get("rodzaj"),
         "invoice": named and named.pk,
@@ -48,21 +46,9 @@ def new(request: HttpRequest, customer: Customer) -> HttpResponse:
         with refusals_on(form):
             today = timezone.localdate()
             case = operations.open_case(customer, today=today, by=user_of(request), **given)
-            messages.success(
-                request,
-                _("We have received your case %(number)s, and will reply by %(day)s.")
-                % {"number": case, "day": formats.day(case.deadline)},
-            )
-            return redirect("cases-detail", customer.number, case.pk)
+            return received(request, case)
     context = {"customer": customer, "form": form, "settings": current_settings()}
     return render(request, "complaints/new.html", context)
-
-
-def _named_invoice(request: HttpRequest, customer: Customer) -> Invoice | None:
-    try:
-        return customer.invoices.filter(pk=int(request.GET.get("faktura", ""))).first()
-    except ValueError:
-        return None
 
 
 @customer_view

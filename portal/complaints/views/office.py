@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from billing.common.roles import Role
-from billing.complaints import operations, thread
+from billing.complaints import claims, operations, thread
 from billing.complaints.models import Case, Channel
 from billing.complaints.queries import letters_due
 from billing.complaints.settings import warning_until
@@ -61,9 +61,10 @@ def register(request: HttpRequest) -> HttpResponse:
     initial = {"customer": request.GET.get("odbiorca"), "received": today}
     form = RegisterForm(posted(request), request.FILES or None, initial=initial)
     if form.is_valid():
-        with refusals_on(form):
-            case = operations.open_case(
-                today=today, channel=Channel.LETTER, by=user_of(request), **form.cleaned_data
+        given = (form.cleaned_data.pop("claim") or {}) | form.cleaned_data
+        with refusals_on(form, {"fact": "claim", "value": "claim"}):
+            case = claims.file_case(
+                today=today, channel=Channel.LETTER, by=user_of(request), **given
             )
             messages.success(request, _("Case %s has been registered.") % case)
             return redirect("cases-office-case", case.pk)
