@@ -36,6 +36,10 @@ def test_from_a_paper_bill_to_the_next_one_with_the_lower_fee(page, live_server,
         main.get_by_role("button", name=name).or_(main.get_by_role("link", name=name)).first.click()
         page.wait_for_load_state()
 
+    def unfold():
+        for folded in page.locator(".folds > details > summary").all():
+            folded.click()
+
     def go(name):
         page.locator("summary", has_text="Menu").click()
         page.locator(".drawer").get_by_role("link", name=name).click()
@@ -60,8 +64,7 @@ def test_from_a_paper_bill_to_the_next_one_with_the_lower_fee(page, live_server,
     assert page.evaluate("navigator.clipboard.readText()").endswith("109010147777000000001001")
     press("Skąd ta kwota?")
     assert "Woda 140,55 + ścieki 182,93 + abonament 33,24 = 356,72 zł" in shown(page)
-    for folded in page.locator(".folds > details > summary").all():
-        folded.click()
+    unfold()
     assert "18 m³ × 7,23 zł = 130,14 zł" in shown(page)
 
     go("Odczyt")
@@ -84,6 +87,7 @@ def test_from_a_paper_bill_to_the_next_one_with_the_lower_fee(page, live_server,
     go("Faktury")
     shown(page)
     press("FV/2025/000002")
+    unfold()
     text = shown(page)
     assert "G1AIEW+Ś" in text
     assert "× 16,41 zł" in text
