@@ -35,7 +35,8 @@ def turn_out(contracts: Sequence[Contract], **_signal: Any) -> None:
             continue
         announcements.occupant_removed(access)
         guests.withdraw(access)
-        if request := current_request():
+        # A customer's errand tries its end out, too.
+        if (request := current_request()) and request.user.is_staff:
             text = _(
                 "The login %(login)s loses its access to %(customer)s. It was set up after the "
                 "contract's last day, with a code posted to the property. Check the customer's "

@@ -21,7 +21,9 @@ from billing.errands.move_in.questions import (
     buyer_email_question,
     country_question,
     digits_hint,
+    meter_label,
     photo_question,
+    postcode_hint,
 )
 from billing.errands.move_in.sides import MOVE_OUT, next_contract, on_record
 from billing.metering.doubts import doubts_about
@@ -39,7 +41,10 @@ ADDRESS = ("mailing_street", "mailing_postcode", "mailing_city")
 
 def obstacle(contract: Contract, today: date) -> str:
     if next_contract(contract):
-        return _("Somebody else has already taken this property over.")
+        return _(
+            "Somebody else has already taken this property over. Give your new address under "
+            "“My details”. If the last day or reading is wrong, write to us."
+        )
     return has_ended(contract, today)
 
 
@@ -64,7 +69,7 @@ def _reading_questions(contract: Contract, today: date) -> list[Question]:
         day, value = last_reading(one)
         last = _("Last reading: %(value)s on %(day)s.")
         last %= {"value": formats.volume(value), "day": formats.day(day)}
-        label = _("Meter %s, m³") % one
+        label = meter_label(one)
         asked.append(Question(dial_field(one), label, Answer.M3, False, f"{last} {digits_hint()}"))
     for one in flat_meters_to_read(contract, today):
         label = f"{one.contract.supply_street}: {one.meter}, m³"
@@ -85,7 +90,7 @@ def _address_questions(contract: Contract, today: date) -> list[Question]:
         hint += " " + _("If you leave it empty, they still go to: %s.") % customer.mailing
     return [
         Question("mailing_street", _("New address: street and number"), Answer.TEXT, needed, hint),
-        Question("mailing_postcode", _("Postcode"), Answer.TEXT, required=False),
+        Question("mailing_postcode", _("Postcode"), Answer.TEXT, False, postcode_hint()),
         Question("mailing_city", _("Town or village"), Answer.TEXT, needed),
         country_question("mailing_country"),
     ]

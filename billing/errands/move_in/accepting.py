@@ -1,6 +1,6 @@
 """What accepting an application would do, and doing it: both contracts, and both parties told."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
@@ -86,6 +86,8 @@ def _tried(
         ahead = bills_ahead(Setting.of(sold, today), how.day)
         total = total + ahead.gross if ahead else None
     seller, buyer = outlook_of(sold, how.day, today), outlook_of(bought, how.first_day, today)
+    # The buyer has no use yet to price a year by.
+    buyer = replace(buyer, year=None)
     warnings = (*doubts_on(sold), *warnings_after(application, sold, today))
     return Option(how, "", found, total, seller, buyer, warnings)
 

@@ -183,6 +183,8 @@ def reject(
     application.state = Application.State.REJECTED
     application.closed, application.closed_by = today, by
     application.save()
+    # The seller can then invite somebody else.
+    BuyerInvitation.objects.filter(application=application).update(withdrawn=True)
     if tell:
         letters.reject(application)
 

@@ -55,9 +55,9 @@ def contracts_for(application: Application) -> list[Candidate]:
         found.setdefault(contract, []).append(_("the meter's number"))
     for contract in _by_address(application):
         found.setdefault(contract, []).append(_("the address"))
-    ranked = sorted(found.items(), key=lambda pair: -len(pair[1]))
-    if application.invitation:
-        ranked = list(found.items())
+    ranked = list(found.items())
+    if not application.invitation:
+        ranked.sort(key=lambda pair: -len(pair[1]))
     return [Candidate(contract, ", ".join(why)) for contract, why in ranked[:MOST_PROPOSED]]
 
 
@@ -70,6 +70,7 @@ def _by_meter(application: Application) -> list[Contract]:
     for number in application.readings:
         spellings = {number.lstrip("0"), bare(number)}
         fitted = Installation.objects.filter(meter__bare_number__in=spellings)
+        fitted = fitted.filter(contract__customer__anonymised_on=None)
         if latest := fitted.order_by("first_day", "pk").last():
             found.append(newest_owner(latest.contract))
     return list(dict.fromkeys(found))

@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from billing.contracts import countries
@@ -67,8 +69,10 @@ def invited_questions(contract: Contract, email: str, today: date) -> list[Quest
     day = side.day if side else today
     asked = [replace(_day(), initial=day)]
     for one in invited_meters(contract, today):
-        known = side.dials.get(one) if side else None
-        label = _("Meter %s, m³") % one
+        value = side.dials.get(one) if side else None
+        # Without its zeros, since “116,000” reads as thousands.
+        known = None if value is None else Decimal(f"{value.normalize():f}")
+        label = meter_label(one)
         asked.append(Question(dial_field(one), label, Answer.M3, True, digits_hint(), (), known))
     asked += [photo_question()] if len(asked) > 1 else []
     if facts_on(list(contract.facts.all()), day).norm:
@@ -95,6 +99,14 @@ def as_public(answers: Mapping[str, Any], contract: Contract, today: date) -> di
 def _day() -> Question:
     hint = _("The day on which you got the keys and read the meter.")
     return Question("day", _("Day of moving in"), Answer.DAY, hint=hint)
+
+
+def meter_label(fitted: Installation) -> str:
+    return f"{capfirst(fitted.get_role_display())} {fitted.meter}, m³"
+
+
+def postcode_hint() -> str:
+    return _("Such as 66-400.")
 
 
 def digits_hint() -> str:
@@ -147,7 +159,7 @@ def _about_the_buyer(email: str) -> list[Question]:
             required=False,
             hint=_("Only if you live elsewhere, or your firm has its seat elsewhere."),
         ),
-        Question("home_postcode", _("Your postcode"), Answer.TEXT, required=False),
+        Question("home_postcode", _("Your postcode"), Answer.TEXT, False, postcode_hint()),
         Question("home_city", _("Your town"), Answer.TEXT, required=False),
         country_question("home_country"),
     ]

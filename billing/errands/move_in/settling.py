@@ -42,6 +42,7 @@ def settle(
 ) -> list[str]:
     """End the seller's contract and open the buyer's. The sentences are for the seller."""
     contract, today, reason = asked.contract, asked.today, asked.reason
+    contract.customer.refuse_if_anonymised()
     if taken := next_contract(contract):
         raise Refusal(_("The property has since gone to contract %s. Choose that one.") % taken)
     buyer = terms.customer or _new_customer(application, contract, terms)

@@ -25,6 +25,7 @@ from portal.errands.move_in import limits
 
 # The photo, and room for the answers.
 LARGEST_BODY = (MOST_MEGABYTES + 1) * 2**20
+RETRY_SECONDS = 3600
 _ANSWERS = {
     "street": "ul. Źródlana 1",
     "postcode": "66-400",
@@ -70,7 +71,7 @@ class MoveIn(APIView):
         today, visitor = timezone.localdate(), request._request
         invitation, asked = self._asked(today)
         if not limits.allows(visitor):
-            raise exceptions.Throttled
+            raise exceptions.Throttled(RETRY_SECONDS)
         if int(request.META.get("CONTENT_LENGTH") or 0) > LARGEST_BODY:
             raise TooLarge(_("The photo can have at most %s MB.") % MOST_MEGABYTES)
         given: dict[str, Any] = validated(AnswersSerializer, request.data)
