@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from billing.common import formats
 from billing.errands.declaring import Answer, Objection, Question
@@ -58,7 +59,12 @@ def restored(questions: Iterable[Question], kept: Answers) -> dict[str, Any]:
 def in_words(questions: Iterable[Question], answers: Answers) -> list[tuple[str, str]]:
     """The label and the answer of each question that has one."""
     answered = (one for one in questions if not _is_blank(answers.get(one.name)))
-    return [(str(one.label), _text(one, answers[one.name])) for one in answered]
+    return [
+        (pgettext("ticked on a form", "Declaration"), str(one.label))
+        if one.takes == Answer.TICK
+        else (str(one.label), _text(one, answers[one.name]))
+        for one in answered
+    ]
 
 
 def _text(question: Question, value: Any) -> str:
@@ -67,8 +73,6 @@ def _text(question: Question, value: Any) -> str:
             return formats.day(value)
         case Answer.M3:
             return formats.volume(value)
-        case Answer.TICK:
-            return _("yes")
         case Answer.CHOICE:
             return str(dict(question.choices).get(value, value))
     return str(value)

@@ -46,16 +46,24 @@ class Leak:
         # What a garden meter counted was never billed as sewage.
         return max(ZERO, water - (self._over_usual(self._gardens, days) or ZERO))
 
+    def against_usual(self) -> tuple[Decimal, Decimal] | None:
+        """The water used on all its days, and what the year before would suggest."""
+        return self._compared(self._supply, self.days)
+
     def _over_usual(self, meters: Sequence[MeterData], days: Days) -> Decimal | None:
+        compared = self._compared(meters, days)
+        return None if compared is None else max(ZERO, compared[0] - compared[1])
+
+    def _compared(self, meters: Sequence[MeterData], days: Days) -> tuple[Decimal, Decimal] | None:
         read = [reading.day for one in meters for reading in one.readings]
-        if not read or min(read) >= self.days.first:
+        if not read:
             return None
         history = History((Dial(one.readings, one.digits) for one in meters), date.max)
         usual = history.usual(self.days.first)
         if usual is None:
             return None
         known = days.overlap(Days(date.min, max(read)))
-        return max(ZERO, history.volume(known) - usual * known.length) if known else ZERO
+        return (history.volume(known), usual * known.length) if known else (ZERO, ZERO)
 
 
 @dataclass(frozen=True)

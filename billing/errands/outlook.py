@@ -30,6 +30,12 @@ class Outlook:
     bill: ComingBill | None
     year: Decimal | None
 
+    @property
+    def figures(self) -> tuple[object, ...]:
+        """What is shown of it, without the facts that chose the groups."""
+        rates = [(x.rate.group.code, x.rate.price, x.rate.fee) for x in self.groups if x.rate]
+        return rates, self.bill, self.year
+
 
 def outlook_of(contract: Contract, since: date, today: date) -> Outlook:
     contract = Contract.objects.get(pk=contract.pk)

@@ -55,7 +55,8 @@ def test_the_clerk_mends_an_answer_and_only_what_was_shown_is_done_once(client):
     for _click in range(2):
         closed = client.post(url, mended | {"fingerprint": fingerprint(shown)}, follow=True)
     assert gross(home.invoices.exclude(corrects=None)) == ["55.18"]
-    assert reverse("office-contract", args=[home.pk]) in closed.text
+    new_terms = home.facts.get(valid_from=OCTOBER)
+    assert reverse("office-withdraw-terms", args=[new_terms.pk]) in closed.text
     errand = Case.objects.get().errand
     assert (errand.answers["persons"], errand.accepted_answers["persons"]) == (30, 3)
     assert not home.revisions.filter(settled_on=None).exists()
@@ -92,17 +93,21 @@ def test_wrong_answers_are_refused_at_their_fields_and_a_neighbour_stays_unnamed
     assert Case.objects.get().state == "rejected"
 
 
-def test_a_garden_meter_replaces_the_old_one():
+def test_a_garden_meter_replaces_the_old_one(client):
     home = house()
     old = builders.meter(home, {"2025-10-31": 12}, role="garden")
     answers = GARDEN | {"day": date(2025, 11, 5), "initial": Decimal(0)}
     with pytest.raises(Objection) as refused:
         file("garden_meter", home, old_final=Decimal(11), **answers)
     assert refused.value.field == "old_final"
-    accept(file("garden_meter", home, old_final=Decimal(13), **answers))
+    case = accept(file("garden_meter", home, old_final=Decimal(13), **answers))
     old.refresh_from_db()
     assert (old.removed, old.final) == (date(2025, 11, 5), 13)
-    assert home.installations.get(role="garden", removed=None).meter.number == "OG-1"
+    new = home.installations.get(meter__number="OG-1", role="garden")
+    client.force_login(builders.staff("clerk"))
+    way_back = reverse("office-undo-swap", args=[new.pk])
+    assert way_back in client.get(reverse("cases-office-case", args=[case.pk])).text
+    assert client.get(way_back).status_code == 200
 
 
 def test_a_cycle_for_e_invoices_needs_consent_which_is_recorded(client):

@@ -49,6 +49,10 @@ def test_the_alert_offers_a_rebate_that_is_granted_once_and_blames_no_meter(clie
     with pytest.raises(Objection) as refused:
         leak(home)
     assert refused.value.field == "first_day"
+    client.force_login(builders.staff("clerk"))
+    way_back = reverse("office-rebate-back", args=[case.decision.invoices.get().pk, "sewage"])
+    assert way_back in client.get(reverse("cases-office-case", args=[case.pk])).text
+    assert client.get(way_back).status_code == 200
 
 
 def test_a_leak_over_two_invoices_waits_for_the_second(time_machine):

@@ -48,7 +48,7 @@ def obstacle(contract: Contract, today: date) -> str:
 def questions(contract: Contract, today: date) -> list[Question]:
     billed = _calendar(contract).facts_on(today).billed_services
     wanted = {
-        Service.SEWAGE: _("Sewage: the water did not reach the sewer"),
+        Service.SEWAGE: _("Sewage (the water did not reach the sewer)"),
         Service.WATER: _("Water"),
     }
     choices = [(service.value, label) for service, label in wanted.items() if service in billed]
@@ -121,7 +121,7 @@ def carry_out(asked: Asked) -> list[str]:
     billed = leaks.invoices_of(contract, leak)
     if not leak.read or not billed or billed[-1].days.last < leak.days.last:
         raise _not_billed_yet(asked, leak, service)
-    done = []
+    done = in_polish(lambda: _working(leak)).splitlines()
     for one, m3 in zip(billed, _volumes(leak, billed, service, asked.answers["m3"]), strict=True):
         if m3:
             draft = rebates.draft_rebate(one.standing, service, m3, asked.reason, asked.today)
@@ -132,6 +132,14 @@ def carry_out(asked: Asked) -> list[str]:
                 % {"days": formats.days(*told), "m3": formats.volume(m3), "invoice": invoice}
             )
     return done
+
+
+def _working(leak: Leak) -> str:
+    if (compared := leak.against_usual()) is None:
+        return ""
+    used, usual = map(formats.volume, compared)
+    text = _("The readings show %(used)s for %(days)s, where %(usual)s would be usual.")
+    return text % {"used": used, "usual": usual, "days": formats.days(*leak.days)}
 
 
 def _granted(service: Service) -> str:

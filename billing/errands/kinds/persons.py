@@ -40,7 +40,7 @@ def questions(contract: Contract, today: date) -> list[Question]:
     # The contract names its volume outright, so no table says what one person adds.
     if terms.monthly_m3 is not None:
         each = round_volume(Fraction(terms.monthly_m3) / terms.persons) if terms.persons else None
-        label = _("m³ a month for each person")
+        label = _("Use for each person, in m³ a month")
         asked.append(Question("each_m3", label, Answer.M3, initial=each, for_clerk=True, most=99))
     return asked
 
