@@ -13,7 +13,7 @@ from billing.common.refusal import Refusal
 from billing.complaints.decisions import StalePreview
 from billing.complaints.queries import Issued
 from billing.contracts import revisions
-from billing.contracts.models import Contract
+from billing.contracts.models import Contract, Revision
 from billing.delivery.invoice_content import totals_of
 from billing.errands.answers import check_answers, completed
 from billing.errands.declaring import Asked, ErrandKind, ForClerk, Objection, TooEarly
@@ -37,6 +37,8 @@ class Effects:
     corrections: list[previews.Effect]
     before: Outlook | None = None
     after: Outlook | None = None
+    # Changes made earlier in billed time, whose corrections are issued with these.
+    also_settled: tuple[str, ...] = ()
 
     @property
     def issued_gross(self) -> Decimal:
@@ -133,7 +135,12 @@ def _apply(kind: ErrandKind, asked: Asked) -> Effects:
     # Loaded whole, since a preview shows them after they are rolled back.
     own = own.select_related("corrects", "customer", "contract").prefetch_related("lines")
     issued = [Issued(invoice, totals_of(invoice)) for invoice in own]
-    return Effects(done, issued, previews.effects(touched, asked.today))
+    if not kind.closes:
+        # With no decision to list them in, corrections that await are left to their own page.
+        return Effects(done, issued, [])
+    earlier = Revision.objects.filter(contract__in=touched, settled_on=None, pk__lte=revision)
+    reasons = tuple(dict.fromkeys(earlier.values_list("reason", flat=True)))
+    return Effects(done, issued, previews.effects(touched, asked.today), also_settled=reasons)
 
 
 def _correct(effects: Effects, today: date) -> list[Invoice]:

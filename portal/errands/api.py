@@ -146,7 +146,8 @@ def filled_in(
     """The questions' form, valid. Its errors are raised as the API's own."""
     form = QuestionsForm(questions, _as_typed(questions, answers), request.FILES)
     if not form.is_valid():
-        raise exceptions.ValidationError({name: list(e) for name, e in form.errors.items()})
+        errors = {name: [str(one) for one in found] for name, found in form.errors.items()}
+            raise exceptions.ValidationError(errors)
     return form
 
 

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy
 from billing.common import formats
 from billing.common.polish import in_polish
 from billing.common.refusal import Refusal
-from billing.contracts.facts import facts_on
+from billing.contracts.facts import calendar_of
 from billing.contracts.models import Contract
 from billing.errands.declaring import (
     Answer,
@@ -25,6 +25,7 @@ from billing.metering.models import Installation
 from billing.metering.queries import fitted_meters, last_reading
 from billing.rating.inputs import MeterRole
 from billing.workflows.meters import fit_meter, swap_meter
+from tariffs.criteria import Service
 
 SIZES = ("1.6", "2.5", "4", "6.3", "10")
 USUAL_DIGITS = 5
@@ -37,9 +38,9 @@ def _present(contract: Contract) -> Installation | None:
 
 
 def obstacle(contract: Contract, today: date) -> str:
-    terms = facts_on(list(contract.facts.all()), today)
+    terms = calendar_of(contract, list(contract.facts.all())).facts_on(today)
     by_sewage_meter = fitted_meters(contract).filter(role=MeterRole.SEWAGE).exists()
-    if terms.basis not in ("meter", "flat_meter") or terms.services == "water" or by_sewage_meter:
+    if not terms.metered or Service.SEWAGE not in terms.billed_services or by_sewage_meter:
         return _("A garden meter helps only where sewage is billed from a water meter's readings.")
     return has_ended(contract, today)
 
