@@ -147,7 +147,7 @@ def filled_in(
     form = QuestionsForm(questions, _as_typed(questions, answers), request.FILES)
     if not form.is_valid():
         errors = {name: [str(one) for one in found] for name, found in form.errors.items()}
-            raise exceptions.ValidationError(errors)
+        raise exceptions.ValidationError(errors)
     return form
 
 

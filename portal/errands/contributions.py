@@ -7,6 +7,7 @@ from portal.errands.move_in import panels as move_in
 from portal.errands.move_in.seller import invitation_panel
 from portal.errands.views.meter_test import result_panel
 from portal.errands.views.office import errand_panel
+from portal.errands.views.ways_back import ways_back_panel
 from portal.office import menu
 from portal.office.sections import CUSTOMERS
 from portal.slots import PortalLink
@@ -18,6 +19,7 @@ slots.ERRAND_LINKS.add(certificates.TERMS_LINK)
 slots.OFFICE_CUSTOMER_PANELS.add(certificates.customer_panel, 45)
 slots.OFFICE_CASE_PANELS.add(errand_panel)
 slots.OFFICE_CASE_PANELS.add(result_panel)
+slots.OFFICE_CASE_PANELS.add(ways_back_panel)
 
 slots.CASE_PANELS.add(invitation_panel)
 slots.PERSONAL_DATA.add(move_in.personal_data)

@@ -64,7 +64,8 @@ def field_for(question: Question) -> forms.Field:
                 return forms.ChoiceField(choices=choices, widget=forms.RadioSelect, **common)
             return forms.ChoiceField(choices=[("", "—"), *choices], **common)
         case Answer.TICK:
-            return forms.BooleanField(**common | {"help_text": question.hint})
+            common["help_text"] = question.hint
+            return forms.BooleanField(**common)
         case Answer.FILE:
             picker = forms.FileInput({"accept": "image/jpeg,image/png,image/webp,application/pdf"})
             return _CheckedFile(widget=picker, **common)
@@ -104,9 +105,3 @@ class QuestionsForm(forms.Form):
     def uploads(self) -> list[Any]:
         files = (self.cleaned_data[one.name] for one in self.questions if one.takes == Answer.FILE)
         return [file for file in files if file]
-
-    def customers_fields(self) -> list[forms.BoundField]:
-        return [self[one.name] for one in self.questions if not one.for_clerk]
-
-    def clerks_fields(self) -> list[forms.BoundField]:
-        return [self[one.name] for one in self.questions if one.for_clerk]

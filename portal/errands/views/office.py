@@ -18,7 +18,6 @@ from billing.errands import operations
 from billing.errands.answers import completed, in_words
 from billing.errands.models import Errand
 from billing.errands.queries import answers_of, contract_of, errand_of, kind_of
-from billing.metering.handovers import seller_of
 from portal.accounts.access import user_of
 from portal.complaints.decision_forms import RejectionForm
 from portal.complaints.views.office import found_case, show_case
@@ -30,15 +29,9 @@ from portal.ui.forms import refusals_on
 
 def errand_panel(request: HttpRequest, case: Case) -> Panel | None:
     errand = errand_of(case)
-    if errand is None:
+    if errand is None or not _awaits_clerk(errand):
         return None
-    if _awaits_clerk(errand):
-        return _to_accept(request, errand, _form(errand), RejectionForm())
-    if not errand.accepted or case.is_open:
-        return None
-    contract = contract_of(errand)
-    context = {"contract": contract, "seller": seller_of(contract), "buyer": contract.successor}
-    return Panel("errands/office/_accepted.html", context)
+    return _to_accept(request, errand, _form(errand), RejectionForm())
 
 
 @staff_view(Role.CLERK)
@@ -116,7 +109,7 @@ def _to_accept(
         "case": case,
         "errand": errand,
         "kind": kind_of(errand),
-        "answers": in_words((one for one in form.questions if not one.for_clerk), answers),
+        "answers": in_words(form.questions, answers),
         "photos": case.attachments.filter(content_type__startswith="image/"),
         "form": form,
         "rejection": rejection,
