@@ -14,9 +14,12 @@ from django.urls import reverse
 from billing.complaints.operations import withdraw
 from billing.delivery.models import Notice
 from billing.errands.models import Application, BuyerInvitation
-from billing.errands.move_in import applications
+from billing.errands.move_in import applications, sides
 from billing.errands.tasks import forget_applicants
+from billing.privacy.operations import anonymise
+from billing.workflows.handover import undo_handover
 from portal.accounts.models import ActivationCode
+from portal.errands.move_in.panels import personal_data
 from tests import builders
 from tests.complaints.helpers import photo
 from tests.errands import moving
@@ -151,6 +154,22 @@ def test_an_invitation_shows_nothing_of_the_seller_and_ends(client, committed, t
     assert client.get(last).status_code == 404
 
 
+def test_the_api_takes_a_seller_and_their_invited_buyer_once(client, committed):
+    home, seller = house(), Client()
+    seller.force_login(builders.login(home.customer))
+    figures = {"day": "2025-06-15", moving.dial(home): "116"}
+    leaving = figures | moving.FORWARDING | {"buyer_email": BEATA}
+    with committed():
+        errand = {"contract": home.pk, "kind": "move_out", "answers": leaving}
+        assert seller.post("/api/v1/errands/", errand, "application/json").status_code == 201
+    url = API + link_to(BEATA).split("/")[-2] + "/"
+    sent = {"answers": figures | {"name": "Beata Nowa", "email": BEATA}}
+    assert [client.post(url, sent, "application/json").status_code for _ in "12"] == [202, 404]
+    application = Application.objects.get()
+    assert application.email_confirmed
+    assert sides.compare(application, home).matches
+
+
 def test_those_who_never_became_customers_are_forgotten(committed, time_machine):
     home = house()
     move_out(home, buyer_email="nikt@example.com")
@@ -165,3 +184,16 @@ def test_those_who_never_became_customers_are_forgotten(committed, time_machine)
     assert not default_storage.exists(rejected.photo.name)
     assert not Notice.objects.filter(audience=BEATA).exists()
     assert not BuyerInvitation.objects.exists()
+
+
+def test_an_accepted_application_is_in_the_download_and_goes_with_its_customer(committed):
+    home, application = house(), move_in(photo=photo())
+    _shown, bought = hand_over(application, home, "buyer")
+    customer = bought.customer
+    assert personal_data(customer)["applications"][0]["readings"] == {"1": "116"}
+    undo_handover(home, "Pomyłka", date(2025, 6, 25))
+    customer.messages.update(sent_on=date(2025, 6, 25), state="sent")
+    with committed():
+        anonymise([customer], date(2033, 1, 1))
+    assert not Application.objects.exists()
+    assert not default_storage.exists(application.photo.name)

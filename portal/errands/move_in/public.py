@@ -21,7 +21,7 @@ from portal.errands.move_in.codes import send_code
 from portal.ui.forms import posted, refusals_on
 
 # Each part of the form, by the question that opens it.
-HEADINGS = {
+HEADINGS: dict[str, StrOrPromise] = {
     "street": _("Where you are moving in"),
     "day": _("The day and the reading"),
     "second_meter": _("I have a second meter, such as a garden one"),
