@@ -52,6 +52,6 @@ def _move_out(town: "Town", contract: Contract) -> tuple[Case, dict[str, Any]]:
     dials = {}
     for meter in fitted_meters(contract):
         day, value = last_reading(meter)
-        dials[dial_field(meter)] = value + (town.today - day).days // 10
+        dials[dial_field(meter)] = round(value, 3) + (town.today - day).days // 10
     answers = FORWARDING | dials | {"day": town.today}
     return file_errand(errand_kinds()[MOVE_OUT], contract, answers, today=town.today), dials
