@@ -1,4 +1,4 @@
-"""Made-up cases for the demo: a complaint ready to be decided, and two questions."""
+"""Made-up cases for the demo: two complaints ready to be decided, and two questions."""
 
 import io
 from datetime import timedelta
@@ -65,6 +65,15 @@ def populate(town: Any) -> None:
         today,
     )
     business = town.contracts["business"]
+    open_case(
+        business.customer,
+        Kind.INVOICE,
+        "Pękł nam wąż do podlewania i około 3 m³ wody wsiąkło w trawnik. Prosimy nie liczyć tej "
+        "ilości jako ścieków.",
+        today=today,
+        contract=business,
+        invoice=business.invoices.filter(corrects=None).order_by("pk").last(),
+    )
     open_case(
         business.customer,
         Kind.QUESTION,
