@@ -21,10 +21,9 @@ def populate(town: "Town") -> None:
     why = "Wodomierz kręci się, choć wszystkie krany są zakręcone."
     _file(town, "meter_test", named["estimate"], why=why, pays=True)
     what = "Pękła rura pod trawnikiem, a woda wsiąkła w grunt. Hydraulik wymienił złączkę."
-    leak = named["leak"]
-    if leak.billed_to:
-        days = {"first_day": leak.billed_to.replace(day=1), "last_day": leak.billed_to}
-        _file(town, "leak", leak, what=what, **days)
+    repaired = today.replace(day=1) - timedelta(days=1)
+    days = {"first_day": repaired.replace(day=1), "last_day": repaired}
+    _file(town, "leak", named["leak"], what=what, **days)
     by_norms = Contract.objects.filter(facts__basis="norm", facts__kind="household", last_day=None)
     if home := by_norms.order_by("number").first():
         since = max(home.first_day, (today - timedelta(days=75)).replace(day=1))

@@ -16,7 +16,7 @@ from billing.invoicing.rebates import Rebates
 from billing.workflows.leaks import warn_of_leaks
 from tests import builders
 from tests.errands.helpers import accept, file
-from tests.errands.street import billed_house, gross, read_on
+from tests.errands.street import billed_house, gross, house, read_on
 
 pytestmark = pytest.mark.usefixtures("november")
 
@@ -81,6 +81,13 @@ def test_a_waiting_rebate_with_nothing_to_take_off_goes_back_to_the_clerk(time_m
         tasks.finish_waiting()
     case.refresh_from_db()
     assert (case.is_open, case.errand.accepted, case.notes.count()) == (True, None, 1)
+
+
+def test_water_that_went_through_the_garden_meter_was_never_sewage():
+    home = house("70.5")
+    builders.meter(home, {"2025-08-31": 0, "2025-10-31": 15}, role="garden")
+    builders.bill("2025-11-03")
+    assert rebates(accept(leak(home))) == [{"sewage": 25}]
 
 
 def test_the_clerk_gives_the_volume_where_there_is_no_history():
