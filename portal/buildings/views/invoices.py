@@ -110,7 +110,7 @@ def invoices(request: HttpRequest) -> HttpResponse:
     found, ticked = _found(request, form), Choice.of(_ticked(request))
     page = page_of(request, list(found.left), INVOICES_ON_A_PAGE)
     shown = Invoice.objects.filter(pk__in=list(page)).select_related("customer")
-    rows = with_badges(shown.defer("working_json", "seller_json").order_by("-pk"))
+    rows = with_badges(shown.defer("seller_json").select_related("corrects").order_by("-pk"))
     context = {
         "form": form,
         "found": found,
