@@ -10,6 +10,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from billing.common.polish import in_polish
 from billing.common.refusal import Refusal
 from billing.common.serial import to_json
 from billing.common.validation import check_fields
@@ -18,7 +19,7 @@ from billing.complaints.models import Case, Decision, Kind, Message, State
 from billing.complaints.operations import close, lock_open
 from billing.complaints.queries import issued_meanwhile
 from billing.complaints.regrouping import GroupChange, corrected_groups, group_changes, sentences
-from billing.complaints.remedies import Grant, Remedy, in_words, make_change
+from billing.complaints.remedies import FaultyDays, Grant, Remedy, in_words, make_change
 from billing.complaints.terms import TermsAndGroups, terms_since
 from billing.contracts import revisions
 from billing.contracts.models import Contract, Revision
@@ -177,6 +178,8 @@ def _remedy(case: Case, contract: Contract, remedy: Remedy, today: date) -> Effe
     own = list(pending.filter(contract=contract).values_list("reason", flat=True))
     before = terms_since(contract, remedy.since, today)
     changes = make_change(remedy, contract, case.number)
+    if case.kind == Kind.METER_TEST and isinstance(remedy, FaultyDays):
+        changes = [*changes, in_polish(lambda: _("We bear the cost of the test."))]
     after = terms_since(contract, remedy.since, today)
     if after.held and not before.held:
         raise CannotCorrect(after.held)

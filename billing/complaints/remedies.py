@@ -23,6 +23,7 @@ from billing.metering.readings import accepted_readings, correct_reading
 from billing.metering.timeline import Timeline
 from billing.rating.days import Days
 from billing.rating.inputs import FaultKind
+from billing.workflows.consent import record_office_consent
 from tariffs.criteria import Q3
 from tariffs.models import Group
 
@@ -91,6 +92,8 @@ class NewFacts:
                 % formats.day(self.since),
                 "from",
             )
+        if self.changes.get("delivery") == "electronic":
+            record_office_consent(contract, self.since)
         if self.unpins:
             for pin in contract.pins.all():
                 unpin(pin, self.since, reason)

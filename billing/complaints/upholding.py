@@ -175,7 +175,9 @@ def _restated(
     except Refusal:
         complete = False
     after = replace(data, facts=rating_facts(rows, norms))
-    return Upholding(since, data, after, remedy, complete)
+    text = _("Invoices would end on other days, so some water only moves to another invoice.")
+    notes = (text,) if changes.keys() & {"cycle_months", "forecast"} else ()
+    return Upholding(since, data, after, remedy, complete, notes)
 
 
 def _unpinned(data: ContractData, since: date) -> ContractData:

@@ -2,23 +2,45 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from itertools import accumulate, pairwise
 
-from billing.contracts.models import Contract
+from django.db.models import Exists, OuterRef, QuerySet
+
+from billing.complaints.models import State
+from billing.contracts.models import Contract, Customer
+from billing.errands.models import Errand
 from billing.invoicing.drafting import standing_documents
 from billing.invoicing.models import Invoice
 from billing.invoicing.rebates import Rebates
 from billing.metering.high_use import Dial, History
 from billing.metering.loading import load_contract
+from billing.metering.models import Alert
+from billing.rating.closing import counted_meters
 from billing.rating.days import DAY, Days
 from billing.rating.inputs import MeterData, MeterRole
 from billing.rating.rounding import ZERO, round_volume
 from billing.rating.supply import SUPPLY
 from billing.workflows.rebates import volume_left
 from tariffs.criteria import Service
+
+# How long after an alert, or after a contract's end, the rebate is still suggested.
+OFFERED_FOR = timedelta(days=365)
+
+
+def unclaimed_alerts(customer: Customer, today: date) -> QuerySet[Alert]:
+    """The last year's spells of high use, less those since which a rebate has been asked for."""
+    asked = Errand.objects.filter(
+        kind="leak", case__contract=OuterRef("contract"), case__received__gte=OuterRef("first_day")
+    ).exclude(case__state=State.WITHDRAWN)
+    return Alert.objects.filter(
+        ~Exists(asked),
+        contract__customer=customer,
+        doubtful=False,
+        last_day__gte=today - OFFERED_FOR,
+    )
 
 
 class Leak:
@@ -29,7 +51,9 @@ class Leak:
     """
 
     def __init__(self, contract: Contract, told: Days) -> None:
-        meters = load_contract(contract).meters
+        data = load_contract(contract)
+        meters = data.meters
+        self._flats = [one.meter for one in counted_meters(data) if one.deducted]
         self._supply = [one for one in meters if one.role in SUPPLY]
         self._gardens = [one for one in meters if one.role == MeterRole.GARDEN]
         read = sorted({reading.day for one in self._supply for reading in one.readings})
@@ -39,31 +63,40 @@ class Leak:
         self.days = Days(before + DAY, after or told.last)
 
     def excess(self, service: Service, days: Days) -> Decimal | None:
-        """The m³ over the mean of the year before, on some of its days. None with no history."""
-        water = self._over_usual(self._supply, days)
-        if water is None or service == Service.WATER:
-            return water
-        # What a garden meter counted was never billed as sewage.
-        return max(ZERO, water - (self._over_usual(self._gardens, days) or ZERO))
+        """The m³ over the mean of the year before, on some of its days, or None if unknown."""
+        if (compared := self._compared(days)) is None:
+            return None
+        # What the flats' meters counted was never billed here, nor a garden meter's as sewage.
+        others = [self._flats, self._gardens] if service == Service.SEWAGE else [self._flats]
+        unbilled = sum((self._over_usual(meters, days) for meters in others), ZERO)
+        return max(ZERO, compared[0] - compared[1] - unbilled)
 
     def against_usual(self) -> tuple[Decimal, Decimal] | None:
         """The water used on all its days, and what the year before would suggest."""
-        return self._compared(self._supply, self.days)
+        return self._compared(self.days)
 
-    def _over_usual(self, meters: Sequence[MeterData], days: Days) -> Decimal | None:
-        compared = self._compared(meters, days)
-        return None if compared is None else max(ZERO, compared[0] - compared[1])
+    def _compared(self, days: Days) -> tuple[Decimal, Decimal] | None:
+        # Faulty days are billed at a mean, so the dial does not tell what the leak cost.
+        if any(faulty.overlap(days) for one in self._supply for faulty in one.faulty_days):
+            return None
+        used, usual = self._use(self._supply, days)
+        return None if usual is None else (used, usual)
 
-    def _compared(self, meters: Sequence[MeterData], days: Days) -> tuple[Decimal, Decimal] | None:
+    def _over_usual(self, meters: Sequence[MeterData], days: Days) -> Decimal:
+        """A meter that is too new to have a usual use took nothing off earlier bills."""
+        used, usual = self._use(meters, days)
+        return max(ZERO, used - (usual or ZERO))
+
+    def _use(self, meters: Sequence[MeterData], days: Days) -> tuple[Decimal, Decimal | None]:
+        """What meters counted on these days as far as they are read, and the usual for that."""
         read = [reading.day for one in meters for reading in one.readings]
         if not read:
-            return None
+            return ZERO, None
         history = History((Dial(one.readings, one.digits) for one in meters), date.max)
-        usual = history.usual(self.days.first)
-        if usual is None:
-            return None
+        daily = history.usual(self.days.first)
         known = days.overlap(Days(date.min, max(read)))
-        return (history.volume(known), usual * known.length) if known else (ZERO, ZERO)
+        used, length = (history.volume(known), known.length) if known else (ZERO, 0)
+        return used, None if daily is None else daily * length
 
 
 @dataclass(frozen=True)
@@ -72,6 +105,9 @@ class Billed:
 
     standing: Invoice
     days: Days
+
+    def rebated(self, service: Service) -> Decimal:
+        return Rebates.on(self.standing.lines_after).m3.get(service, ZERO)
 
 
 def invoices_of(contract: Contract, leak: Leak) -> list[Billed]:
@@ -91,8 +127,7 @@ def proposed(leak: Leak, billed: Billed, service: Service) -> Decimal | None:
     excess = leak.excess(service, billed.days)
     if excess is None:
         return None
-    granted = Rebates.on(billed.standing.lines_after).m3.get(service, ZERO)
-    return max(ZERO, min(excess - granted, volume_left(billed.standing, service)))
+    return max(ZERO, min(excess - billed.rebated(service), volume_left(billed.standing, service)))
 
 
 def shared(m3: Decimal, weights: Sequence[Decimal], room: Sequence[Decimal]) -> list[Decimal]:

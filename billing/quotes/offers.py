@@ -1,5 +1,6 @@
 """A contract's prices, and offers of another cycle or form of invoice that have a group."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
@@ -94,12 +95,17 @@ def delivery_offer(setting: Setting, standing: Decimal | None) -> Offer | None:
     return _offer(setting, changes, standing) if groups_after(setting, changes) else None
 
 
-def cycle_offers(setting: Setting, standing: Decimal | None) -> list[Offer]:
-    """Offers of the tariff's other billing cycles, by e-invoice where they have no paper group."""
+def cycle_offers(
+    setting: Setting, standing: Decimal | None, in_use: Iterable[int] = ()
+) -> list[Offer]:
+    """Offers of the tariff's other billing cycles, by e-invoice where they have no paper group.
+
+    A tariff that names no cycle leaves it to the contracts, and then those `in_use` are offered.
+    """
     today = priced_day(setting)
     facts = setting.data.facts_on(today)
     asked = [g.conditions.accepted for rate in rates_on(setting, today) for g in rate.tariff.groups]
-    cycles = {int(months) for one in asked for months in one.get("cycle_months", ())}
+    cycles = {int(months) for one in asked for months in one.get("cycle_months", ())} or set(in_use)
     forecasts = {False, True} if any("forecast" in one for one in asked) else {facts.forecast}
     offers, monthly = [], _monthly_use(setting, today)
     for months, forecast in sorted(product(cycles, forecasts)):

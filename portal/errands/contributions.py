@@ -5,6 +5,7 @@ from portal import slots
 from portal.errands import certificates
 from portal.errands.move_in import panels as move_in
 from portal.errands.move_in.seller import invitation_panel
+from portal.errands.views import leak_offer
 from portal.errands.views.meter_test import result_panel
 from portal.errands.views.office import errand_panel
 from portal.errands.views.ways_back import ways_back_panel
@@ -14,6 +15,8 @@ from portal.slots import PortalLink
 
 slots.PORTAL_MENU.add(PortalLink(_("Get something done"), "errands-list"), 55)
 slots.PERSONAL_DATA.add(lambda customer: {"errands": personal_data(customer)})
+slots.HOME_PANELS.add(leak_offer.home_panel, 35)
+slots.BILL_PANELS.add(leak_offer.bill_panel, 80)
 slots.ERRAND_LINKS.add(certificates.NO_ARREARS_LINK)
 slots.ERRAND_LINKS.add(certificates.TERMS_LINK)
 slots.OFFICE_CUSTOMER_PANELS.add(certificates.customer_panel, 45)

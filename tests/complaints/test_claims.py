@@ -12,7 +12,8 @@ from billing.common.refusal import Refusal
 from billing.complaints import letters
 from billing.complaints.claims import disputable, file_case
 from billing.complaints.models import Case, Decision
-from billing.complaints.upholding import Claimed
+from billing.complaints.upholding import Claimed, upholding
+from billing.contracts.models import Consent
 from billing.contracts.operations import change_facts, pin_group, set_last_day
 from billing.invoicing import corrections
 from billing.quotes.outlook import outlook
@@ -272,3 +273,15 @@ def test_sewage_alone_can_be_deducted_after_a_burst_pipe(client, clerk):
     decision = Decision.objects.get()
     assert squeezed(decision.changes[0]) == "Z faktury FV/2025/000001 odliczamy 10 m³ ścieków."
     assert decision.invoices.get().gross == Decimal("-101.62")
+    way_back = reverse("office-rebate-back", args=[decision.invoices.get().pk, "sewage"])
+    assert way_back in client.get(reverse("cases-office-case", args=[case.pk])).text
+
+
+def test_e_invoices_granted_on_a_complaint_have_their_consent_on_record(client, home):
+    upheld_in_one_click(client, home, "delivery", "electronic")
+    assert Consent.objects.get(contract=home).valid_from == MARCH
+
+
+def test_a_longer_cycle_is_not_passed_off_as_a_saving(home):
+    notes = upholding(home, Claimed("cycle_months", "3"), TODAY).notes
+    assert "na inną fakturę" in notes[-1]

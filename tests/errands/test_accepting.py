@@ -9,14 +9,16 @@ import pytest
 from django.urls import reverse
 
 from billing.complaints import thread
+from billing.complaints.decisions import Proposal
 from billing.complaints.models import Case
+from billing.complaints.remedies import FaultyDays
 from billing.contracts.models import Consent
 from billing.delivery.models import Notice
 from billing.errands.declaring import Objection
 from portal.api.models import Token
 from tests import builders
 from tests.api.conftest import bearing
-from tests.complaints.helpers import complaint, photo
+from tests.complaints.helpers import complaint, photo, uphold
 from tests.errands.helpers import accept, file
 from tests.errands.street import billed_house, gross, house
 
@@ -171,3 +173,22 @@ def test_the_api_lists_files_and_follows_an_errand():
     assert (state["state"], state["accepted"]) == ("upheld", "2025-11-10")
     assert [one["name"] for one in state["attachments"]] == ["zdjecie.png"]
     assert "OG-1" in state["decision"]["changes"][0]
+
+
+def test_a_tariff_that_names_no_cycle_offers_those_in_use():
+    builders.utility()
+    builders.tariff("rzeczenica")
+    home = builders.contract(area="rzeczenica")
+    builders.meter(home)
+    with pytest.raises(Objection):
+        file("cycle", home, cycle="3")
+    builders.contract(area="rzeczenica", cycle_months=3)
+    accept(file("cycle", home, cycle="3"))
+    assert home.facts.get(valid_from="2026-01-01").cycle_months == 3
+
+
+def test_the_decision_on_a_faulty_meter_says_who_pays_for_the_test():
+    home, today = billed_house(), date(2025, 11, 10)
+    fault = FaultyDays(home.installations.get().pk, date(2025, 9, 1), date(2025, 10, 31))
+    case = uphold(complaint(home, "meter_test", today=today), Proposal(fault), today).case
+    assert case.decision.changes[-1] == "Koszt sprawdzenia ponosimy my."

@@ -1,5 +1,6 @@
 """The rebate after a leak. The houses usually take 0.5 m³ a day."""
 
+import re
 from datetime import date
 from decimal import Decimal
 
@@ -11,9 +12,12 @@ from billing.complaints.letters import letter_of
 from billing.delivery.models import Notice
 from billing.errands import tasks
 from billing.errands.declaring import ForClerk, Objection
-from billing.errands.leaks import shared
+from billing.errands.leaks import Leak, shared
 from billing.invoicing.rebates import Rebates
+from billing.metering.faults import mark_faulty
+from billing.rating.days import Days
 from billing.workflows.leaks import warn_of_leaks
+from tariffs.criteria import Service
 from tests import builders
 from tests.errands.helpers import accept, file
 from tests.errands.street import billed_house, gross, house, read_on
@@ -106,3 +110,45 @@ def test_shares_add_up_and_fit():
 
     assert parts(10, [1, 1, 1], [9, 9, 9]) == ["3.333", "3.334", "3.333"]
     assert [Decimal(x) for x in parts(10, [1, 4], [9, 5])] == [5, 5]
+
+
+def test_the_offer_outlasts_the_alert_until_a_rebate_is_asked_for(client, time_machine):
+    home = billed_house("70.5")
+    time_machine.move_to("2025-12-10 12:00+01:00")
+    read_on(home, "2025-12-10", 20)
+    number = home.customer.number
+    url = reverse("errands-new", args=[number, home.pk, "leak"])
+    sound, *_, high = home.invoices.order_by("first_day")
+    pages = [reverse("household-home", args=[number])]
+    pages += [reverse("household-bill", args=[number, one.pk]) for one in (high, sound)]
+    client.force_login(builders.login(home.customer))
+    assert [url in client.get(page).text for page in pages] == [True, True, False]
+    leak(home)
+    assert not any(url in client.get(page).text for page in pages[:2])
+
+
+def test_the_letter_accounts_for_a_new_garden_meter_a_lesser_figure_and_an_earlier_rebate():
+    home = house("70.5")
+    builders.meter(home, {"2025-10-31": 15}, role="garden", fitted="2025-09-01")
+    builders.bill("2025-11-03")
+    assert "część nadwyżki" in accept(leak(home), m3=Decimal(10)).decision.changes[2]
+    # 40 m³ over the usual, less 15 in the garden and the 10 just granted.
+    rest = accept(leak(home))
+    assert rebates(rest) == [{"sewage": 25}]
+    figures = [re.search(r"(\d+)\sm³", text)[1] for text in rest.decision.changes[1:]]
+    assert figures == ["15", "10", "15"]
+
+
+def test_only_what_the_contract_was_billed_for_is_proposed():
+    building = house("70.5", building="multi")
+    flat = builders.contract(starts="2025-05-01", parent=building, basis="flat_meter")
+    builders.meter(flat, {"2025-06-30": 0, "2025-08-31": 0, "2025-10-31": 30}, role="flat")
+    autumn = Days(date(2025, 9, 1), date(2025, 10, 31))
+    assert Leak(building, autumn).excess(Service.WATER, autumn) == 10
+
+    mark_faulty(building.installations.get(), autumn, "Ekspertyza")
+    assert Leak(building, autumn).excess(Service.WATER, autumn) is None
+    builders.meter(building, role="sewage")
+    with pytest.raises(Objection) as refused:
+        leak(building)
+    assert refused.value.field == "service"

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy, ngettext
 
 from billing.common import formats
 from billing.common.polish import in_polish
-from billing.contracts.models import Consent, Contract
+from billing.contracts.models import Consent, Contract, ContractFacts
 from billing.contracts.queries import next_period
 from billing.errands.declaring import Answer, Asked, ErrandKind, Objection, Question, has_ended
 from billing.quotes.offers import ELECTRONIC, Offer, cycle_offers
@@ -21,16 +21,18 @@ from billing.workflows.contracts import change_terms
 def _offers(contract: Contract, today: date) -> dict[str, Offer]:
     """By keys such as "6-forecast". They start from the terms that the next period would have."""
     setting = replace(Setting.of(contract, today), today=next_period(contract, today))
+    in_area = ContractFacts.objects.filter(contract__area=contract.area_id).order_by()
+    in_use = in_area.values_list("cycle_months", flat=True).distinct()
     return {
         f"{offer.changes['cycle_months']}{'-forecast' * offer.changes['forecast']}": offer
-        for offer in cycle_offers(setting, year_cost(setting))
+        for offer in cycle_offers(setting, year_cost(setting), in_use)
     }
 
 
 def _cycle(offer: Offer) -> str:
     months = offer.changes["cycle_months"]
     text = ngettext("every month", "every %(months)s months", months) % {"months": months}
-    return f"{text}, {_('with monthly forecasts')}" if offer.changes["forecast"] else text
+    return ", ".join([text, _("with monthly forecasts")]) if offer.changes["forecast"] else text
 
 
 def _label(offer: Offer) -> str:
@@ -49,7 +51,7 @@ def obstacle(contract: Contract, today: date) -> str:
     if contract.last_day and contract.last_day < next_period(contract, today):
         return has_ended(contract, today) or _("The contract ends before its next period.")
     if not _offers(contract, today):
-        return _("The tariff has no other billing cycle for your contract.")
+        return _("We have no other billing cycle for your contract.")
     return ""
 
 

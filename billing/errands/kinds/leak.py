@@ -1,8 +1,9 @@
 """A rebate after a leak. The meter counted rightly, so its readings stay as they are."""
 
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 
+from django.utils import translation
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -21,17 +22,15 @@ from billing.errands.declaring import (
     TooEarly,
     has_ended,
 )
-from billing.errands.leaks import Billed, Leak
+from billing.errands.leaks import OFFERED_FOR, Billed, Leak
+from billing.metering.queries import fitted_meters
 from billing.rating.days import DAY, Days
-from billing.rating.inputs import ContractData
+from billing.rating.inputs import ContractData, MeterRole
 from billing.rating.periods import period_of
 from billing.rating.rounding import ZERO
 from billing.rating.supply import SUPPLY
 from billing.workflows import rebates
 from tariffs.criteria import Service
-
-# How long after an alert, or after a contract's end, the rebate is still suggested.
-OFFERED_FOR = timedelta(days=365)
 
 
 def _calendar(contract: Contract) -> ContractData:
@@ -47,6 +46,9 @@ def obstacle(contract: Contract, today: date) -> str:
 
 def questions(contract: Contract, today: date) -> list[Question]:
     billed = _calendar(contract).facts_on(today).billed_services
+    # A sewage meter has not counted water that missed the sewer.
+    if Service.WATER in billed and fitted_meters(contract).filter(role=MeterRole.SEWAGE).exists():
+        billed = (Service.WATER,)
     wanted = {
         Service.SEWAGE: _("Sewage (the water did not reach the sewer)"),
         Service.WATER: _("Water"),
@@ -102,10 +104,11 @@ def _volumes(
     excess = [part or ZERO for part in proposed]
     if m3 is None:
         if None in proposed:
-            raise ForClerk(_("Too little is known of the usual use. Enter the m³."), "m3")
+            raise ForClerk(_("The readings don't show how much leaked. Enter the m³."), "m3")
         if not any(excess):
             text = _("These days show no use above the usual that has not had its rebate.")
-            raise Objection(f"{text} {_('Check the days.')}", "first_day")
+            remedy = _("Check the days, and if they are right, write to us.")
+            raise Objection(f"{text} {remedy}", "first_day")
         return excess
     room = [rebates.volume_left(one.standing, service) for one in billed]
     if not 0 < m3 <= sum(room):
@@ -121,8 +124,10 @@ def carry_out(asked: Asked) -> list[str]:
     billed = leaks.invoices_of(contract, leak)
     if not leak.read or not billed or billed[-1].days.last < leak.days.last:
         raise _not_billed_yet(asked, leak, service)
-    done = in_polish(lambda: _working(leak)).splitlines()
-    for one, m3 in zip(billed, _volumes(leak, billed, service, asked.answers["m3"]), strict=True):
+    volumes = _volumes(leak, billed, service, asked.answers["m3"])
+    with translation.override("pl"):
+        done = _working(leak, billed, service, sum(volumes, ZERO))
+    for one, m3 in zip(billed, volumes, strict=True):
         if m3:
             draft = rebates.draft_rebate(one.standing, service, m3, asked.reason, asked.today)
             rebates.issue_draft(draft, asked.today)
@@ -134,12 +139,22 @@ def carry_out(asked: Asked) -> list[str]:
     return done
 
 
-def _working(leak: Leak) -> str:
-    if (compared := leak.against_usual()) is None:
-        return ""
+def _working(leak: Leak, billed: list[Billed], service: Service, m3: Decimal) -> list[str]:
+    """How the readings lead to a rebate of `m3`, so that the letter's figures add up."""
+    compared, excess = leak.against_usual(), leak.excess(service, leak.days)
+    if compared is None or excess is None:
+        return []
     used, usual = map(formats.volume, compared)
     text = _("The readings show %(used)s for %(days)s, where %(usual)s would be usual.")
-    return text % {"used": used, "usual": usual, "days": formats.days(*leak.days)}
+    steps = [text % {"used": used, "usual": usual, "days": formats.days(*leak.days)}]
+    if (unbilled := compared[0] - compared[1] - excess) > 0:
+        text = _("Of the excess, %s went through sub-meters and is already off your bill.")
+        steps.append(text % formats.volume(unbilled))
+    if earlier := sum((one.rebated(service) for one in billed), ZERO):
+        steps.append(_("An earlier rebate took off %s.") % formats.volume(earlier))
+    if m3 < sum(leaks.proposed(leak, one, service) or ZERO for one in billed):
+        steps.append(_("We grant the rebate for a part of the excess."))
+    return steps
 
 
 def _granted(service: Service) -> str:

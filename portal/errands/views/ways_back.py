@@ -1,4 +1,4 @@
-"""On an accepted errand's case, the pages that take back what it did."""
+"""On an accepted errand or an upheld complaint, the pages that take back what it did."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -11,7 +11,7 @@ from billing.common import formats
 from billing.complaints.models import Case, State
 from billing.complaints.queries import decision_of
 from billing.contracts.models import Contract, ContractFacts
-from billing.errands.queries import contract_of, errand_of
+from billing.errands.queries import errand_of
 from billing.invoicing.models import Invoice
 from billing.invoicing.rebates import Rebates
 from billing.metering.handovers import seller_of
@@ -23,18 +23,16 @@ Link = tuple[str, str]
 
 
 def ways_back_panel(request: HttpRequest, case: Case) -> Panel | None:
-    errand, decision = errand_of(case), decision_of(case)
-    if not errand or not errand.accepted or not decision or decision.outcome == State.REJECTED:
+    decision = decision_of(case)
+    contract = case.contract
+    if not contract or not decision or decision.outcome == State.REJECTED or not decision.changes:
         return None
-    contract = contract_of(errand)
     links = [*_entered_on(contract, decision.day)]
     links += [link for one in decision.invoices.order_by("pk") for link in _rebates_by(one)]
-    context = {
-        "contract": contract,
-        "links": links,
-        "seller": seller_of(contract),
-        "buyer": contract.successor,
-    }
+    context: dict[str, object] = {"contract": contract, "links": links}
+    errand = errand_of(case)
+    if errand and errand.kind == "move_out":
+        context |= {"moved": True, "seller": seller_of(contract), "buyer": contract.successor}
     return Panel("errands/office/_accepted.html", context)
 
 
