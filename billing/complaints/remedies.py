@@ -12,6 +12,7 @@ from billing.common.polish import in_polish
 from billing.common.refusal import Refusal
 from billing.complaints.terms import fact_label, fact_text
 from billing.contracts import revisions
+from billing.contracts.consents import record_office_consent
 from billing.contracts.facts import facts_on
 from billing.contracts.models import Contract
 from billing.contracts.operations import change_facts, pin_group, unpin
@@ -23,7 +24,6 @@ from billing.metering.readings import accepted_readings, correct_reading
 from billing.metering.timeline import Timeline
 from billing.rating.days import Days
 from billing.rating.inputs import FaultKind
-from billing.workflows.consent import record_office_consent
 from tariffs.criteria import Q3
 from tariffs.models import Group
 

@@ -55,17 +55,6 @@ def switch_delivery(contract: Contract, delivery: str, by: str, today: date) -> 
     )
 
 
-def record_office_consent(contract: Contract, since: date) -> Consent:
-    """Note that the office chose e-invoices on the customer's word. The change log names who."""
-    return Consent.objects.create(
-        contract=contract,
-        delivery=ELECTRONIC,
-        valid_from=since,
-        text=f"Zgoda na e-faktury do umowy {contract.number}, przyjęta przez biuro obsługi.",
-        given_by="biuro obsługi",
-    )
-
-
 @transaction.atomic
 def change_details(customer: Customer, changes: dict[str, Any], today: date) -> Customer:
     customer = _locked(customer.pk)

@@ -9,12 +9,13 @@ from django.utils.translation import gettext_lazy, ngettext
 
 from billing.common import formats
 from billing.common.polish import in_polish
+from billing.contracts.consents import record_office_consent
 from billing.contracts.models import Consent, Contract, ContractFacts
 from billing.contracts.queries import next_period
 from billing.errands.declaring import Answer, Asked, ErrandKind, Objection, Question, has_ended
 from billing.quotes.offers import ELECTRONIC, Offer, cycle_offers
 from billing.quotes.what_if import Setting, year_cost
-from billing.workflows.consent import consent_text, record_office_consent
+from billing.workflows.consent import consent_text
 from billing.workflows.contracts import change_terms
 
 

@@ -12,6 +12,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.contracts import operations
+from billing.contracts.consents import record_office_consent
 from billing.contracts.facts import FACT_NAMES, facts_on, values_of
 from billing.contracts.models import Contract, Customer, Pin
 from billing.contracts.parties import save_customer
@@ -19,7 +20,6 @@ from billing.contracts.queries import next_period, suggested_number
 from billing.metering.queries import with_last_reading
 from billing.rating.days import DAY
 from billing.workflows import handover
-from billing.workflows.consent import record_office_consent
 from billing.workflows.contracts import change_terms as save_terms
 from billing.workflows.contracts import sign_contract
 from billing.workflows.ending import end_contract, resume_contract, taken_out_at_the_end
