@@ -168,12 +168,15 @@ def check_supply_address(contract: Contract) -> None:
         )
 
 
+def next_customer_number() -> str:
+    return str((Customer.objects.aggregate(highest=Max("serial"))["highest"] or 0) + 1)
+
+
 @transaction.atomic
 def save_customer(customer: Customer) -> Customer:
     """Save a new or changed customer. One without a number gets the next free one."""
     if not customer.number:
-        highest = Customer.objects.aggregate(highest=Max("serial"))["highest"] or 0
-        customer.number = str(highest + 1)
+        customer.number = next_customer_number()
     # A form that was read before the customer was anonymised must not write them back.
     for stored in Customer.objects.filter(pk=customer.pk).select_for_update(no_key=True):
         stored.refuse_if_anonymised()

@@ -62,7 +62,7 @@ def in_words(questions: Iterable[Question], answers: Answers) -> list[tuple[str,
     return [
         (pgettext("ticked on a form", "Declaration"), str(one.label))
         if one.takes == Answer.TICK
-        else (str(one.label), _text(one, answers[one.name]))
+        else (str(one.label).removesuffix(", m³"), _text(one, answers[one.name]))
         for one in answered
     ]
 

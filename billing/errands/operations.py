@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import translation
 from django.utils.translation import gettext as _
 
@@ -152,12 +153,20 @@ def _finish(errand: Errand, case: Case, asked: Asked, by: User) -> Effects:
     return found
 
 
-def uphold(case: Case, found: Effects, documents: list[Invoice], by: User, today: date) -> None:
+def uphold(
+    case: Case,
+    found: Effects,
+    documents: list[Invoice],
+    by: User,
+    today: date,
+    in_part: bool = False,
+) -> None:
     """Close a locked case with what its errand did, and have the decision sent."""
     # A building's or a buyer's documents are not this customer's to see.
     own = [one for one in documents if one.customer_id == case.customer_id]
     gross = sum((one.gross for one in own), ZERO)
-    decision = Decision(outcome=State.UPHELD, changes=found.done, gross=gross)
+    outcome = State.PARTLY_UPHELD if in_part else State.UPHELD
+    decision = Decision(outcome=outcome, changes=found.done, gross=gross)
     decisions.enclose(decisions.record(case, decision, "", by, today), own)
 
 
@@ -189,7 +198,12 @@ def _asked(errand: Errand, today: date, mended: Answers | None) -> Asked:
     return Asked(contract, answers, today, reason, login.email if login else "")
 
 
+def customers_messages(errand: Errand) -> QuerySet[Message]:
+    """What the customer has written since the form, which may take an answer back."""
+    return Message.objects.filter(case=errand.case_id, side=Message.Side.CUSTOMER)
+
+
 def _fingerprint(errand: Errand, asked: Asked, found: Effects | None) -> str:
-    written = Message.objects.filter(case=errand.case_id, side=Message.Side.CUSTOMER).count()
+    written = customers_messages(errand).count()
     shown = found.fingerprint if found else sorted(stored(asked.answers).items())
     return hashlib.sha256(repr((errand.pk, written, shown)).encode()).hexdigest()

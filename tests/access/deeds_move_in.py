@@ -17,7 +17,7 @@ def deeds(world):
     [how] = sides.compare(application, home).settlements()
     terms = accepting.proposed_terms(application, home, today)
     shown = accepting.preview(application, home, how, terms, today)
-    settle = {"settle": f"seller:{shown.effects.fingerprint}"}
+    settle = {"settle": f"seller:{shown.fingerprint}"}
     page, waiting = "move-in-application", Application.objects.filter(state="new")
     invitations = BuyerInvitation.objects.all()
     standing = invitations.filter(withdrawn=False)

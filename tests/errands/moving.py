@@ -66,7 +66,7 @@ def hand_over(application, home, whose="seller"):
     [how] = [one for one in sides.compare(application, home).settlements() if one.whose == whose]
     shown = accepting.preview(application, home, how, terms, today)
     assert shown.problem == ""
-    fingerprint = shown.effects.fingerprint
+    fingerprint = shown.fingerprint
     done = accepting.accept(application, home, how, terms, fingerprint, by=by, today=today)
     home.refresh_from_db()
     return shown, done.contract

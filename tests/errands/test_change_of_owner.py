@@ -124,7 +124,7 @@ def test_the_page_prices_a_difference_and_refuses_a_click_on_figures_that_have_c
     sent = filled(client, url)
     move_out(home)
 
-    stale = f"buyer:{alone['options'][0].effects.fingerprint}"
+    stale = f"buyer:{alone['options'][0].fingerprint}"
     page = client.post(url, sent | {"settle": stale})
     assert Contract.objects.count() == 1
     # 2 m³ × 5 × 1,08
@@ -133,6 +133,6 @@ def test_the_page_prices_a_difference_and_refuses_a_click_on_figures_that_have_c
     agreed = sent | {moving.dial(home): "117"}
     [own, *_theirs] = client.post(url, agreed | {"action": "preview"}).context["options"]
     for _twice in range(2):
-        client.post(url, agreed | {"settle": f"clerk:{own.effects.fingerprint}"})
+        client.post(url, agreed | {"settle": f"clerk:{own.fingerprint}"})
     assert Contract.objects.count() == 2
     assert [str(one.gross) for one in builders.bill("2025-06-25")] == ["43.20"]

@@ -1,6 +1,7 @@
 """Another number of persons, on a contract that is billed by norms."""
 
 from datetime import date
+from decimal import Decimal
 from fractions import Fraction
 
 from django.utils.translation import gettext as _
@@ -24,6 +25,13 @@ def _terms(contract: Contract, day: date) -> ContractFacts:
     return facts_on(list(contract.facts.all()), day)
 
 
+def use_of_each(terms: ContractFacts) -> Decimal | None:
+    """One person's share of the m³ a month that a contract names outright."""
+    if terms.monthly_m3 is None or not terms.persons:
+        return None
+    return round_volume(Fraction(terms.monthly_m3) / terms.persons)
+
+
 def obstacle(contract: Contract, today: date) -> str:
     if _terms(contract, today).basis != "norm":
         return _("The number of persons matters only where there is no meter and norms apply.")
@@ -39,8 +47,7 @@ def questions(contract: Contract, today: date) -> list[Question]:
     ]
     # The contract names its volume outright, so no table says what one person adds.
     if terms.monthly_m3 is not None:
-        each = round_volume(Fraction(terms.monthly_m3) / terms.persons) if terms.persons else None
-        label = _("Use for each person, in m³ a month")
+        each, label = use_of_each(terms), _("Use for each person, in m³ a month")
         asked.append(Question("each_m3", label, Answer.M3, initial=each, for_clerk=True, most=99))
     return asked
 

@@ -6,7 +6,6 @@ from decimal import Decimal
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import Max
 from django.utils.translation import gettext as _
 
 from billing.common import formats
@@ -15,19 +14,27 @@ from billing.complaints.operations import lock_open
 from billing.contracts import revisions
 from billing.contracts.contacts import has_left, mailboxes
 from billing.contracts.facts import facts_on, values_of
-from billing.contracts.models import Consent, Contract, Customer
+from billing.contracts.models import Consent, Contract, Customer, Utility
 from billing.contracts.operations import change_facts
-from billing.contracts.queries import suggested_number
 from billing.errands import effects, operations
 from billing.errands.declaring import Asked, ErrandKind
 from billing.errands.effects import Effects
+from billing.errands.kinds.persons import use_of_each
 from billing.errands.models import Application
 from billing.errands.move_in import applications, letters, proposals
 from billing.errands.move_in.settling import Terms, settle
-from billing.errands.move_in.sides import Settlement, Side, on_record, open_errand, sellers_side
+from billing.errands.move_in.sides import (
+    Settlement,
+    Side,
+    compare,
+    on_record,
+    open_errand,
+    sellers_side,
+)
 from billing.errands.outlook import Outlook, outlook_of
 from billing.invoicing.models import Invoice
 from billing.metering.doubts import doubts_on
+from billing.metering.models import Installation
 from billing.quotes.offers import ELECTRONIC, groups_after
 from billing.quotes.what_if import Setting, bills_ahead
 from billing.rating.rounding import ZERO
@@ -36,15 +43,17 @@ from billing.workflows.meters import dial_field
 
 
 def proposed_terms(application: Application, contract: Contract, today: date) -> Terms:
-    """The seller's terms and the next numbers, for a customer on record if one surely fits."""
-    facts = values_of(facts_on(list(contract.facts.all()), today))
+    """The seller's terms with the buyer's persons, for a customer on record if one surely fits."""
+    sellers = facts_on(list(contract.facts.all()), today)
+    facts, persons = values_of(sellers), application.persons
     del facts["delivery"]
-    if application.persons is not None and facts["norm"]:
-        facts["persons"] = application.persons
+    if persons is not None and (sellers.norm or sellers.persons):
+        facts["persons"] = persons
+        if (each := use_of_each(sellers)) is not None:
+            facts["monthly_m3"] = each * persons
     sure = (one.customer for one in proposals.customers_for(application) if one.sure)
     customer = next((one for one in sure if one.pk != contract.customer_id), None)
-    highest = Customer.objects.aggregate(highest=Max("serial"))["highest"] or 0
-    return Terms(customer, application.name, str(highest + 1), suggested_number(), facts)
+    return Terms(customer, application.name, "", "", facts)
 
 
 @dataclass(frozen=True)
@@ -62,6 +71,7 @@ class Option:
     seller: Outlook | None = None
     buyer: Outlook | None = None
     warnings: tuple[str, ...] = ()
+    fingerprint: str = ""
 
 
 def preview(
@@ -69,6 +79,7 @@ def preview(
 ) -> Option:
     try:
         with transaction.atomic():
+            _lock_numbers()
             option = _tried(applications.locked(application), contract, how, terms, today)
             transaction.set_rollback(True)
     except Refusal as refusal:
@@ -76,10 +87,16 @@ def preview(
     return option
 
 
+def _lock_numbers() -> None:
+    """Let one change of owner at a time take the next numbers. It comes before any other lock."""
+    Utility.objects.select_for_update(no_key=True).first()
+
+
 def _tried(
     application: Application, contract: Contract, how: Settlement, terms: Terms, today: date
 ) -> Option:
-    found, documents, _side = _hand_over(application, contract, how, terms, today, None)
+    comparison = compare(application, contract)
+    found, documents, side = _hand_over(application, contract, how, terms, today)
     sold, bought = Contract.objects.get(pk=contract.pk), _contract_of(application)
     total: Decimal | None = sum((x.gross for x in documents if x.contract_id == sold.pk), ZERO)
     if total is not None and (sold.billed_to or date.min) < how.day:
@@ -88,8 +105,28 @@ def _tried(
     seller, buyer = outlook_of(sold, how.day, today), outlook_of(bought, how.first_day, today)
     # The buyer has no use yet to price a year by.
     buyer = replace(buyer, year=None)
-    warnings = (*doubts_on(sold), *warnings_after(application, sold, today))
-    return Option(how, "", found, total, seller, buyer, warnings)
+    warnings = (
+        *(_too_high(one, how, comparison.buyer) for one in comparison.above_the_buyers(how)),
+        *doubts_on(sold),
+        *warnings_after(application, sold, today),
+    )
+    return Option(how, "", found, total, seller, buyer, warnings, _fingerprint(found, side))
+
+
+def _too_high(one: Installation, how: Settlement, buyer: Side) -> str:
+    text = _(
+        "The buyer would start on %(start)s, but read only %(read)s on meter %(meter)s. Readings "
+        "below the start will be refused, so check the photos."
+    )
+    start, read = formats.volume(how.dials[one]), formats.volume(buyer.dials[one])
+    return text % {"start": start, "read": read, "meter": one.meter}
+
+
+def _fingerprint(found: Effects, seller: Side | None) -> str:
+    written = (
+        operations.customers_messages(seller.errand).count() if seller and seller.errand else 0
+    )
+    return f"{found.fingerprint}:{written}"
 
 
 def warnings_after(application: Application, sold: Contract, today: date) -> list[str]:
@@ -125,23 +162,24 @@ def accept(
     today: date,
 ) -> Application:
     """Do what the preview with this `fingerprint` showed, and close the seller's errand."""
+    _lock_numbers()
     application = applications.lock_open(application)
     errand = open_errand(contract)
     case = errand and lock_open(errand.case)
-    found, documents, side = _hand_over(application, contract, how, terms, today, fingerprint)
-    if errand != (side and side.errand):
+    found, documents, side = _hand_over(application, contract, how, terms, today)
+    if errand != (side and side.errand) or fingerprint != _fingerprint(found, side):
         raise effects.stale_preview()
     application.state = Application.State.ACCEPTED
     application.closed, application.closed_by = today, by
     application.save()
     sold, bought = Contract.objects.get(pk=contract.pk), _contract_of(application)
     dials = on_record(sold, how.day)
-    if errand and case:
+    if errand and case and side:
         agreed = {dial_field(one): str(value) for one, value in how.dials.items()}
         errand.accepted_answers = errand.answers | agreed | {"day": str(how.day)}
         errand.accepted, errand.accepted_by = today, by
         errand.save()
-        operations.uphold(case, found, documents, by, today)
+        operations.uphold(case, found, documents, by, today, in_part=how.overrules(side))
     elif side is None or (side.day, side.dials) != (how.day, dials):
         letters.tell_seller(sold, bought, dials, today)
     letters.welcome(bought, dials, today)
@@ -149,16 +187,11 @@ def accept(
 
 
 def _hand_over(
-    application: Application,
-    contract: Contract,
-    how: Settlement,
-    terms: Terms,
-    today: date,
-    fingerprint: str | None,
+    application: Application, contract: Contract, how: Settlement, terms: Terms, today: date
 ) -> tuple[Effects, list[Invoice], Side | None]:
     """Settle as an errand does, with the corrections that follow."""
     contract = revisions.lock([contract.pk])[contract.pk]
-    side = sellers_side(contract)
+    side, terms = sellers_side(contract), terms.numbered()
     kind = ErrandKind(
         "move_in",
         label="",
@@ -167,7 +200,7 @@ def _hand_over(
         carry_out=lambda asked: settle(application, asked, side, how, terms),
     )
     asked = Asked(contract, {}, today, f"Zmiana odbiorcy z dniem {formats.day(how.day)}")
-    found, documents = effects.carry_out(kind, asked, fingerprint)
+    found, documents = effects.carry_out(kind, asked, None)
     bought = Contract.objects.get(number=terms.contract_number)
     made_before = application.made_customer and application.customer == terms.customer
     application.made_customer = terms.customer is None or made_before

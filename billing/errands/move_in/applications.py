@@ -198,4 +198,7 @@ def reopen(application: Application) -> None:
         raise Refusal(message % application.contract)
     application.state, application.reasons = Application.State.NEW, ""
     application.closed = application.closed_by = application.contract = None
+    if not application.made_customer:
+        # The mistake may have been that very customer.
+        application.customer = None
     application.save()

@@ -11,12 +11,12 @@ from django.utils.translation import gettext as _
 from billing.common.links import Page, link_to
 from billing.common.refusal import Refusal
 from billing.common.validation import check_fields
-from billing.complaints.models import Case, State
+from billing.complaints.models import Case
 from billing.delivery.links import site_url
 from billing.errands.declaring import Objection
 from billing.errands.models import Application, BuyerInvitation
 from billing.errands.move_in import letters
-from billing.errands.move_in.sides import next_contract, sellers_side
+from billing.errands.move_in.sides import GRANTED, next_contract, sellers_side
 from billing.ledger.operations import lock_accounts
 
 # From the day of moving out, if that is still to come.
@@ -34,7 +34,7 @@ def awaits_buyer(case: Case) -> bool:
     contract = case.contract
     if contract is None or contract.withdrawn or next_contract(contract):
         return False
-    return case.is_open or (case.state == State.UPHELD and contract.last_day is not None)
+    return case.is_open or (case.state in GRANTED and contract.last_day is not None)
 
 
 def standing(case: Case) -> BuyerInvitation | None:

@@ -1,6 +1,7 @@
 """Which contract an application is about, and whether its sender is a customer already."""
 
 import re
+from datetime import timedelta
 from typing import NamedTuple
 
 from django.db.models import F, Q, QuerySet
@@ -15,6 +16,7 @@ from billing.errands.models import Application
 from billing.metering.models import Installation
 
 MOST_PROPOSED = 5
+SAME_MOVE = timedelta(days=14)
 # Words that one writer of an address puts in and another leaves out.
 _FILLERS = frozenset({"ul", "ulica", "al", "aleja", "os", "osiedle", "pl", "m", "lok", "nr"})
 
@@ -107,6 +109,13 @@ def customers_for(application: Application) -> list[Namesake]:
             why = _("the same name") if same_name else _("the same e-mail address")
             found.append(Namesake(customer, why, False))
     return sorted(found, key=lambda one: not one.sure)[:MOST_PROPOSED]
+
+
+def accepted_lately(application: Application, contract: Contract) -> Application | None:
+    """The application that opened this contract, if this one is likely about the same move."""
+    if application.day > contract.first_day + SAME_MOVE:
+        return None
+    return Application.objects.filter(contract=contract).first()
 
 
 def waiting() -> QuerySet[Application]:

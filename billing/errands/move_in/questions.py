@@ -75,7 +75,8 @@ def invited_questions(contract: Contract, email: str, today: date) -> list[Quest
         label = meter_label(one)
         asked.append(Question(dial_field(one), label, Answer.M3, True, digits_hint(), (), known))
     asked += [photo_question()] if len(asked) > 1 else []
-    if facts_on(list(contract.facts.all()), day).norm:
+    terms = facts_on(list(contract.facts.all()), day)
+    if terms.norm or terms.basis == "norm":
         asked.append(Question("persons", _("Number of persons"), Answer.COUNT))
     return asked + _about_the_buyer(email)
 

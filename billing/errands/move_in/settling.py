@@ -9,6 +9,8 @@ from django.utils.translation import gettext as _
 from billing.common import formats
 from billing.common.refusal import Refusal
 from billing.contracts.models import Contract, ContractFacts, Customer
+from billing.contracts.parties import next_customer_number
+from billing.contracts.queries import suggested_number
 from billing.errands.declaring import Asked
 from billing.errands.kinds import move_out
 from billing.errands.models import Application
@@ -27,7 +29,10 @@ from billing.workflows.meters import read_meters
 
 @dataclass(frozen=True)
 class Terms:
-    """Who the buyer is, and their contract. With no `customer`, one is made under `name`."""
+    """Who the buyer is, and their contract. With no `customer`, one is made under `name`.
+
+    An empty number is the next one that is free at the click, so open pages don't clash.
+    """
 
     customer: Customer | None
     name: str
@@ -35,6 +40,13 @@ class Terms:
     contract_number: str
     # All facts but the form of invoice, which follows from the buyer's consent.
     facts: dict[str, Any]
+
+    def numbered(self) -> "Terms":
+        return replace(
+            self,
+            customer_number=self.customer_number or next_customer_number(),
+            contract_number=self.contract_number or suggested_number(),
+        )
 
 
 def settle(
@@ -57,7 +69,7 @@ def settle(
         change_owner(contract, how.day, how.dials, buyer, number, facts, today, reason)
     contract.refresh_from_db()
     done = move_out.end_in_words(contract, how.day)
-    if seller and (seller.day != how.day or _overrules(how, seller)):
+    if seller and how.overrules(seller):
         done.append("Dzień i odczyt ustaliliśmy po porównaniu ze zgłoszeniem nowego odbiorcy.")
     if seller and seller.errand:
         _confirm_high_use(contract, seller, reason)
@@ -65,12 +77,8 @@ def settle(
         done += move_out.forward_letters(replace(asked, answers=answers))
     if how.vacant_until:
         empty = formats.days(how.day + DAY, how.vacant_until)
-        done.append(f"Za dni {empty} nie naliczamy opłat.")
+        done.append(f"Za czas bez umowy ({empty}) nie naliczamy opłat.")
     return done
-
-
-def _overrules(how: Settlement, seller: Side) -> bool:
-    return any(how.dials.get(one, value) != value for one, value in seller.dials.items())
 
 
 def _new_customer(application: Application, contract: Contract, terms: Terms) -> Customer:

@@ -1,13 +1,14 @@
 """The seller's and the buyer's days and readings side by side, and the ways to settle them."""
 
-from dataclasses import dataclass, field
-from datetime import date
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
 from decimal import Decimal
 from enum import StrEnum
 
 from django.db.models import F, Q
 
-from billing.complaints.models import OPEN_STATES
+from billing.complaints.models import OPEN_STATES, Case, State
 from billing.contracts.models import Contract
 from billing.errands.models import Application, Errand
 from billing.errands.move_in.proposals import bare
@@ -20,6 +21,9 @@ from billing.workflows.handover import flat_meters_to_read, meters_to_read
 from billing.workflows.meters import dial_field
 
 MOVE_OUT = "move_out"
+GRANTED = (State.UPHELD, State.PARTLY_UPHELD)
+# A moving out that was taken back speaks of the same handover only this near the buyer's day.
+SAME_HANDOVER = timedelta(days=92)
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,8 @@ class Side:
     day: date
     dials: dict[Installation, Decimal]
     errand: Errand | None = None
+    # The closed case that these figures are from, if the end that it made was taken back.
+    taken_back: Case | None = None
 
 
 class Whose(StrEnum):
@@ -52,9 +58,17 @@ class Settlement:
     def first_day(self) -> date:
         return (self.vacant_until or self.day) + DAY
 
+    def overrules(self, seller: Side) -> bool:
+        other = (self.dials.get(one, value) != value for one, value in seller.dials.items())
+        return self.day != seller.day or any(other)
+
 
 def open_errand(contract: Contract) -> Errand | None:
-    errands = Errand.objects.filter(case__contract=contract, case__state__in=OPEN_STATES)
+    return _last_errand(contract, OPEN_STATES)
+
+
+def _last_errand(contract: Contract, states: Iterable[str]) -> Errand | None:
+    errands = Errand.objects.filter(case__contract=contract, case__state__in=states)
     return errands.filter(kind=MOVE_OUT).select_related("case").order_by("pk").last()
 
 
@@ -78,13 +92,26 @@ def on_record(contract: Contract, day: date) -> dict[Installation, Decimal]:
 
 def sellers_side(contract: Contract) -> Side | None:
     if errand := open_errand(contract):
-        day = date.fromisoformat(errand.answers["day"])
-        meters = [*meters_to_read(contract, day), *flat_meters_to_read(contract, day)]
-        given = {one: errand.answers.get(dial_field(one)) for one in meters}
-        dials = {one: Decimal(value) for one, value in given.items() if value not in (None, "")}
-        return Side(day, on_record(contract, day) | dials, errand)
+        return replace(_said_in(errand, contract), errand=errand)
     if contract.last_day and not contract.withdrawn:
         return Side(contract.last_day, on_record(contract, contract.last_day))
+    return None
+
+
+def _said_in(errand: Errand, contract: Contract) -> Side:
+    day = date.fromisoformat(errand.answers["day"])
+    meters = [*meters_to_read(contract, day), *flat_meters_to_read(contract, day)]
+    given = {one: errand.answers.get(dial_field(one)) for one in meters}
+    dials = {one: Decimal(value) for one, value in given.items() if value not in (None, "")}
+    return Side(day, on_record(contract, day) | dials)
+
+
+def _taken_back_side(contract: Contract, near: date) -> Side | None:
+    """What the seller said in a closed errand, though their contract has been let run on."""
+    if errand := _last_errand(contract, GRANTED):
+        side = _said_in(errand, contract)
+        if abs(side.day - near) <= SAME_HANDOVER:
+            return replace(side, taken_back=errand.case)
     return None
 
 
@@ -133,6 +160,12 @@ class Comparison:
             found.append(Settlement(Whose.BUYER, buyer.day, self._on(buyer.day, buyers)))
         return found
 
+    def above_the_buyers(self, how: Settlement) -> list[Installation]:
+        """The meters on which the buyer would start above what they read then, or later."""
+        read = self.buyer.dials if how.day <= self.buyer.day else {}
+        both = (one for one in read if one in how.dials)
+        return [one for one in both if _passed(one, how.dials[one], read[one]) < 0]
+
     def _on(self, day: date, dials: dict[Installation, Decimal]) -> dict[Installation, Decimal]:
         fitted = [*meters_to_read(self.contract, day), *flat_meters_to_read(self.contract, day)]
         return {one: dials[one] for one in fitted if one in dials}
@@ -144,7 +177,8 @@ def _passed(one: Installation, before: Decimal, after: Decimal) -> Decimal:
 
 
 def compare(application: Application, contract: Contract) -> Comparison:
-    seller, fitted = sellers_side(contract), meters_to_read(contract, application.day)
+    seller = sellers_side(contract) or _taken_back_side(contract, application.day)
+    fitted = meters_to_read(contract, application.day)
     by_number = {bare(one.meter.number): one for one in fitted}
     dials, strange = {}, {}
     for number, value in application.dials.items():

@@ -18,6 +18,8 @@ from portal.office.forms.meters import DialsForm
 from portal.ui.forms import DayField
 from portal.ui.pickers import ContractField, CustomerField
 
+NEXT_FREE = _("If empty, the next free one.")
+
 
 class ContractChoice(forms.Form):
     umowa = ContractField(label=_("Another contract's number"), required=False)
@@ -30,9 +32,13 @@ class BuyerForm(Step):
         required=False,
         help_text=_("Their number. If empty, a new customer is made."),
     )
-    contract_number = forms.CharField(label=_("Contract number"), max_length=40)
+    contract_number = forms.CharField(
+        label=_("Contract number"), max_length=40, required=False, help_text=NEXT_FREE
+    )
     name = forms.CharField(label=_("New customer's name"), max_length=200)
-    customer_number = forms.CharField(label=_("New customer's number"), max_length=16)
+    customer_number = forms.CharField(
+        label=_("New customer's number"), max_length=16, required=False, help_text=NEXT_FREE
+    )
 
 
 class TermsForms:

@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 
 from billing.common.roles import Role
 from billing.contracts.models import Contract
+from billing.errands import operations
 from billing.errands.models import Application
 from billing.errands.move_in import accepting, applications, proposals, sides
 from billing.errands.move_in.accepting import Option
@@ -97,12 +98,15 @@ def _compared(application: Application, comparison: Comparison) -> dict[str, Any
         (one, seller.dials.get(one) if seller else None, buyer.dials.get(one), differences.get(one))
         for one in comparison.meters
     ]
-    case = seller.errand.case if seller and seller.errand else None
+    errand = seller.errand if seller else None
+    case = errand.case if errand else None
     return {
         "contract": contract,
         "comparison": comparison,
         "rows": rows,
         "case": case,
+        "written": operations.customers_messages(errand) if errand else [],
+        "repeat_of": proposals.accepted_lately(application, contract),
         "photos": case.attachments.filter(content_type__startswith="image/") if case else [],
         "elsewhere": not proposals.is_at(contract, application),
         "other_kind": bool(application.nip) != bool(contract.customer.nip),
@@ -114,7 +118,7 @@ def _options(
     application: Application, contract: Contract, ways: list[Settlement], terms: Terms, today: date
 ) -> dict[str, Any]:
     options = [accepting.preview(application, contract, how, terms, today) for how in ways]
-    return {"terms": terms, "options": options, "at_stake": _at_stake(options)}
+    return {"terms": terms.numbered(), "options": options, "at_stake": _at_stake(options)}
 
 
 def _at_stake(options: list[Option]) -> Decimal | None:

@@ -49,9 +49,11 @@ def personal_data(customer: Customer) -> dict[str, Any]:
         *("street", "postcode", "city", "home_street", "home_postcode", "home_city"),
         *("home_country", "day", "readings", "persons", "consent", "email_confirmed"),
     )
-    applications = Application.objects.filter(customer=customer).order_by("pk")
+    matched = Application.objects.filter(customer=customer).order_by("pk")
+    # One that was put on this customer by mistake is a stranger's.
+    theirs = (one for one in matched if one.made_customer or not one.taken_back)
     sent = BuyerInvitation.objects.filter(case__customer=customer).order_by("pk")
     return {
-        "applications": list(applications.values(*own)),
+        "applications": [{name: getattr(one, name) for name in own} for one in theirs],
         "buyer_invitations": list(sent.values("email", "created_at", "valid_until", "withdrawn")),
     }

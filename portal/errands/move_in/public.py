@@ -30,6 +30,10 @@ HEADINGS: dict[str, StrOrPromise] = {
     "home_street": _("My own address, or my firm's, is different"),
 }
 FOLDED = ("second_meter", "home_street")
+TOO_MANY = _(
+    "Too many applications have come from your network, so this one was not sent. Try again "
+    "tomorrow, or call or visit our office."
+)
 # What a browser may fill in by itself.
 AUTOCOMPLETE = {"name": "name", "email": "email", "phone": "tel"}
 
@@ -57,21 +61,22 @@ def _parts(form: QuestionsForm) -> list[Part]:
 def _form_page(
     request: HttpRequest, asked: list[Question], invitation: BuyerInvitation | None = None
 ) -> HttpResponse:
-    if request.method == "POST" and not limits.allows(request):
-        return render(request, "429.html", status=429)
+    limited = request.method == "POST" and not limits.allows(request)
     form = QuestionsForm(asked, posted(request), request.FILES or None)
     for name, purpose in AUTOCOMPLETE.items():
         form.fields[name].widget.attrs["autocomplete"] = purpose
     if "photo" in form.fields:
         form.fields["photo"].widget.attrs["accept"] = "image/jpeg,image/png,image/webp"
-    if form.is_valid():
+    if limited:
+        form.add_error(None, TOO_MANY)
+    elif form.is_valid():
         with refusals_on(form), limits.counting(request):
             applications.apply(form.cleaned_data, timezone.localdate(), invitation)
             warn_customer(request, *form.short_texts().values())
             return redirect("move-in-sent")
     contract = invitation.case.contract if invitation else None
     context = {"form": form, "parts": _parts(form), "address": contract and contract.supply_address}
-    return render(request, "errands/move_in/form.html", context)
+    return render(request, "errands/move_in/form.html", context, status=429 if limited else 200)
 
 
 @never_cache
