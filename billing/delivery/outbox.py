@@ -19,6 +19,7 @@ from billing.delivery.models import (
     State,
 )
 from billing.invoicing.models import Invoice
+from billing.ksef.queueing import note_amounts_asked
 
 # What a worker claimed is taken up by another after this long, in case the first has died.
 # It outlasts the ten minutes for which a mail server may think about a message.
@@ -33,7 +34,8 @@ NEVER = timedelta(days=36500)
 
 def queue_invoices(invoices: Sequence[Invoice]) -> None:
     """Add a message for each invoice: one insert, in the issuing transaction, so none is missed."""
-    now = timezone.now()
+    now, asked = timezone.now(), amounts_asked(invoices)
+    note_amounts_asked(invoices, asked)
     messages = (
         Message(
             customer_id=invoice.customer_id,
@@ -43,7 +45,7 @@ def queue_invoices(invoices: Sequence[Invoice]) -> None:
             created_at=now,
             due_at=now,
         )
-        for invoice, amount in zip(invoices, amounts_asked(invoices), strict=True)
+        for invoice, amount in zip(invoices, asked, strict=True)
     )
     bulk.insert(Message, messages)
 

@@ -138,6 +138,21 @@ class Recipient(models.Model):
         return "-" in self.identifier
 
 
+class AmountAsked(models.Model):
+    """What an invoice asked for, where that is not its total less a credit balance.
+
+    Invoices that were issued without this row keep the FA(3) that they always had.
+    """
+
+    invoice = models.OneToOneField(
+        Invoice, models.PROTECT, primary_key=True, related_name="ksef_asked"
+    )
+    amount = models.DecimalField(max_digits=14, decimal_places=2)
+
+    def __str__(self) -> str:
+        return str(self.amount)
+
+
 class Batch(models.Model):
     """One KSeF session. Its state is saved before each step that can't be taken back."""
 

@@ -29,7 +29,9 @@ def _links() -> VerificationLinkService:
 def write_xml() -> None:
     """Write, validate and store the XML of the next `CHUNK` submissions that are ready for it."""
     due = queries.to_write().order_by("pk")
-    due = due.select_related("invoice__corrects", "invoice__previous", "invoice__ksef_recipient")
+    due = due.select_related(
+        "invoice__corrects", "invoice__previous", "invoice__ksef_recipient", "invoice__ksef_asked"
+    )
     due, links = due.prefetch_related("invoice__lines")[:CHUNK], _links()
     changes = {one.pk: _write_one(one, links) for one in due}
     with transaction.atomic():

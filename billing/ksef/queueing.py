@@ -1,13 +1,14 @@
 """Queueing invoices for KSeF in the transaction that issues them: a few queries, and no XML."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
 from billing.common.polish import in_polish
 from billing.invoicing.models import Invoice
 from billing.ksef import config
-from billing.ksef.models import Environment, MunicipalUnit, Recipient, Submission
+from billing.ksef.models import AmountAsked, Environment, MunicipalUnit, Recipient, Submission
 
 State = Submission.State
 
@@ -28,6 +29,15 @@ def name_recipients(invoices: Sequence[Invoice]) -> None:
                 Recipient(invoice_id=invoice.pk, name=unit.name, identifier=unit.identifier)
             )
     Recipient.objects.bulk_create(recipients)
+
+
+def note_amounts_asked(invoices: Sequence[Invoice], amounts: Sequence[Decimal]) -> None:
+    """Have FA(3) ask for the same as each invoice's PDF. Ordinary invoices cost no query."""
+    AmountAsked.objects.bulk_create(
+        AmountAsked(invoice_id=invoice.pk, amount=amount)
+        for invoice, amount in zip(invoices, amounts, strict=True)
+        if amount != max(0, min(invoice.gross, invoice.balance_after))
+    )
 
 
 def queue(invoices: Sequence[Invoice]) -> None:

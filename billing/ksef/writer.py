@@ -197,7 +197,8 @@ def _references(invoice: Invoice) -> Iterator[tuple[str, str]]:
 
 def _workings(invoice: Invoice) -> Iterator[tuple[str, str]]:
     """Keep the words for what is already stored: a lost file must be rebuilt byte for byte."""
-    if invoice.balance_before > 0:
+    # Where documents were set off against each other, the balance between them means nothing.
+    if invoice.balance_before > 0 and not hasattr(invoice, "ksef_asked"):
         yield "Wcześniejsze należności, płatne osobno", formats.money(invoice.balance_before)
     for meter in invoice.working.meters:
         yield f"{METERS[meter.role]} {meter.number}", _readings(meter)
@@ -243,8 +244,14 @@ def _rows(body: Element, invoice: Invoice) -> None:
 def _settlement(body: Element, invoice: Invoice) -> None:
     """Add the amount due, less credit. Arrears are left out, or the buyer would pay them twice."""
     settlement, credit = add(body, "Rozliczenie"), max(-invoice.balance_before, Decimal(0))
+    reason, asked = "Nadpłata na koncie", getattr(invoice, "ksef_asked", None)
+    if asked:
+        reason, credit = (
+            "Rozliczone z innymi dokumentami lub nadpłatą",
+            invoice.gross - asked.amount,
+        )
     if credit:
-        add_all(add(settlement, "Odliczenia"), Kwota=amount(credit), Powod="Nadpłata na koncie")
+        add_all(add(settlement, "Odliczenia"), Kwota=amount(credit), Powod=reason)
         add(settlement, "SumaOdliczen", amount(credit))
     left = invoice.gross - credit
     add(settlement, "DoRozliczenia" if left < 0 else "DoZaplaty", amount(abs(left)))
