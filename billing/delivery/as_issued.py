@@ -11,7 +11,7 @@ from billing.common.bulk import id_list
 from billing.delivery.transfer import amount_to_pay, amounts_to_pay
 from billing.invoicing.models import Invoice
 from billing.ledger.allocation import NOTHING, replay
-from billing.ledger.bill_sum import BillStanding, Move
+from billing.ledger.bill_sum import BillStanding, Move, Step
 from billing.ledger.models import Entry
 from billing.ledger.owed import AmountDue, Reason
 from billing.ledger.queries import accounts, movements
@@ -44,6 +44,18 @@ class AsIssued:
         entry, whole = self.standing.entry, self.standing.whole
         unpaid = [debt for debt in whole.debts if debt.left and debt.entry != entry]
         return AmountDue.of_debts(unpaid, whole.on) if entry.amends and unpaid else None
+
+    @property
+    def settled_on_invoice(self) -> Decimal:
+        """How much of the corrected invoice's new total needs no more paying."""
+        return max(NOTHING, self.standing.whole.total - self.standing.whole.left)
+
+    @property
+    def set_against(self) -> list[Step]:
+        """The other bills that a document in the customer's favour has paid, or partly."""
+        own = self.standing.entry.original
+        steps = self.standing.own.steps
+        return [step for step in steps if step.move == Move.USED and step.entry.original != own]
 
     @property
     def besides(self) -> AmountDue:

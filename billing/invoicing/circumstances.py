@@ -33,6 +33,14 @@ def clauses(invoice: Invoice) -> list[str]:
     return [text for clause in _CLAUSES for text in clause(invoice, lines)] if lines else []
 
 
+def new_clauses(correction: Invoice, previous: Invoice) -> list[str]:
+    """The clauses of a correction that were not true of the document before it."""
+    said, lines = clauses(previous), correction.lines_after
+    if price_changes(lines) == price_changes(previous.lines_after):
+        said += _prices(correction, lines)
+    return [clause for clause in clauses(correction) if clause not in said]
+
+
 def swaps(meters: Sequence[MeterUse]) -> list[tuple[MeterUse, MeterUse]]:
     """Each meter that was removed, with the one that took its place."""
     own = sorted((use for use in meters if not use.flat), key=lambda use: use.days)
@@ -131,9 +139,32 @@ def _swap(invoice: Invoice, _lines: Lines) -> Iterator[str]:
         }
 
 
-def _prices(invoice: Invoice, lines: Lines) -> Iterator[str]:
-    changes, days = price_changes(lines), invoice.shown_days
-    if len(changes) == 1 and days.first < changes[0] <= days.last:
+def _span(lines: Lines) -> Days | None:
+    """The days of the first service's lines. A garden meter can take sewage's further back."""
+    own = [line.days for line in lines if line.service == lines[0].service]
+    return Days(min(own).first, max(days.last for days in own)) if own else None
+
+
+def _prices(_invoice: Invoice, lines: Lines) -> Iterator[str]:
+    changes = price_changes(lines)
+    # Use runs from reading to reading, so its days need not be those of the fee.
+    use = _span([line for line in lines if is_use(line)])
+    fee = _span([line for line in lines if line.item == Item.FEE])
+    spans = dict.fromkeys(filter(None, (use, fee))) if len(changes) == 1 else {}
+    split = [days for days in spans if days.first < changes[0] <= days.last]
+    if len(split) == 2:
+        yield _(
+            "other prices apply from %(day)s, so the old ones count for %(use)s of %(use_days)s "
+            "days of use and %(fee)s of %(fee_days)s days of the subscription"
+        ) % {
+            "day": formats.day(changes[0]),
+            "use": (changes[0] - split[0].first).days,
+            "use_days": split[0].length,
+            "fee": (changes[0] - split[1].first).days,
+            "fee_days": split[1].length,
+        }
+    elif split:
+        [days] = split
         yield _(
             "other prices apply from %(day)s, so %(old)s of %(days)s days are at the old ones "
             "and %(new)s at the new"
@@ -172,6 +203,11 @@ def _whole_months(days: Days) -> bool:
     return add_months(first, months) == end or add_months(end, -months) == first
 
 
+def _is_unread_garden(use: MeterUse, invoice: Invoice) -> bool:
+    stale = use.closing.day == use.opening.day < invoice.first_day
+    return use.role == MeterRole.GARDEN and stale and use.closing.source != "final"
+
+
 def _other_meters(invoice: Invoice, lines: Lines) -> Iterator[str]:
     working = invoice.working
     if not any(group.service == Service.SEWAGE for group in working.groups):
@@ -181,6 +217,8 @@ def _other_meters(invoice: Invoice, lines: Lines) -> Iterator[str]:
         return
     if garden := _measured(working, MeterRole.GARDEN):
         yield _("the garden meter's %s is taken off sewage") % formats.volume(garden)
+    elif any(_is_unread_garden(use, invoice) for use in working.meters):
+        yield _("the garden meter was not read, so its use will come off sewage later")
     if own := _measured(working, MeterRole.OWN_SOURCE):
         yield _("%s from your own source counts only as sewage") % formats.volume(own)
     if (sewage := volumes(lines).get(Service.SEWAGE, ZERO)) < 0:

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from billing.common import formats
-from billing.invoicing.circumstances import clauses, volumes_text
+from billing.invoicing.circumstances import clauses, new_clauses, volumes_text
 from billing.invoicing.models import Invoice
 from billing.invoicing.rebates import Rebates, without_rebates
 from billing.invoicing.terms import TermKind, term_of, vat_shares, volumes
@@ -20,8 +20,9 @@ from billing.rating.results import Item, Kind, Line, Why
 from billing.rating.rounding import ZERO
 from tariffs.criteria import Service
 
-# A sentence stops being plain beyond this many clauses after its main one.
+# A sentence stops being plain beyond this many clauses after its main one, or this many letters.
 MOST_CLAUSES = 2
+MOST_LETTERS = 200
 # Lines of these kinds are terms under their own names, unless there are more names than this.
 MOST_NAMES = 3
 _NAMED = (TermKind.SURCHARGE, TermKind.OTHER)
@@ -51,10 +52,15 @@ class Opening:
 
     @property
     def steps(self) -> list[tuple[str, str, str]]:
-        """Each term as it is written: its sign, its name and its figure."""
+        """Each term as it is written: its sign, its name and its figure.
+
+        No sum starts with a minus: where an overpayment grows, it is counted upwards.
+        """
+        first = self.terms[0] if self.terms else None
+        sign = -1 if first and first.amount < 0 else 1
         return [
             (
-                "−" if term.amount < 0 else "+" if place else "",
+                "−" if sign * term.amount < 0 else "+" if place else "",
                 term.name if place else capfirst(term.name),
                 formats.number(abs(term.amount), 2),
             )
@@ -76,14 +82,18 @@ def opening(invoice: Invoice) -> Opening:
     if previous := invoice.previous:
         main, more = _correction(invoice, previous), list(_changes(invoice, previous))
         terms = _before_and_after(invoice)
-        outcome = _("more") if invoice.gross > 0 else _("less") if invoice.gross else ""
+        outcome = _difference(terms, invoice.gross)
     else:
         lines = invoice.lines_after
         main, more = _main_clause(invoice, lines), clauses(invoice)
         terms = _terms(invoice, lines)
+        if start := next((term for term in terms if term.amount >= 0), None):
+            terms = [start, *(term for term in terms if term is not start)]
         outcome = pgettext("after an amount", "overpaid") if invoice.gross < 0 else ""
-    sentence = "; ".join([main, *more[:MOST_CLAUSES]])
-    notes = [f"{capfirst(clause)}." for clause in more[MOST_CLAUSES:]]
+    fitting = MOST_CLAUSES
+    while len(sentence := "; ".join([main, *more[:fitting]])) > MOST_LETTERS and fitting:
+        fitting -= 1
+    notes = [f"{capfirst(clause)}." for clause in more[fitting:]]
     return Opening(f"{sentence}.", notes, terms, invoice.gross, outcome)
 
 
@@ -134,7 +144,18 @@ def _before_and_after(correction: Invoice) -> list[Term]:
     before, after = totals.gross_before, totals.gross_after
     now = _("after the correction") if after >= 0 else _("overpaid after the correction")
     then = _("before the correction") if before >= 0 else _("overpaid before the correction")
-    return [Term(TermKind.AFTER, now, after), Term(TermKind.BEFORE, then, ZERO - before)]
+    terms = [Term(TermKind.AFTER, now, after), Term(TermKind.BEFORE, then, ZERO - before)]
+    # Of two overpayments, the larger comes first.
+    return terms[::-1] if before <= after < 0 else terms
+
+
+def _difference(terms: Sequence[Term], gross: Decimal) -> str:
+    sides = {term.kind: term.amount for term in terms}
+    if not gross:
+        return ""
+    if sides[TermKind.AFTER] < 0 < sides[TermKind.BEFORE]:
+        return _("less overpaid") if gross > 0 else _("more overpaid")
+    return _("more") if gross > 0 else _("less")
 
 
 def _main_clause(invoice: Invoice, lines: Sequence[Line]) -> str:
@@ -193,6 +214,11 @@ def _changes(invoice: Invoice, previous: Invoice) -> Iterator[str]:
     before, after = invoice.lines_before, invoice.lines_after
     if not after or not before or before == after:
         return
+    if previous.days != invoice.days:
+        yield _("it is for %(now)s in place of %(was)s") % {
+            "now": formats.days(*invoice.days),
+            "was": formats.days(*previous.days),
+        }
     was, now = volumes(before), volumes(after)
     if changed := [service for service in Service if was.get(service) != now.get(service)]:
         yield _("we count %(now)s in place of %(was)s") % {
@@ -207,7 +233,6 @@ def _changes(invoice: Invoice, previous: Invoice) -> Iterator[str]:
         }
     elif not changed and _prices(before) != _prices(after):
         yield _("the use stays the same, but the prices change")
-    said = clauses(previous)
     if without_rebates(before) == without_rebates(after):
         was_off, now_off = Rebates.on(before), Rebates.on(after)
         if now_off.net > was_off.net:
@@ -216,7 +241,7 @@ def _changes(invoice: Invoice, previous: Invoice) -> Iterator[str]:
             yield _("we take back a rebate")
     elif volumes(before, TermKind.TAKEN_BACK) != volumes(after, TermKind.TAKEN_BACK):
         yield _("what is taken off for earlier forecasts or estimates changes")
-    yield from (clause for clause in clauses(invoice) if clause not in said)
+    yield from new_clauses(invoice, previous)
 
 
 def _figures(m3: Sequence[Decimal]) -> str:

@@ -59,7 +59,7 @@ def sum_rows(bill: BillSum) -> list[Row]:
     return [Row(_label(step, bill), _detail(step, bill), step.amount) for step in bill.steps]
 
 
-def _name(entry: Movement) -> str:
+def document_name(entry: Movement) -> str:
     if entry.kind == Entry.Kind.OPENING:
         return _("opening balance")
     return entry.reference
@@ -67,7 +67,7 @@ def _name(entry: Movement) -> str:
 
 def _label(step: Step, bill: BillSum) -> str:
     entry = step.entry
-    words = {"number": _name(entry), "day": formats.day(entry.day)}
+    words = {"number": document_name(entry), "day": formats.day(entry.day)}
     match step.move:
         case Move.BILLED if len(bill.documents) == 1:
             text = _("This correction") if entry.amends else _("This bill")

@@ -108,7 +108,9 @@ def compare(before: Priced, after: Priced) -> dict[Cause, Decimal]:
         for_days = added * max(pace, Fraction(0))
         net[Cause.LENGTH] += for_days * price
         net[Cause.USE] += (new - old - for_days) * price
-        net[Cause.PRICE] += new_value - old_value - (new - old) * price
+        # Another volume at the same two prices is split differently, but no price has changed.
+        same = new != old and before.prices(service) == after.prices(service)
+        net[Cause.USE if same else Cause.PRICE] += new_value - old_value - (new - old) * price
     for item in (Item.FEE, Item.TAKEN_BACK, Item.SUBSIDY, Item.SURCHARGE, Item.CHARGE):
         net[Cause(item)] = Fraction(after.net_of(item) - before.net_of(item))
     net[Cause.REBATE] = Fraction(after.rebates - before.rebates)

@@ -16,7 +16,11 @@ def as_written(text):
     left, right = text.split(" = ")
     terms = [number(figure) * (-1 if sign == "−" else 1) for sign, figure in FIGURE.findall(left)]
     total = number(FIGURE.search(right)[2])
-    return sum(terms), -total if right.endswith(("nadpłaty", "mniej")) else total
+    negative = right.endswith(("zł nadpłaty", "mniej", "więcej nadpłaty"))
+    assert not left.startswith("−"), text
+    # A sum of nothing but credits, and an overpayment that grows, are counted upwards.
+    upwards = negative and ("−" not in left or right.endswith("więcej nadpłaty"))
+    return -sum(terms) if upwards else sum(terms), -total if negative else total
 
 
 def number(text):

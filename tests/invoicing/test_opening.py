@@ -122,8 +122,35 @@ def test_a_settlement_is_one_subtraction_over_its_whole_period_everywhere(town, 
     assert correction.shown_days == settlement.shown_days
     assert said(correction) == (
         f"Ta korekta podwyższa fakturę {settlement.number}; liczymy 20 m³ wody zamiast 10 m³.",
-        "− Nadpłata po korekcie 210,60 + nadpłata przed korektą 264,60 = 54,00 zł więcej",
+        "Nadpłata przed korektą 264,60 − nadpłata po korekcie 210,60 = 54,00 zł mniej nadpłaty",
     )
+    correct_reading(home.installations.get().meter.readings.latest("day"), Decimal(95))
+    [second] = corrections.correct(home, day("2025-07-04"))
+    assert said(second)[1] == (
+        "Nadpłata po korekcie 291,60 − nadpłata przed korektą 210,60 = 81,00 zł więcej nadpłaty"
+    )
+    assert f"skorygowany: {correction.number}, {second.number}" in page_of(settlement)
+
+
+def test_new_prices_are_counted_over_the_days_of_use_and_those_of_the_fee(town):
+    home = round_contract(starts="2025-05-20", cycle_start="2025-05-20")
+    dial = meter(home, {"2025-06-15": 27, "2025-07-15": 57})
+    invoice = bill("2025-07-21")[-1]
+    assert "15 z 30 dni zużycia i 11 z 30 dni abonamentu" in said(invoice)[0]
+
+    # 15 m³ more at 5 zł and 15 m³ more at 6 zł: the prices themselves are as they were.
+    correct_reading(dial.meter.readings.get(day="2025-07-15"), Decimal(87))
+    [correction] = corrections.correct(home, day("2025-07-22"))
+    assert parts(correction) == {"Rozliczona ilość": "178.20"}
+    assert "inne ceny" not in said(correction)[0]
+
+
+def test_an_unread_garden_meter_is_promised_for_later(town):
+    builders.tariff()
+    home = builders.contract()
+    meter(home, {"2025-04-30": 18})
+    meter(home, role="garden")
+    assert "wodomierza ogrodowego nie odczytano" in said(bill("2025-05-02")[0])[0]
 
 
 def test_an_estimate_asks_for_a_reading_until_it_is_evened_out(town, page_of):
@@ -157,7 +184,7 @@ def test_a_fault_a_swap_and_new_prices_combine(town, page_of):
 
     assert said(invoice) == (
         "To rachunek za 30 m³ wody, według odczytów; wodomierz STARY był niesprawny lub zdjęty "
-        "przez 5 dni, za które przyjmujemy 5 m³; 04.07.2025 była wymiana wodomierza, więc dodajemy "
+        "przez 5 dni, za które przyjmujemy 5 m³. 04.07.2025 była wymiana wodomierza, więc dodajemy "
         "15 m³ ze starego i 15 m³ z nowego. Od 01.07.2025 obowiązują inne ceny, więc 11 z 30 dni "
         "liczymy po starych, a 19 po nowych.",
         # 11 m³ × 5 zł + 19 m³ × 6 zł, and 11/30 × 10 zł + 19/30 × 20 zł.

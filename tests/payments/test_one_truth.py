@@ -3,6 +3,7 @@
 import contextlib
 import os
 import random
+import re
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -14,6 +15,7 @@ from billing.common.sums import ExactSum
 from billing.contracts.models import Contract
 from billing.invoicing.issuing import issue
 from billing.invoicing.models import Invoice
+from billing.ksef.fa3 import invoice_xml
 from billing.ledger.allocation import Movement, replay
 from billing.ledger.bill_sum import BillStanding
 from billing.ledger.operations import post, reversal_of
@@ -201,4 +203,6 @@ def _check_documents(invoice, asked, late, balance):
         assert (after("Do zapłaty:", text) or after("Do zapłaty ", text) or 0) == asked
         assert (after(f"na dzień {day}:", text) or 0) == late
         assert f"według stanu na {day}" in text
+    in_xml = re.findall(r"<DoZaplaty>([\d.]+)", invoice_xml(invoice).decode())
+    assert sum(map(Decimal, in_xml)) == asked
     assert amounts(printed.partition("Saldo końcowe")[0])[-1] == balance

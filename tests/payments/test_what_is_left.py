@@ -6,6 +6,8 @@ import pytest
 
 from billing.delivery.documents import invoice_pdf
 from billing.invoicing.issuing import issue
+from billing.ksef.fa3 import invoice_xml
+from billing.ksef.models import AmountAsked
 from billing.ledger.deferrals import record_sending
 from billing.ledger.operations import post, reversal_of
 from billing.payments import notes
@@ -52,6 +54,7 @@ def test_a_lowered_bill_and_its_correction_both_lead_with_what_is_left(client, o
     assert "216,00 zł z 324,00 zł do zapłaty" in text_of(page(client, "bills", owner))
     for text in (wording(correction), *email_of(correction)):
         assert "po korekcie zostaje do zapłaty 216,00 zł (termin 16.06.2025)" in text
+    assert f"Tytuł przelewu: jak na fakturze {bill.number}" in email_of(correction)[0]
 
 
 def test_a_raising_correction_is_paid_apart_and_each_page_names_the_other(owner, read):
@@ -62,7 +65,7 @@ def test_a_raising_correction_is_paid_apart_and_each_page_names_the_other(owner,
     assert "FV/2025/000001 płaci się osobno: 324,00 zł" in read(correction)[2]
 
 
-def test_a_rebate_taken_back_on_its_day_asks_for_nothing_of_its_own(owner, read):
+def test_a_rebate_taken_back_on_its_day_asks_for_nothing_of_its_own(client, owner, read):
     bill = invoice(owner, "2025-06-02", 300)
     invoice(owner, "2025-06-05", 250, bill)
     taken_back = invoice(owner, "2025-06-05", 300, bill)
@@ -73,7 +76,12 @@ def test_a_rebate_taken_back_on_its_day_asks_for_nothing_of_its_own(owner, read)
     for text in (printed, *email_of(taken_back)):
         assert "Kwotę 54,00 zł z tej korekty płaci się razem z dokumentem FV/2025/000001" in text
         assert "Nadpłata" not in text
+    assert b"<DoZaplaty>0.00<" in invoice_xml(taken_back)
+    assert "54,00 zł rozliczona z fakturą" in text_of(page(client, "bills", owner))
     # As an earlier release stored it.
+    AmountAsked.objects.all().delete()
+    taken_back.refresh_from_db()
+    assert b"<DoZaplaty>54.00<" in invoice_xml(taken_back)
     taken_back.messages.update(to_pay=54)
     assert "było 54,00 zł. Od tego czasu: uwzględnienie korekt i nadpłat" in read(taken_back)[2]
 
@@ -105,6 +113,8 @@ def test_a_bill_in_the_customers_favour_says_where_the_money_went(owner, read):
             ("Zostaje na Twoją korzyść", 16),
         ],
     )
+    for text in (wording(credit), *email_of(credit)):
+        assert "Z tej kwoty zaliczamy 108,00 zł na FV/2025/000001." in text
 
 
 def test_a_returned_payment_explains_why_more_is_owed_than_was_printed(owner, read):

@@ -73,7 +73,7 @@ def bill(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
         "transfer": owed.transfer_to(current_utility()),
         "transfer_title": owed.transfer_title,
         "waiting": downloads.waiting_for_ksef() if marks and not marks.ready else "",
-        "correction": customer.invoices.filter(previous=invoice).first(),
+        "corrections": (invoice.corrects or invoice).corrections.filter(pk__gt=pk).order_by("pk"),
         "why": explain(invoice),
         "panels": panels(BILL_PANELS, request, invoice),
     }
