@@ -158,7 +158,7 @@ def test_workers_side_by_side_send_each_invoice_once(mailoutbox):
 def test_the_demos_past_is_delivered_without_rendering():
     homes(*["paper"] * 6, "electronic", "electronic")
     first = builders.bill("2025-05-02")[0]
-    demo.populate(SimpleNamespace(household=first.contract))
+    demo.populate(SimpleNamespace(household=first.contract, contracts={"held": first.contract}))
     assert Message.objects.filter(sent_on="2025-05-02").count() == 3
     assert (queries.to_post().count(), queries.undelivered().count()) == (5, 1)
     assert not Document.objects.exists()

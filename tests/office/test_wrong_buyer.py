@@ -24,7 +24,6 @@ def mend(desk, invoice, **typed):
 
 def test_a_mended_name_leaves_the_debt_its_amount_and_its_due_date(desk, home):
     invoice, later = home.invoices.get(), date(2025, 12, 1)
-    debts = account(home.customer_id, later).debts
     edit(home.customer, name="Anna Żuk")
     with time_machine.travel(datetime(2025, 12, 1, 10, tzinfo=UTC)):
         desk.force_login(desk.user)
@@ -32,7 +31,9 @@ def test_a_mended_name_leaves_the_debt_its_amount_and_its_due_date(desk, home):
     correction = standing_of(invoice)
     assert (correction.gross, correction.buyer.name) == (0, "Anna Żuk")
     assert correction.buyer_before.name == invoice.buyer.name
-    assert account(home.customer_id, later).debts == debts
+    [debt] = account(home.customer_id, later).debts
+    assert (debt.entry.reference, debt.due) == (invoice.number, invoice.due)
+    assert debt.amount == debt.left == invoice.gross
     assert home.invoices.count() == 2
 
 
