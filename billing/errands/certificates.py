@@ -109,6 +109,7 @@ def terms_pdf(contract: Contract, today: date) -> bytes:
             "period": period_of(setting.data, day).served,
             "changes": [one.valid_from for one in fact_sets if one.valid_from > max(day, today)],
             "meters": meters.select_related("meter"),
+            "flats": sum(flat.days.covers(day) for flat in setting.data.flats),
             "vat": setting.vat_percent,
             "rates": rates,
             "groups": [group for rate in rates for group in groups_used([rate])],

@@ -24,9 +24,22 @@ MOST_ROWS = 10_000
 MOST_CELLS = 200_000
 
 _STAFFS = {column.name: column for column in readings.COLUMNS}
-_VALUE_HEADERS = ("nowy stan", "stan bieżący", "stan obecny", "nowy odczyt", "reading")
+# A manager's own sheet has the last reading too, so the new one's header says that it is new.
+_NEW = ("nowy", "bieżący", "obecny", "aktualny", "końcowy")
+_VALUE_HEADERS = (
+    "reading",
+    *(
+        header
+        for noun in ("stan", "odczyt", "stan licznika", "stan wodomierza")
+        for new in _NEW
+        for header in (f"{new} {noun}", f"{noun} {new}")
+    ),
+    *("wskazanie bieżące", "wskazanie obecne", "wskazanie aktualne", "wskazanie końcowe"),
+)
 COLUMNS = (
-    replace(_STAFFS["meter"], may_be_blank=True),
+    replace(
+        _STAFFS["meter"], polish=(*_STAFFS["meter"].polish, "numer seryjny"), may_be_blank=True
+    ),
     replace(_STAFFS["date"], required=False),
     replace(
         _STAFFS["value"], polish=(*_STAFFS["value"].polish, *_VALUE_HEADERS), may_be_blank=True
@@ -103,11 +116,16 @@ def meters_of(lines: Sequence[Line], own: Sequence[Installation]) -> list[Instal
     for one in own:
         served[one.meter].append(one)
     bare_numbers = {meter.bare_number for meter in served}
-    meters = find_meters((line.meter for line in lines), among=served)
+    # A dial shows its number in capitals, which people don't always type.
+    numbers = [
+        line.meter if line.meter.lstrip("0") in bare_numbers else line.meter.upper()
+        for line in lines
+    ]
+    meters = find_meters(numbers, among=served)
     found: list[Installation | Refusal] = []
-    for line in lines:
-        meter = meters[line.meter]
-        if line.meter.lstrip("0") not in bare_numbers:
+    for line, number in zip(lines, numbers, strict=True):
+        meter = meters[number]
+        if number.lstrip("0") not in bare_numbers:
             message = _("None of your meters in use has the number “%s”. See the template's list.")
             found.append(Refusal(message % line.meter[:60], "meter"))
         elif isinstance(meter, Refusal):

@@ -127,8 +127,17 @@ def _last_read_days(contract: ContractData, today: date) -> Days | None:
     openings = [day for day in own if contract.first_day - DAY <= day < last]
     if not openings:
         return None
-    far_enough = (day for day in openings if (last - day).days >= SHORTEST_SPAN_FOR_A_MEAN)
-    return Days(max(far_enough, default=min(openings)) + DAY, last)
+    latest = last - SHORTEST_SPAN_FOR_A_MEAN * DAY
+    # A quarter of a flat's use spread evenly says nothing of one month of the main meter's,
+    # so the days go back to where the flat that is read least often was read.
+    flats_read = (
+        max((r.day for r in one.meter.readings if r.day <= latest), default=latest)
+        for one in counted
+        if one.deducted and one.days.covers(today)
+    )
+    wanted = min(flats_read, default=latest)
+    far_enough = [day for day in openings if day <= latest] or [min(openings)]
+    return Days(min(far_enough, key=lambda day: abs(day - wanted)) + DAY, last)
 
 
 def _volume(contract: ContractData, days: Days, today: date) -> Decimal | None:

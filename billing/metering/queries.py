@@ -123,18 +123,23 @@ def readings_of_customers(customers: QuerySet[Customer]) -> QuerySet[Reading]:
     )
 
 
+def waiting_readings(customers: QuerySet[Customer]) -> QuerySet[Reading]:
+    """Those of `readings_of_customers` that staff have yet to review."""
+    return readings_of_customers(customers).filter(state=Reading.State.PENDING)
+
+
 def open_alerts(customer: Customer, today: date) -> QuerySet[Alert]:
-    return open_alerts_on(customer.contracts.all(), today)
+    unended = unended_alerts(customer.contracts.all(), today)
+    return unended.filter(last_day__gte=today - ALERT_NEWS_FOR).select_related("contract")
 
 
-def open_alerts_on(contracts: QuerySet[Contract], today: date) -> QuerySet[Alert]:
+def unended_alerts(contracts: QuerySet[Contract], today: date) -> QuerySet[Alert]:
     return Alert.objects.filter(
         contract__in=contracts.filter(running(today)),
         ended=False,
         doubtful=False,
         dismissed_at=None,
-        last_day__gte=today - ALERT_NEWS_FOR,
-    ).select_related("contract")
+    )
 
 
 @dataclass(frozen=True)

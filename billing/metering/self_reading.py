@@ -201,13 +201,17 @@ def _check_against_last(
 ) -> None:
     known = {"day": formats.day(last.day), "last": formats.volume(last.value)}
     if new.day <= last.day:
-        message = _("We already have a reading of %(day)s: %(last)s. Send one from a later day.")
+        message = _(
+            "We already have a reading of %(day)s: %(last)s. Send one from a later day. "
+            "If you sent that one by mistake, withdraw it first."
+        )
         raise Refusal(message % known, "date")
     found = flaw(last, new, installation.meter.digits, installation.meter.q3)
     if found == Flaw.BACKWARD:
         message = _(
             "That is less than the last reading, %(last)s on %(day)s. Check the digits and the "
-            "meter's number. If the last reading is wrong, please write to us."
+            "meter's number. If the last reading is wrong, withdraw it if you sent it, or write "
+            "to us."
         )
         raise Refusal(message % known, "value")
     if found == Flaw.TOO_FAST:

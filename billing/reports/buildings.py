@@ -9,16 +9,16 @@ from django.db.models import QuerySet
 
 from billing.contracts.models import Contract, Customer
 from billing.contracts.parties import current_utility
-from billing.contracts.queries import address_order, matching
+from billing.contracts.queries import address_order
+from billing.contracts.searching import contracts_found, customers_found
 from billing.ledger.allocation import NOTHING
 from billing.metering.latest_use import LatestUse, latest_use
-from billing.metering.models import Reading
 from billing.metering.queries import (
     last_reading,
     meters_to_read,
     next_reading,
-    open_alerts_on,
-    readings_of_customers,
+    unended_alerts,
+    waiting_readings,
 )
 from billing.payments.queries import OwedByContract, Share, owed_by_contract
 from billing.rating.inputs import MeterRole
@@ -36,6 +36,7 @@ class Row:
     credit: Decimal = NOTHING
     ended: bool = False
     use: LatestUse = field(default_factory=LatestUse)
+    # Its latest use was high, however long ago that was read.
     leak: bool = False
     # One of its readings is unusual, and waits for staff.
     reading_waits: bool = False
@@ -57,13 +58,14 @@ class Row:
 
 @dataclass(frozen=True)
 class Totals:
-    """`change` is over the `compared` contracts, whose use is known in both years."""
+    """Use is of the `counted` contracts, and `change` of those `compared` in both years."""
 
     contracts: int
     owed: Decimal
     overdue: Decimal
     credit: Decimal
     volume: Decimal
+    counted: int
     compared: int
     change: Decimal | None
     balanced: int
@@ -88,6 +90,7 @@ class Totals:
             overdue=sum((row.overdue for row in rows), NOTHING),
             credit=sum((row.credit for row in rows), NOTHING),
             volume=_total(use.volume for use in uses),
+            counted=len(uses),
             compared=len(paired),
             change=_percent_more(
                 _total(use.volume for use in paired), _total(use.year_earlier for use in paired)
@@ -114,17 +117,17 @@ def building_rows(customers: QuerySet[Customer], today: date, query: str = "") -
     """
     owed = owed_by_contract(customers.values_list("pk", flat=True), today)
     everything = Contract.objects.filter(customer__in=customers)
-    contracts = everything.filter(matching(query, "search_text", "customer__search_text"))
+    contracts = contracts_found(everything, query)
     listed = contracts.select_related("customer", "successor").prefetch_related("facts")
     running = [one for one in listed if not one.withdrawn and (one.last_day or today) >= today]
     uses, read_by = latest_use(running, today), _readings_due(contracts, today)
-    leaking = set(open_alerts_on(contracts, today).values_list("contract", flat=True))
-    pending = readings_of_customers(customers).filter(state=Reading.State.PENDING)
-    waiting = {vars(reading)["contract"] for reading in pending}
+    leaking = set(unended_alerts(contracts, today).values_list("contract", flat=True))
+    waiting = {vars(reading)["contract"] for reading in waiting_readings(customers)}
     rows = []
     for contract in sorted(listed, key=address_order):
         key = contract.pk
         share = owed[contract.customer_id].contracts.get(key, Share())
+        use = uses.get(key, LatestUse())
         if key in uses or share.amount:
             rows.append(
                 Row(
@@ -133,14 +136,14 @@ def building_rows(customers: QuerySet[Customer], today: date, query: str = "") -
                     share.amount,
                     share.overdue,
                     ended=key not in uses,
-                    use=uses.get(key, LatestUse()),
-                    leak=key in leaking,
+                    use=use,
+                    leak=key in leaking and use.metered,
                     reading_waits=key in waiting,
                     read_by=None if key in waiting else read_by.get(key),
                 )
             )
     holders = dict(everything.values_list("pk", "customer"))
-    found = customers.filter(matching(query, "search_text")).order_by("pk")
+    found = customers_found(customers, query).order_by("pk")
     rests = (_rest_of_account(one, owed[one.pk], holders) for one in found)
     return rows + [row for row in rests if row.owed or row.credit]
 

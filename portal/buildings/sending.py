@@ -6,7 +6,6 @@ from functools import partial
 
 from allauth.core import ratelimit
 from django.contrib import messages
-from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -14,6 +13,7 @@ from django.utils.translation import gettext as _
 
 from billing.common.refusal import Refusal
 from billing.contracts.parties import current_utility
+from billing.contracts.searching import contracts_found
 from billing.metering.many_readings import Batch, send_readings
 from billing.metering.models import Installation, Reading
 from billing.metering.queries import meters_to_read
@@ -22,8 +22,8 @@ from portal.accounts import authorship
 from portal.accounts.access import contracts_reached, user_of
 
 
-def own_meters(request: HttpRequest, today: date, wanted: Q | None = None) -> list[Installation]:
-    contracts = contracts_reached(request.user).filter(wanted or Q())
+def own_meters(request: HttpRequest, today: date, query: str = "") -> list[Installation]:
+    contracts = contracts_found(contracts_reached(request.user), query)
     return meters_to_read(contracts, today, current_utility().window_days)
 
 

@@ -44,5 +44,5 @@ def test_a_manager_reads_withdraws_and_downloads_on_a_phone(
     assert "Faktury: 2, razem 195,75\xa0zł" in page.inner_text("#ticked")  # 172,80 + 22,95
     assert_accessible(page)
     with page.expect_download() as download:
-        page.get_by_role("button", name="Arkusz").click()
+        page.get_by_role("button", name="Zaznaczone: Arkusz").click()
     assert download.value.suggested_filename == "faktury-2025-06-05.xlsx"

@@ -62,3 +62,9 @@ def test_ticks_outlast_a_new_filter_and_reach_only_own_invoices(client, billed, 
 def test_ids_survive_packing_and_anything_else_is_none():
     assert id_lists.unpack(id_lists.pack([900_001, 7, 900_000])) == {7, 900_000, 900_001}
     assert [id_lists.unpack(text) for text in ("", "1..2", "-1", "9" * 30, "²")] == [set()] * 5
+
+
+def test_downloading_all_obeys_a_filter_that_was_chosen_but_not_shown(client, estate, billed):
+    chosen = {"budynek": estate.new.pk, "all": "xlsx"}
+    _header, *invoices, _total = sheet(client.post(LIST, chosen, follow=True))
+    assert [row[2] for row in invoices] == [estate.new.number]

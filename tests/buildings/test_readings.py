@@ -9,7 +9,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from billing.common.refusal import Refusal
 from billing.common.spreadsheets import xlsx_bytes
-from billing.imports.own_readings import read_file
+from billing.imports.own_readings import Line, meters_of, read_file
 from billing.metering.models import Reading
 from portal.buildings.views.grid import METERS_ON_A_PAGE
 from tests import builders
@@ -179,3 +179,20 @@ def sparse_workbook():
 def test_a_file_past_a_limit_is_refused_whole(data, cause):
     with pytest.raises(Refusal, match=cause):
         read_file(data(), date(2025, 6, 5))
+
+
+def test_the_grid_shows_a_reading_that_waits_for_staff(client, estate):
+    builders.reading(estate.new.dial, "2025-06-04", 99, source="customer", state="pending")
+    assert words(client.get(GRID)).count("Sprawdzamy odczyt 99 m³ z 04.06.2025.") == 1
+
+
+@pytest.mark.parametrize("new", ["Odczyt bieżący", "Stan aktualny [m3]", "Stan końcowy"])
+def test_a_sheet_of_ones_own_is_read_by_its_new_reading(new):
+    text = f"Numer seryjny;Stan początkowy;Odczyt poprzedni;{new}\n7;10;10;12,5"
+    [line] = read_file(text.encode(), date(2025, 6, 5)).lines
+    assert (line.meter, line.value) == ("7", Decimal("12.5"))
+
+
+def test_a_meters_number_may_be_typed_in_small_letters(estate):
+    garden = builders.meter(estate.new, role="garden", number="AP-17")
+    assert meters_of([Line(2, "ap-17", date(2025, 6, 5), Decimal(3))], [garden]) == [garden]

@@ -7,7 +7,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from python_calamine import CalamineWorkbook
 
-from billing.contracts.models import Contract
+from billing.contracts.models import Contract, Customer
 from billing.ledger.models import Entry
 from billing.metering.models import Reading
 from billing.payments import booking
@@ -47,7 +47,7 @@ def test_the_table_has_use_its_change_and_the_flats_only_as_a_sum(client, estate
     # A flat of the manager's own gets a row, but its water has been counted at the main meter.
     Access.objects.create(user=estate.user, customer=estate.flats[0].customer)
     totals = client.get("/budynki/").context["totals"]
-    assert (totals.contracts, totals.volume) == (4, 116)
+    assert (totals.contracts, totals.counted, totals.volume) == (4, 3, 116)
 
 
 def test_flats_are_compared_over_days_that_all_are_read_for(client, estate):
@@ -134,3 +134,35 @@ def test_more_buildings_take_no_more_queries(client, estate):
         Access.objects.create(user=estate.user, customer=block.customer)
     builders.bill("2025-06-03")
     assert queries("2025-06-04", 1) == few
+
+
+def test_flats_read_once_a_quarter_are_compared_over_that_quarter(client, estate):
+    spring = {"starts": "2025-03-01"}
+    falling = {"2025-03-31": 150, "2025-04-30": 250, "2025-05-31": 330}
+    block = building(estate.old.customer, "Letnia 1", falling, **spring)
+    building(None, "Letnia 1 m. 1", {"2025-05-31": 300}, parent=block, basis="flat_meter", **spring)
+    row = rows(client)["Letnia 1"]
+    # May alone would set 80 m³ against a third of the flat's 300, and raise a false alert.
+    assert (row.use.volume, row.use.balance.main, row.use.balance.flats) == (80, 330, 300)
+    assert not row.flats_exceed_main
+
+
+def test_a_leak_stays_in_the_table_until_a_reading_ends_it(client, estate, time_machine):
+    builders.reading(estate.old.dial, "2025-06-05", 720)
+    time_machine.move_to("2025-06-30 12:00")
+    client.force_login(estate.user)
+    assert rows(client)["Polna 10"].leak
+    builders.reading(estate.old.dial, "2025-06-30", 745)
+    assert not rows(client)["Polna 10"].leak
+
+
+def test_a_search_finds_a_house_by_its_whole_number_and_nothing_by_contact_details(client, estate):
+    Customer.objects.update(street="Rynek 7", email="prezes@example.com", search_text="prezes")
+    assert list(rows(client, q="POLNA 10,")) == ["Polna 10"]
+    assert list(rows(client, q="polna 100")) == []  # a part of the customer number
+    assert list(rows(client, q="rynek")) == ["Rynek 1"]
+    assert list(rows(client, q=estate.new.dial.meter.number[2:])) == ["Polna 2"]
+    assert list(rows(client, q="prezes")) == []
+    assert not client.get("/odbiorcy/", {"q": "prezes"}).context["rows"]
+    [cell] = client.get("/budynki/odczyty/", {"q": "polna 2"}).context["cells"]
+    assert cell.meter == estate.new.dial

@@ -102,3 +102,11 @@ def test_the_portal_and_the_api_share_one_limit(client, monkeypatch, quick_pdfs)
     api = reverse("errands-api-no-arrears", args=[owner.number])
     assert [client.get(url).status_code for url in (page, api, api)] == [200, 200, 429]
     assert "Spróbuj ponownie za" in client.get(page, follow=True).text
+
+
+def test_a_buildings_statement_says_that_its_flats_are_deducted():
+    house = builders.billed_household()
+    flat = builders.contract(parent=house, basis="flat_meter", starts="2025-05-01")
+    builders.meter(flat, role="flat")
+    [text] = pages(terms_pdf(house, date(2025, 5, 10)))
+    assert "odejmujemy wodomierze w lokalach, które mają własne umowy (liczba lokali: 1)" in text

@@ -10,12 +10,11 @@ from django.utils.translation import gettext as _
 
 from billing.common.refusal import Refusal
 from billing.common.validation import refuse_future
-from billing.contracts.queries import matching
 from billing.metering.many_readings import Batch
-from billing.metering.models import Installation
-from billing.metering.queries import last_reading
+from billing.metering.models import Installation, Reading
+from billing.metering.queries import last_reading, waiting_readings
 from billing.metering.self_reading import Sent
-from portal.accounts.access import login_view
+from portal.accounts.access import customers_of, login_view
 from portal.buildings import sending
 from portal.buildings.forms import DayForm
 from portal.household.forms import ReadingForm, SearchForm
@@ -37,6 +36,7 @@ class Cell:
     value: Decimal | None = None
     error: str = ""
     doubt: str = ""
+    waiting: Reading | None = None
 
     @property
     def last(self) -> tuple[date, Decimal]:
@@ -47,9 +47,9 @@ class Cell:
         return bool(self.error or (self.doubt and not self.confirmed))
 
 
-def _cell(request: HttpRequest, meter: Installation) -> Cell:
+def _cell(request: HttpRequest, meter: Installation, waiting: Reading | None) -> Cell:
     typed = request.POST.get(f"{VALUE}{meter.pk}", "").strip()
-    cell = Cell(meter, typed, request.POST.get(f"{TICK}{meter.pk}") == typed)
+    cell = Cell(meter, typed, request.POST.get(f"{TICK}{meter.pk}") == typed, waiting=waiting)
     if typed:
         try:
             cell.value = ReadingForm.base_fields["value"].clean(typed)
@@ -85,13 +85,14 @@ def _send(request: HttpRequest, cells: list[Cell], day: date, today: date) -> Ba
 @login_view
 def grid(request: HttpRequest) -> HttpResponse:
     today, search = timezone.localdate(), SearchForm(request.GET)
-    wanted = matching(search.query, "search_text", "customer__search_text")
-    meters = sending.own_meters(request, today, wanted)
+    meters = sending.own_meters(request, today, search.query)
     page = page_of(request, meters, METERS_ON_A_PAGE)
     # The pages may have shifted since the form was shown, so a filled-in meter stays anyway.
     shown = {one.pk for one in page}
     kept = (m for m in meters if m.pk in shown or request.POST.get(f"{VALUE}{m.pk}"))
-    cells = [_cell(request, meter) for meter in kept]
+    oldest_first = waiting_readings(customers_of(request.user)).reverse()
+    waiting = {vars(reading)["installation"]: reading for reading in oldest_first}
+    cells = [_cell(request, meter, waiting.get(meter.pk)) for meter in kept]
     form = DayForm(posted(request), initial={"day": today})
     if form.is_valid():
         with refusals_on(form):

@@ -81,6 +81,10 @@ def _to_list(query: QueryDict) -> HttpResponse:
 def _act(request: HttpRequest) -> HttpResponse:
     """Take in this page's ticks, and go where the button leads."""
     query, sent = request.GET.copy(), request.POST
+    typed = {name: sent.get(name, "")[:40] for name in InvoiceFilter.base_fields}
+    # The filter counts as it stands on the screen, even if "Show" wasn't pressed.
+    if route := DOWNLOADS.get(sent.get("all", "")):
+        return redirect(reverse(route, query=typed))
     earlier = id_lists.unpack(query.get(TICKED, ""))
     elsewhere = earlier - id_lists.unpack(sent.get("shown", ""))
     ticked = set() if "clear" in sent else elsewhere | id_lists.ticked(sent.getlist("invoice"))
@@ -96,8 +100,8 @@ def _act(request: HttpRequest) -> HttpResponse:
             return redirect(f"{reverse(route)}?{TICKED}={query[TICKED]}")
         messages.error(request, _("Tick at least one invoice."))
     if "filter" in sent:
-        for name in InvoiceFilter.base_fields:
-            query[name] = sent.get(name, "")[:40]
+        for name, value in typed.items():
+            query[name] = value
     query["strona"] = sent.get("strona", "1" if "filter" in sent else query.get("strona", "1"))[:9]
     return _to_list(query)
 

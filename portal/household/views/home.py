@@ -1,4 +1,5 @@
 from django.contrib.auth.decorators import login_required
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -8,14 +9,22 @@ from django.views.decorators.http import require_POST
 from billing.common.roles import roles_of
 from billing.contracts.models import Customer
 from billing.contracts.parties import current_utility
-from billing.contracts.queries import matching, running
+from billing.contracts.queries import running
+from billing.contracts.searching import contracts_found, customers_found
 from billing.ledger.bill_sum import IssuedTogether
 from billing.metering.alerts import dismiss
 from billing.metering.models import Alert
 from billing.metering.queries import next_reading, open_alerts
 from billing.payments.letters import arrears_of
 from billing.payments.queries import AmountDue, owed_by_contract, transfer_for
-from portal.accounts.access import customer_view, customers_of, holder_view, is_holder, is_manager
+from portal.accounts.access import (
+    contracts_reached,
+    customer_view,
+    customers_of,
+    holder_view,
+    is_holder,
+    is_manager,
+)
 from portal.accounts.forms import LoginForm
 from portal.household.forms import SearchForm
 from portal.household.outages import outages_for
@@ -44,8 +53,11 @@ def start(request: HttpRequest) -> HttpResponse:
 @login_required
 def customers(request: HttpRequest) -> HttpResponse:
     form, today = SearchForm(request.GET), timezone.localdate()
-    wanted = matching(form.query, "search_text", "contracts__search_text")
-    found = customers_of(request.user).filter(wanted).distinct()
+    found = reached = customers_of(request.user)
+    if form.query:
+        supplied = contracts_found(contracts_reached(request.user), form.query).values("customer")
+        named = customers_found(reached, form.query).values("pk")
+        found = reached.filter(Q(pk__in=named) | Q(pk__in=supplied))
     page = phone_page_of(request, found)
     owed = owed_by_contract(found.values_list("pk", flat=True), today)
     context = {
