@@ -56,7 +56,7 @@ def test_moving_out_and_in(page, live_server, client, transactional_db, time_mac
     hand_over("Cezary Drugi", "buyer", "10,80 zł")
 
     case.refresh_from_db()
-    assert case.state == "upheld"
+    assert case.state == "partly_upheld"
     beata, cezary = Contract.objects.order_by("pk")[2:]
     issued = moving.bill_june(time_machine, beata, cezary)
     assert [(one.contract, str(one.gross), one.delivery) for one in issued] == [

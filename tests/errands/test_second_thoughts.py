@@ -92,3 +92,11 @@ def test_a_volume_named_in_the_contract_follows_the_buyers_persons():
     shown, _bought = hand_over(move_in(value=None, meter="", persons=1), home, "buyer")
     # Half of June: (1,5 m³ × 5 + 5) × 1,08
     assert shown.buyer.bill.gross == Decimal("13.50")
+
+
+def test_a_buyer_on_paper_is_not_quietly_given_a_cycle_that_is_only_for_e_invoices():
+    builders.tariff()
+    home = builders.contract(cycle_months=3, forecast=True, delivery="electronic")
+    builders.meter(home, initial=100)
+    shown, _bought = hand_over(move_in(), home, "buyer")
+    assert "Żadna grupa taryfowa nie pasuje" in shown.warnings[-1]

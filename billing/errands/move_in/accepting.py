@@ -147,6 +147,13 @@ def warnings_after(application: Application, sold: Contract, today: date) -> lis
                 "address that is the customer's own, and a tariff group."
             )
         )
+    if not all(one.rate for one in outlook_of(bought, bought.first_day, today).groups):
+        found.append(
+            _(
+                "No tariff group fits the buyer's terms, so their invoices will be held. Change "
+                "the terms: the seller's cycle or forecasts may be only for e-invoices."
+            )
+        )
     return found
 
 
