@@ -19,7 +19,7 @@ from billing.invoicing.terms import TermKind, term_of, volumes
 from billing.rating.comparison import is_use
 from billing.rating.days import DAY, Days, add_months
 from billing.rating.inputs import MeterRole
-from billing.rating.results import Item, Line, MeterUse, Working
+from billing.rating.results import Item, Line, MeterUse, Why, Working
 from billing.rating.rounding import ZERO
 from tariffs.criteria import Service
 
@@ -196,9 +196,23 @@ def _cut_period(invoice: Invoice, lines: Lines) -> Iterator[str]:
         yield _("the period is not a full one, but the tariff charges its subscription in full")
 
 
+def _norm_changed(invoice: Invoice, lines: Lines) -> Iterator[str]:
+    """The invoice stores one norm, so a change shows only in whole months that miss it."""
+    by_norm = [line for line in lines if line.item == Item.USAGE and line.why == Why.NORM]
+    days, monthly = _span(by_norm), invoice.working.monthly_m3
+    if not (days and monthly and _whole_months(days)) or any(_cut_period(invoice, lines)):
+        return
+    if volumes(by_norm).get(by_norm[0].service) != monthly * _months(days):
+        yield _("the norm changed in this period, so the days before and after are counted apart")
+
+
+def _months(days: Days) -> int:
+    end = days.last + DAY
+    return (end.year - days.first.year) * 12 + end.month - days.first.month
+
+
 def _whole_months(days: Days) -> bool:
-    first, end = days.first, days.last + DAY
-    months = (end.year - first.year) * 12 + end.month - first.month
+    first, end, months = days.first, days.last + DAY, _months(days)
     # A cycle from the 30th or 31st has both its ends clamped in turn.
     return add_months(first, months) == end or add_months(end, -months) == first
 
@@ -267,6 +281,7 @@ _CLAUSES: tuple[Callable[[Invoice, Lines], Iterator[str]], ...] = (
     _swap,
     _prices,
     _cut_period,
+    _norm_changed,
     _other_meters,
     _below_zero,
     _rollover,

@@ -10,6 +10,7 @@ from django.urls import reverse
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from billing.contracts.operations import change_facts
 from billing.delivery.emails import compose
 from billing.invoicing import corrections, fee_shares
 from billing.invoicing.explanation import explain
@@ -254,6 +255,14 @@ def test_a_cut_month_on_norms_and_a_rebate_of_one_value(town):
     )
     assert explain(rebate).charges[-1].gross == -50
     assert parts(march) == {}, "a later correction changed an issued bill's comparison"
+
+    assert "norma zmieniła się" not in said(march)[0]
+    change_facts(march.contract, day("2025-04-11"), {"monthly_m3": Decimal(40)})
+    # 10 of 30 days at 31 m³ a month, and 20 at 40.
+    assert said(bill("2025-05-02")[0])[0] == (
+        "To rachunek za 37 m³ wody, według ryczałtu z umowy, a nie wodomierza; norma zmieniła się "
+        "w tym okresie, więc dni przed zmianą i po niej liczymy osobno."
+    )
 
 
 @pytest.mark.parametrize(
