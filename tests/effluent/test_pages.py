@@ -121,5 +121,6 @@ def test_from_a_clerks_sample_to_the_customers_chart_and_bill(page, live_server,
     page.get_by_role("link", name="Poproś o ponowne badanie").click()
     page.wait_for_url("**rodzaj=sample_test")
     page.goto(live_server.url + reverse("household-bill", args=[works.customer.number, invoice.pk]))
+    page.get_by_text("Jak wyliczono opłatę").click()
     # 100 mg/l over for 100 m³ is 10 kg, at 3,35.
-    assert "33,50" in page.locator("section", has_text="Jak wyliczono opłatę").last.inner_text()
+    assert "33,50" in page.locator("details", has_text="Jak wyliczono opłatę").last.inner_text()
