@@ -19,7 +19,7 @@ drills:
 	@$(MAKE) --no-print-directory test TESTS="-m 'services or browser'"
 
 promises:
-	@$(MAKE) --no-print-directory test TESTS="-m release tests/release"
+	@$(MAKE) --no-print-directory test TESTS="-m release -n 0 tests/release"
 
 lint:
 	@.ci/setup requirements-dev.txt
