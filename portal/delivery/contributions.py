@@ -1,6 +1,7 @@
 from datetime import date
 from typing import Any
 
+from django.core.cache import cache
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
@@ -23,6 +24,15 @@ from portal.slots import Panel, SetupStep, Todo
 LATEST_NOTICES = 5
 
 
+def _count_misprints() -> int:
+    """The search reads every customer, so finding none is remembered for a quarter of an hour."""
+    if cache.get("no-misprints"):
+        return 0
+    count = len(list(on_coming_invoices()))
+    cache.set("no-misprints", not count, 15 * 60)
+    return count
+
+
 def todays_work(request: HttpRequest, today: date) -> list[Todo]:
     outbox, print_run = reverse("dispatch-outbox"), reverse("dispatch-print")
     letters, batches = queries.to_post(), queries.unposted().count()
@@ -39,7 +49,7 @@ def todays_work(request: HttpRequest, today: date) -> list[Todo]:
         Todo(_("Batches to post"), batches, print_run, batches > 0 and _urgent(batched, today)),
         Todo(
             _("Names and addresses that can't be printed in full"),
-            len(list(on_coming_invoices())),
+            _count_misprints(),
             reverse("dispatch-misprints"),
         ),
     ]
