@@ -1,1 +1,1 @@
-"""One module for each errand, with an `ERRAND = ErrandKind(...)`. Nothing else registers it."""
+"""One module for each errand, with a `KIND = ErrandKind(...)`. Nothing else registers it."""
